@@ -1,0 +1,27 @@
+// Command scorer finds the trips of a fleet that are unusual, in Kafka or in files.
+package main
+
+import "offcourse/internal/cli"
+
+type commands struct {
+	Demo      demoCommand      `cmd:"" help:"Run the whole system in one process, on a simulated fleet or on files."`
+	Run       runCommand       `cmd:"" help:"Score the points topic and write alerts to the anomalies topic."`
+	Replay    replayCommand    `cmd:"" help:"Score files as if they were arriving live."`
+	Fit       fitCommand       `cmd:"" help:"Fit a reference model to history."`
+	Detect    detectCommand    `cmd:"" help:"Rank the trips in files and flag their anomalous stretches."`
+	Eval      evalCommand      `cmd:"" help:"Measure how well detection works on your data."`
+	Patterns  patternsCommand  `cmd:"" help:"Find the stretches that many trips share."`
+	Similar   similarCommand   `cmd:"" help:"List the trips most like one."`
+	Dashboard dashboardCommand `cmd:"" help:"Serve the live map of alerts."`
+	Notify    notifyCommand    `cmd:"" help:"Send alerts to webhooks, Slack and Alertmanager."`
+}
+
+func program() cli.Program {
+	return cli.Program{
+		Name:        "scorer",
+		Description: "Finds the trips of a fleet that are unusual, while they happen.",
+		Commands:    &commands{},
+	}
+}
+
+func main() { program().Main() }

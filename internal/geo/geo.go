@@ -1,0 +1,56 @@
+// Package geo measures in metres anywhere on Earth.
+//
+// Places become points in space, on a sphere of the Earth's size. Straight
+// lines between them need no special case for the poles or the antimeridian,
+// and are within 0.1% of the way over the ground up to 1,000 km.
+package geo
+
+import "math"
+
+// EarthRadius is the mean radius in metres.
+const EarthRadius = 6_371_008.8
+
+const radiansPerDegree = math.Pi / 180
+
+// A Vec is a place or a displacement, in metres or planar units.
+type Vec struct{ X, Y, Z float64 }
+
+// Embed returns the place of longitude x and latitude y, or of planar x and y.
+func Embed(x, y float64, planar bool) Vec {
+	if planar {
+		return Vec{X: x, Y: y}
+	}
+	sinLon, cosLon := math.Sincos(x * radiansPerDegree)
+	sinLat, cosLat := math.Sincos(y * radiansPerDegree)
+	return Vec{EarthRadius * cosLat * cosLon, EarthRadius * cosLat * sinLon, EarthRadius * sinLat}
+}
+
+// Coordinates is the inverse of Embed. A place off the sphere is taken to the ground.
+func (v Vec) Coordinates(planar bool) (x, y float64) {
+	if planar {
+		return v.X, v.Y
+	}
+	return math.Atan2(v.Y, v.X) / radiansPerDegree, math.Atan2(v.Z, math.Hypot(v.X, v.Y)) / radiansPerDegree
+}
+
+// Add returns v + w.
+func (v Vec) Add(w Vec) Vec { return Vec{v.X + w.X, v.Y + w.Y, v.Z + w.Z} }
+
+// Sub returns v - w.
+func (v Vec) Sub(w Vec) Vec { return Vec{v.X - w.X, v.Y - w.Y, v.Z - w.Z} }
+
+// Scale returns v times k. Here and in Dot, the conversions forbid fused
+// multiply-add, which only some processors have and which rounds differently.
+func (v Vec) Scale(k float64) Vec { return Vec{float64(v.X * k), float64(v.Y * k), float64(v.Z * k)} }
+
+// Dot returns the inner product of v and w.
+func (v Vec) Dot(w Vec) float64 { return float64(v.X*w.X) + float64(v.Y*w.Y) + float64(v.Z*w.Z) }
+
+// Length returns the length of v.
+func (v Vec) Length() float64 { return math.Sqrt(v.Dot(v)) }
+
+// Distance returns the length of the straight line from v to w.
+func (v Vec) Distance(w Vec) float64 { return v.Sub(w).Length() }
+
+// Towards returns the place that lies the given share of the way from v to w.
+func (v Vec) Towards(w Vec, share float64) Vec { return v.Add(w.Sub(v).Scale(share)) }

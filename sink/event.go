@@ -1,0 +1,78 @@
+package sink
+
+import "time"
+
+// Schema is the version of the event format. Fields may be added within it.
+const Schema = 1
+
+// The types of event. Readers skip types that they don't know.
+const (
+	// Trajectory is a verdict on a whole trip so far.
+	Trajectory = "trajectory"
+	// Segment is a maximal anomalous stretch of a trip.
+	Segment = "segment"
+	// Silence is an object that stopped reporting in mid-trip.
+	Silence = "silence"
+	// FeedSilence is the whole feed stopping.
+	FeedSilence = "feed_silence"
+)
+
+// An Event opens an alert, closes one, or gives the verdict on a normal trip.
+type Event struct {
+	Schema int `json:"schema"`
+	// ID is derived from the data. The opening and the closing event share it.
+	ID     string `json:"id"`
+	Type   string `json:"type"`
+	Object string `json:"object"`
+	Trip   string `json:"trip"`
+	Group  string `json:"group,omitempty"`
+	// Start and End are the times of the first and last fix covered.
+	Start  time.Time `json:"start"`
+	End    time.Time `json:"end"`
+	Points int       `json:"points"`
+	// Score is higher for stranger trips.
+	Score float64 `json:"score"`
+	// PValue is the share of normal trips expected to look at least this strange.
+	PValue    float64 `json:"p_value"`
+	Anomalous bool    `json:"anomalous"`
+	// Final marks the last word on this ID.
+	Final  bool   `json:"final"`
+	Model  string `json:"model"`
+	Reason string `json:"reason"`
+	// Distance is how far the object strayed, in metres or planar units.
+	Distance float64 `json:"distance_m"`
+	// Planar says that coordinates are x and y, not longitude and latitude.
+	Planar   bool `json:"planar,omitempty"`
+	Geometry Line `json:"geometry"`
+	// History shows how the score of an anomalous trip rose.
+	History []Look `json:"score_history,omitempty"`
+	// Similar lists the normal trips most like an anomalous one.
+	Similar []Peer `json:"similar,omitempty"`
+}
+
+// A Line is a GeoJSON LineString, longitude first. It has two positions or more.
+type Line struct {
+	Type        string       `json:"type"`
+	Coordinates [][2]float64 `json:"coordinates"`
+}
+
+// A Look is a trip's score at one time.
+type Look struct {
+	Time  time.Time `json:"time"`
+	Score float64   `json:"score"`
+}
+
+// A Peer is a reference trip.
+type Peer struct {
+	Object   string `json:"object"`
+	Trip     string `json:"trip"`
+	Geometry Line   `json:"geometry"`
+}
+
+// A Sink takes events to where they go. It is not safe for concurrent use.
+type Sink interface {
+	// Write blocks until the event is taken. The sink may keep the event.
+	Write(Event) error
+	// Close finishes the output. It leaves the underlying writer open.
+	Close() error
+}

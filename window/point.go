@@ -1,0 +1,37 @@
+package window
+
+import "time"
+
+// A Fix is a place at an instant. It is small because open trips hold millions.
+type Fix struct {
+	UnixNano int64
+	// X and Y are longitude and latitude in degrees, or planar coordinates.
+	X, Y float64
+}
+
+// Time returns the instant of the fix, in UTC.
+func (f Fix) Time() time.Time { return time.Unix(0, f.UnixNano).UTC() }
+
+// A Point is a fix as a tracker reported it.
+type Point struct {
+	Fix
+	Object string
+	Trip   string // optional; a new value ends the object's last trip
+	Group  string // optional; names the peers to be compared with
+	Planar bool   // X and Y lie in a plane, not on the Earth
+	// Accuracy is the receiver's own error estimate in metres, or 0 if unknown.
+	Accuracy float64
+	// Extra holds further measurements, such as altitude.
+	Extra []float64
+}
+
+// A Trip is a run of one object's fixes, in strictly rising order of time.
+type Trip struct {
+	Object string
+	ID     string // the input's trip value, or one made from the trip's start
+	Group  string
+	Planar bool
+	Fixes  []Fix
+	// Extra holds the further measurements of all fixes, one fix after another.
+	Extra []float64
+}
