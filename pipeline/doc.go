@@ -1,0 +1,2 @@
+// Package pipeline turns fixes into alerts.
+package pipeline

@@ -1,0 +1,58 @@
+package pipeline
+
+import (
+	"context"
+
+	"offcourse/internal/model"
+	"offcourse/sink"
+	"offcourse/window"
+)
+
+// Options say how a model is fitted. The zero value of each field means its
+// default, and the fields match the scorer's flags: AlertRate, MinDistance,
+// MinDuration, TimeOfDay, Seed, Kernel, Detector, Psi and Psi2.
+type Options = model.Settings
+
+// A Model knows what a fleet usually does. It is safe for concurrent use.
+type Model struct{ inner *model.Model }
+
+// Fit learns from trips, which need not all be normal. The model keeps them, so
+// the caller must not change them afterwards.
+func Fit(ctx context.Context, trips []window.Trip, options Options) (*Model, error) {
+	fitted, err := model.Fit(ctx, trips, options)
+	if err != nil {
+		return nil, err
+	}
+	return &Model{fitted}, nil
+}
+
+// OpenModel reads the bytes that MarshalBinary or "scorer fit" wrote.
+func OpenModel(data []byte) (*Model, error) {
+	decoded, err := model.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	return &Model{decoded}, nil
+}
+
+// MarshalBinary returns the model in a versioned, checksummed format.
+func (m *Model) MarshalBinary() ([]byte, error) { return m.inner.MarshalBinary() }
+
+// String says in one line what the model inferred.
+func (m *Model) String() string { return m.inner.String() }
+
+// Judge returns the verdict on a finished trip, and its anomalous stretches.
+// It reports false if the trip has too few fixes to be judged.
+func (m *Model) Judge(trip window.Trip) (verdict sink.Event, stretches []sink.Event, ok bool) {
+	events, outcome := m.inner.Watch(model.Ledger{}).Finish(&trip, true, nil)
+	for _, event := range events {
+		switch {
+		case !event.Final:
+		case event.Type == sink.Segment:
+			stretches = append(stretches, event)
+		default:
+			verdict = event
+		}
+	}
+	return verdict, stretches, outcome != model.Unjudged
+}
