@@ -1,0 +1,79 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+)
+
+const (
+	maxDims = 1 << 12
+	// maxCoordinate keeps every squared distance finite in float32.
+	maxCoordinate = 1e17
+	// drawsPerPoint bounds the search for distinct points among repeated ones.
+	drawsPerPoint = 32
+)
+
+func checkPoints(points []float32, dims int) error {
+	switch {
+	case dims < 1 || dims > maxDims:
+		return fmt.Errorf("kernel: %d dimensions is outside 1 to %d", dims, maxDims)
+	case len(points) == 0:
+		return errors.New("kernel: no points")
+	case len(points)%dims != 0:
+		return fmt.Errorf("kernel: %d numbers do not make points of %d dimensions", len(points), dims)
+	case len(points)/dims > math.MaxInt32:
+		return fmt.Errorf("kernel: more than %d points", math.MaxInt32)
+	}
+	for i, value := range points {
+		if !(value >= -maxCoordinate && value <= maxCoordinate) {
+			return fmt.Errorf("kernel: point %d has the coordinate %v, outside ±%g", i/dims, value, maxCoordinate)
+		}
+	}
+	return nil
+}
+
+// A sampler draws points at random, without replacement.
+type sampler struct {
+	points []float32
+	dims   int
+	random *rand.PCG
+	order  []int32
+	seen   map[uint64]struct{}
+	drawn  []float32
+}
+
+func newSampler(points []float32, dims int, seed uint64) *sampler {
+	order := make([]int32, len(points)/dims)
+	for i := range order {
+		order[i] = int32(i)
+	}
+	return &sampler{points: points, dims: dims, random: rand.NewPCG(seed, 0), order: order, seen: map[uint64]struct{}{}}
+}
+
+// draw returns up to size distinct points, valid until the next call. Skipping
+// repeats keeps a parked fleet from filling the sample with one place.
+func (s *sampler) draw(size int) []float32 {
+	clear(s.seen)
+	s.drawn = s.drawn[:0]
+	for i := 0; len(s.seen) < size && i < min(len(s.order), size*drawsPerPoint); i++ {
+		j := i + int(s.random.Uint64()%uint64(len(s.order)-i))
+		s.order[i], s.order[j] = s.order[j], s.order[i]
+		point := s.points[int(s.order[i])*s.dims:][:s.dims]
+		before := len(s.seen)
+		if s.seen[fingerprint(point)] = struct{}{}; len(s.seen) > before {
+			s.drawn = append(s.drawn, point...)
+		}
+	}
+	return s.drawn
+}
+
+func fingerprint(point []float32) uint64 {
+	var hash uint64
+	for _, value := range point {
+		// Adding zero makes -0 and +0 one value.
+		hash = (hash ^ hash>>29 ^ uint64(math.Float32bits(value+0)) + 1) * 0x9e3779b97f4a7c15
+	}
+	return hash
+}
