@@ -1,0 +1,33 @@
+package kafka
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"strings"
+
+	"github.com/twmb/franz-go/pkg/kerr"
+)
+
+// explain adds the likeliest remedy to a failed first contact.
+func (c *Cluster) explain(err error) error {
+	var network *net.OpError
+	remedy := "check --brokers, and whether the listener needs --tls or --sasl"
+	switch {
+	case errors.Is(err, kerr.SaslAuthenticationFailed):
+		remedy = "check --sasl-user and the password"
+	case errors.Is(err, kerr.UnsupportedSaslMechanism), errors.Is(err, kerr.IllegalSaslState):
+		remedy = "set --sasl to a mechanism that the listener offers"
+	case errors.As(err, new(*tls.CertificateVerificationError)):
+		remedy = "name the broker's certificate authority with --tls-ca, and reach it by a name in its certificate"
+	case errors.As(err, &network) && network.Op == "remote error":
+		remedy = "the broker may want a client certificate: see --tls-cert and --tls-key"
+	case errors.As(err, &network) && network.Op == "dial":
+		remedy = "check --brokers, and that Kafka is running"
+	case errors.Is(err, context.DeadlineExceeded):
+		err = errors.New("no answer in time")
+	}
+	return fmt.Errorf("cannot reach Kafka at %s: %w; %s", strings.Join(c.Brokers, ","), err, remedy)
+}

@@ -1,0 +1,150 @@
+package kafka
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	segmentsasl "github.com/segmentio/kafka-go/sasl"
+	segmentplain "github.com/segmentio/kafka-go/sasl/plain"
+	segmentscram "github.com/segmentio/kafka-go/sasl/scram"
+	"github.com/twmb/franz-go/pkg/sasl"
+	"github.com/twmb/franz-go/pkg/sasl/plain"
+	"github.com/twmb/franz-go/pkg/sasl/scram"
+
+	"offcourse/internal/cli"
+)
+
+const (
+	// passwordVariable has no flag, because other users of a machine can read command lines.
+	passwordVariable = "OFFCOURSE_SASL_PASSWORD"
+	maxSecretFile    = 4 << 20
+)
+
+// Security is the flags for encryption and logging in.
+type Security struct {
+	TLS              bool   `name:"tls" help:"Connect with TLS. The other --tls flags imply it."`
+	TLSCA            string `name:"tls-ca" placeholder:"FILE" help:"Trust these PEM certificates instead of the system's."`
+	TLSCert          string `name:"tls-cert" placeholder:"FILE" help:"A PEM client certificate."`
+	TLSKey           string `name:"tls-key" placeholder:"FILE" help:"Its PEM private key."`
+	SASL             string `name:"sasl" placeholder:"MECHANISM" help:"Log in with plain, scram-sha-256 or scram-sha-512."`
+	SASLUser         string `name:"sasl-user" placeholder:"NAME" help:"The user to log in as."`
+	SASLPasswordFile string `name:"sasl-password-file" placeholder:"FILE" help:"Holds the password. Or set OFFCOURSE_SASL_PASSWORD."`
+}
+
+func (s Security) tlsConfig() (*tls.Config, error) {
+	if !s.TLS && s.TLSCA == "" && s.TLSCert == "" && s.TLSKey == "" {
+		return nil, nil
+	}
+	if (s.TLSCert == "") != (s.TLSKey == "") {
+		return nil, cli.Usagef("--tls-cert and --tls-key go together")
+	}
+	config := &tls.Config{MinVersion: tls.VersionTLS12}
+	if s.TLSCA != "" {
+		pem, err := readSecret("--tls-ca", s.TLSCA)
+		if err != nil {
+			return nil, err
+		}
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", s.TLSCA)
+		}
+	}
+	if s.TLSCert != "" {
+		// Reading the pair at each handshake lets it be renewed without a restart.
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return s.keyPair() }
+		if _, err := s.keyPair(); err != nil {
+			return nil, err
+		}
+	}
+	return config, nil
+}
+
+func (s Security) keyPair() (*tls.Certificate, error) {
+	certificate, certificateErr := readSecret("--tls-cert", s.TLSCert)
+	key, keyErr := readSecret("--tls-key", s.TLSKey)
+	if err := errors.Join(certificateErr, keyErr); err != nil {
+		return nil, err
+	}
+	pair, err := tls.X509KeyPair(certificate, key)
+	if err != nil {
+		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
+	}
+	return &pair, nil
+}
+
+// A login is one set of credentials in the form of each client.
+type login struct {
+	franz   sasl.Mechanism
+	segment segmentsasl.Mechanism
+}
+
+func (s Security) login() (login, error) {
+	if s.SASL == "" {
+		if s.SASLUser != "" || s.SASLPasswordFile != "" {
+			return login{}, cli.Usagef("name the mechanism to log in with: --sasl plain, scram-sha-256 or scram-sha-512")
+		}
+		return login{}, nil
+	}
+	password, err := s.password()
+	if err != nil {
+		return login{}, err
+	}
+	auth := scram.Auth{User: s.SASLUser, Pass: password}
+	switch strings.ToLower(s.SASL) {
+	case "plain":
+		return login{
+			plain.Auth{User: s.SASLUser, Pass: password}.AsMechanism(),
+			segmentplain.Mechanism{Username: s.SASLUser, Password: password},
+		}, nil
+	case "scram-sha-256":
+		return scramLogin(auth.AsSha256Mechanism(), segmentscram.SHA256, auth)
+	case "scram-sha-512":
+		return scramLogin(auth.AsSha512Mechanism(), segmentscram.SHA512, auth)
+	}
+	return login{}, cli.Usagef("--sasl must be plain, scram-sha-256 or scram-sha-512, not %q", s.SASL)
+}
+
+func scramLogin(franz sasl.Mechanism, hash segmentscram.Algorithm, auth scram.Auth) (login, error) {
+	segment, err := segmentscram.Mechanism(hash, auth.User, auth.Pass)
+	if err != nil {
+		// The library's error quotes the password.
+		return login{}, errors.New("the SASL user or password has a character that SCRAM forbids")
+	}
+	return login{franz, segment}, nil
+}
+
+func (s Security) password() (string, error) {
+	password := os.Getenv(passwordVariable)
+	if s.SASLPasswordFile != "" {
+		content, err := readSecret("--sasl-password-file", s.SASLPasswordFile)
+		if err != nil {
+			return "", err
+		}
+		password = strings.TrimRight(string(content), "\r\n")
+	}
+	if s.SASLUser == "" || password == "" {
+		return "", cli.Usagef("--sasl needs --sasl-user, and a password in --sasl-password-file or %s", passwordVariable)
+	}
+	return password, nil
+}
+
+func readSecret(flag, path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(file, maxSecretFile+1))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
+	}
+	if len(content) > maxSecretFile {
+		return nil, fmt.Errorf("%s: %s is larger than %d MiB", flag, path, maxSecretFile>>20)
+	}
+	return content, nil
+}
