@@ -1,0 +1,58 @@
+package sink
+
+import (
+	"encoding/csv"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/paulmach/orb/encoding/wkt"
+
+	"offcourse/internal/text"
+)
+
+var csvHeader = []string{
+	"id", "type", "object", "trip", "group", "start", "end", "points", "score", "p_value",
+	"anomalous", "final", "model", "reason", "distance_m", "wkt",
+}
+
+// CSV writes each event at once, as a row with its geometry in well-known text.
+// Text that a spreadsheet would run as a formula gets a leading apostrophe.
+func CSV(w io.Writer) Sink {
+	s := csvSink{csv.NewWriter(w)}
+	_ = s.w.Write(csvHeader) // buffered; the first flush reports any error
+	return s
+}
+
+type csvSink struct{ w *csv.Writer }
+
+func (s csvSink) Write(e Event) error {
+	shape := ""
+	if geometry := e.shape(); geometry != nil {
+		shape = wkt.MarshalString(geometry)
+	}
+	return s.w.WriteAll([][]string{{
+		e.ID, e.Type, cell(e.Object), cell(e.Trip), cell(e.Group),
+		e.Start.UTC().Format(time.RFC3339Nano), e.End.UTC().Format(time.RFC3339Nano),
+		strconv.Itoa(e.Points), number(e.Score), number(e.PValue),
+		strconv.FormatBool(e.Anomalous), strconv.FormatBool(e.Final),
+		e.Model, cell(e.Reason), number(e.Distance), shape,
+	}})
+}
+
+func (s csvSink) Close() error {
+	s.w.Flush()
+	return s.w.Error()
+}
+
+func number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
+
+// cell keeps users' text from acting as a formula, or as commands to a terminal.
+func cell(s string) string {
+	s = text.Line(s)
+	if strings.IndexAny(strings.TrimSpace(s), "=+-@") == 0 {
+		return "'" + s
+	}
+	return s
+}
