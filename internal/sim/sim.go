@@ -102,7 +102,7 @@ func New(config Config) *Fleet {
 		*v = vehicle{
 			random: rand.New(rand.NewPCG(random.Uint64(), random.Uint64())),
 			number: i, name: Object(i), route: i % config.Routes, direction: i / config.Routes % 2,
-			driver: between(random, 0.93, 1.07), lost: true,
+			driver: between(random, 0.93, 1.07),
 		}
 		if !config.Abreast {
 			v.wait = between(v.random, 0, 15*60)
@@ -142,7 +142,7 @@ func (f *Fleet) next(p *window.Point) *vehicle {
 			f.round, f.turn = f.round+1, 0
 		}
 		f.drive(v, f.config.Interval.Seconds(), elapsed.Seconds())
-		reporting := v.driving || f.config.Unmarked && !v.lost
+		reporting := v.driving || f.config.Unmarked && v.trips > 0 && !v.planned
 		if reporting && (v.half == 0 || v.random.Float64() >= lostFixes) {
 			f.report(v, elapsed, p)
 			return v

@@ -27,8 +27,8 @@ type vehicle struct {
 	driver     float64 // this driver's pace, as a multiple of the usual
 
 	plan
+	planned bool // the plan is of the next trip, and the vehicle on its way there, unseen
 	driving bool
-	lost    bool    // the trip did not end where the next begins
 	pace    float64 // on this trip
 	// A street is driven in two halves, with any stop between them.
 	half    int
@@ -46,6 +46,10 @@ func (f *Fleet) drive(v *vehicle, seconds, now float64) {
 		v.wait -= stood
 		if seconds -= stood; seconds <= 0 {
 			return
+		}
+		if !v.driving && !v.planned {
+			f.prepare(v)
+			continue
 		}
 		if !v.driving {
 			f.setOff(v, now)
@@ -65,11 +69,20 @@ func (f *Fleet) drive(v *vehicle, seconds, now float64) {
 	}
 }
 
+// prepare plans a vehicle's next trip, and gives it time to get to where that begins.
+func (f *Fleet) prepare(v *vehicle) {
+	const emptyRunSpeed = 6 // metres a second, as the crow flies
+	last := v.path
+	v.plan, v.planned = f.plan(v, f.nextKind(v)), true
+	if last != nil {
+		v.wait = f.town[last[len(last)-1]].at.Distance(f.town[v.path[0]].at) / emptyRunSpeed
+	}
+}
+
 func (f *Fleet) setOff(v *vehicle, now float64) {
-	v.plan = f.plan(v, f.nextKind(v))
 	v.trips++
 	v.trip = v.name[len(namePrefix):] + "-" + strconv.Itoa(v.trips)
-	v.driving, v.lost, v.half = true, false, -1
+	v.driving, v.planned, v.half = true, false, -1
 	v.pace = v.driver * between(v.random, 0.92, 1.08) * f.traffic(now)
 	if v.kind == Speeding {
 		v.pace *= between(v.random, 1.9, 2.3)
@@ -113,15 +126,11 @@ func (f *Fleet) nextHalf(v *vehicle, now float64) {
 	}
 }
 
-// layOver rests a vehicle, and gives it time to reach the start of its next trip.
 func (f *Fleet) layOver(v *vehicle) {
-	const emptyRunSpeed = 6 // metres a second, as the crow flies
 	if v.kind != TurnBack {
 		v.direction = 1 - v.direction
 	}
-	here, next := v.path[len(v.path)-1], f.routes[v.route].ways[v.direction][0]
-	v.driving, v.lost = false, here != next
-	v.wait = f.config.Layover.Seconds()*between(v.random, 0.5, 1.5) + f.town[here].at.Distance(f.town[next].at)/emptyRunSpeed
+	v.driving, v.wait = false, f.config.Layover.Seconds()*between(v.random, 0.5, 1.5)
 }
 
 // position returns where a vehicle's receiver believes it is, in metres from the centre.
