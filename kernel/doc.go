@@ -8,7 +8,8 @@
 // date as points arrive, at a cost that does not grow with the trajectory.
 //
 // [Isolation] learns its map from data: it tells points apart finely where the
-// data is dense, and coarsely where it is sparse.
+// data is dense, and coarsely where it is sparse. [Gaussian] has one bandwidth
+// everywhere.
 //
 // Points are plain vectors in any number of dimensions, all in one unit. They
 // are float32, so subtract a nearby origin from large coordinates first.

@@ -2,7 +2,10 @@ package kernel
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
+	"offcourse/internal/kdtree"
 	"offcourse/internal/simd"
 )
 
@@ -11,6 +14,8 @@ const (
 	maxPartitionings = 1 << 12
 	// maxNumbers bounds a map's memory to about a gigabyte.
 	maxNumbers = 1 << 28
+	// maxDenseFeatures bounds the counters that a Mean allocates up front.
+	maxDenseFeatures = 1 << 14
 )
 
 // Isolation is the feature map of the Isolation Kernel. It is immutable, and
@@ -23,7 +28,9 @@ const (
 // they fall in one cell.
 type Isolation struct {
 	dims, psi, partitionings int
-	spheres                  *simd.Spheres
+	// One of these two is set. They give the same cells.
+	spheres *simd.Spheres
+	trees   []*kdtree.Spheres
 }
 
 // NewIsolation draws a map from points, which lie one after another with dims
@@ -42,13 +49,98 @@ func NewIsolation(points []float32, dims, psi, partitionings int, seed uint64) (
 	case dims*psi > maxNumbers/partitionings:
 		return nil, fmt.Errorf("kernel: dims × psi × partitionings is above %d", maxNumbers)
 	}
+	k := &Isolation{dims: dims, psi: psi, partitionings: partitionings}
 	sample := newSampler(points, dims, seed)
-	centres := func() []float32 { return sample.draw(psi) }
-	return &Isolation{dims, psi, partitionings, simd.NewSpheres(dims, psi, partitionings, centres)}, nil
+	if size := min(psi, len(points)/dims); !treesPay(dims, size) {
+		k.spheres = simd.NewSpheres(dims, size, partitionings, func() []float32 { return sample.draw(psi) })
+		return k, nil
+	}
+	for range partitionings {
+		k.trees = append(k.trees, kdtree.New(sample.draw(psi), dims))
+	}
+	return k, nil
 }
+
+// treesPay reports whether searching a tree beats measuring every distance.
+func treesPay(dims, size int) bool { return dims <= 6 && size > 64*simd.Lanes() }
 
 // Cells writes the cell of x in each partitioning to cells: a number below psi,
 // or -1 for none. It allocates nothing, and panics if a slice is too short.
 func (k *Isolation) Cells(x []float32, cells []int16) {
-	k.spheres.Locate(x, cells)
+	if k.spheres != nil {
+		k.spheres.Locate(x, cells)
+	}
+	for i, tree := range k.trees {
+		cells[i] = int16(tree.Locate(x))
+	}
+}
+
+// Cell returns the cell of x in one partitioning, or -1 for none. It serves
+// callers who can stop early; for all partitionings, Cells is faster.
+func (k *Isolation) Cell(x []float32, partitioning int) int {
+	if partitioning < 0 || partitioning >= k.partitionings {
+		panic("kernel: no such partitioning")
+	}
+	if k.spheres != nil {
+		return k.spheres.LocateIn(partitioning, x)
+	}
+	return k.trees[partitioning].Locate(x)
+}
+
+// NewMean returns the mean of no points. Its feature number i×psi + c is the
+// share of the points in cell c of partitioning i, over √partitionings.
+func (k *Isolation) NewMean() *Mean {
+	tally := &cellTally{kernel: k, cells: make([]int16, k.partitionings)}
+	if features := k.psi * k.partitionings; features <= maxDenseFeatures {
+		tally.dense = make([]uint32, features)
+	} else {
+		tally.sparse = map[int32]uint32{}
+	}
+	return &Mean{sum: tally}
+}
+
+// A cellTally sums φ as whole numbers, so no error builds up however long the
+// trajectory. Under a large ψ it holds only the few cells that were visited.
+type cellTally struct {
+	kernel *Isolation
+	cells  []int16
+	dense  []uint32
+	sparse map[int32]uint32
+}
+
+func (t *cellTally) add(x []float32) {
+	t.kernel.Cells(x, t.cells)
+	for i, cell := range t.cells {
+		switch feature := i*t.kernel.psi + int(cell); {
+		case cell < 0:
+		case t.dense != nil:
+			t.dense[feature]++
+		default:
+			t.sparse[int32(feature)]++
+		}
+	}
+}
+
+func (t *cellTally) mean(n int, phi Vector) Vector {
+	scale := 1 / (float64(n) * math.Sqrt(float64(t.kernel.partitionings)))
+	for feature, count := range t.dense {
+		if count > 0 {
+			phi.append(feature, float64(count)*scale)
+		}
+	}
+	if t.sparse != nil {
+		for feature := range t.sparse {
+			phi.Features = append(phi.Features, feature)
+		}
+		slices.Sort(phi.Features)
+		for _, feature := range phi.Features {
+			phi.Values = append(phi.Values, float32(float64(t.sparse[feature])*scale))
+		}
+	}
+	return phi
+}
+
+func (t *cellTally) reset() {
+	clear(t.dense)
+	clear(t.sparse)
 }

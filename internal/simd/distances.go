@@ -4,10 +4,22 @@ package simd
 // of the rows, which lie one after another. The length of query must be a
 // multiple of 32. Nothing overflows while no vector is longer than 16384.
 func SquaredDistances(dst []int32, query, rows []int16) {
+	squaredDistances(best, dst, query, rows)
+}
+
+func squaredDistances(l level, dst []int32, query, rows []int16) {
 	if len(query) == 0 || len(query)%32 != 0 || len(rows) < len(dst)*len(query) {
 		panic("simd: the query is no multiple of 32 long, or rows are missing")
 	}
-	squaredDistancesGo(dst, query, rows)
+	if len(dst) < 4 {
+		squaredDistancesGo(dst, query, rows)
+		return
+	}
+	// The assembly works in fours, so the last few rows overlap those before.
+	l.squaredDistances(dst[:len(dst)&^3], query, rows)
+	if last := len(dst) - 4; last%4 != 0 {
+		l.squaredDistances(dst[last:], query, rows[last*len(query):])
+	}
 }
 
 func squaredDistancesGo(dst []int32, query, rows []int16) {

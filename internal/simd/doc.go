@@ -5,3 +5,5 @@
 // bit: sums run in the same order, and no multiply is fused with an add. That
 // is what lets a replay on another machine raise the same alerts.
 package simd
+
+//go:generate go run -C gen . -out ../simd_amd64.s -pkg simd

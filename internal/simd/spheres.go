@@ -1,104 +1,115 @@
 package simd
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
-// lanes is how many sets of spheres are searched side by side.
-const lanes = 16
-
-// A row holds one number for each lane.
-type row = [lanes]float32
+const (
+	// group is how many centres the inner loop measures at once.
+	group    = 4
+	maxLanes = 16
+)
 
 var infinity = float32(math.Inf(1))
 
 // Spheres holds sets of spheres, laid out so that one vector lane searches one
 // set. A sphere reaches from its centre to the nearest other centre of its set.
+//
+// A row has one number for each lane, and a block one set for each lane. A block
+// is a run of groups. A group has the rows of its four centres' first
+// coordinates, then of their second, and so on, and last of their squared radii.
+// So a search reads memory from front to back, whatever the dimensions.
 type Spheres struct {
-	dims, size, sets int
-	// For each block of sets and each sphere: a row for each coordinate, then
-	// a row of squared radii.
-	rows []row
+	level              level
+	dims, groups, sets int
+	rows               []float32
 }
 
 // NewSpheres builds sets of at most size spheres. It calls centres once for
 // each set in turn, for distinct points one after another, and copies them.
 func NewSpheres(dims, size, sets int, centres func() []float32) *Spheres {
-	blocks := (sets + lanes - 1) / lanes
-	s := &Spheres{dims: dims, size: size, sets: sets, rows: make([]row, blocks*size*(dims+1))}
+	return newSpheres(best, dims, size, sets, centres)
+}
+
+func newSpheres(l level, dims, size, sets int, centres func() []float32) *Spheres {
+	s := &Spheres{level: l, dims: dims, groups: (size + group - 1) / group, sets: sets}
+	blocks := (sets + l.lanes() - 1) / l.lanes()
+	s.rows = aligned(blocks * s.blockLength())
 	for set := range sets {
-		points, block := centres(), s.block(set/lanes)
-		for i := range size {
-			for d := range dims {
-				// A missing centre lies at infinity, and so is never the nearest.
-				value := infinity
-				if i*dims < len(points) {
-					value = points[i*dims+d]
-				}
-				block[i*(dims+1)+d][set%lanes] = value
-			}
-		}
+		s.place(set, centres())
 	}
 	for b := range blocks {
-		measureRadiiGo(s.block(b), dims)
+		s.measureRadii(s.block(b))
 	}
 	return s
 }
 
-func (s *Spheres) block(b int) []row {
-	length := s.size * (s.dims + 1)
-	return s.rows[b*length:][:length]
+// aligned returns numbers that start on a cache line, so that no load spans two.
+func aligned(n int) []float32 {
+	numbers := make([]float32, n+maxLanes)
+	skip := -uintptr(unsafe.Pointer(&numbers[0])) % (4 * maxLanes) / 4
+	return numbers[skip:][:n]
+}
+
+func (s *Spheres) blockLength() int { return s.groups * group * (s.dims + 1) * s.level.lanes() }
+
+func (s *Spheres) block(b int) []float32 { return s.rows[b*s.blockLength():][:s.blockLength()] }
+
+// row returns where in a block coordinate d of centre i starts.
+func (s *Spheres) row(i, d int) int {
+	return ((i/group*(s.dims+1)+d)*group + i%group) * s.level.lanes()
+}
+
+func (s *Spheres) place(set int, points []float32) {
+	lanes := s.level.lanes()
+	column := s.block(set / lanes)[set%lanes:]
+	for i := range s.groups * group {
+		first := s.row(i, 0)
+		for d := range s.dims {
+			// A missing centre lies at infinity, and so is never the nearest.
+			value := infinity
+			if i*s.dims < len(points) {
+				value = points[i*s.dims+d]
+			}
+			column[first+d*group*lanes] = value
+		}
+	}
+}
+
+// measureRadii gives a centre that is alone in its set the radius zero.
+func (s *Spheres) measureRadii(block []float32) {
+	for i := range s.groups * group {
+		radii := block[s.row(i, s.dims):][:s.level.lanes()]
+		s.level.nearestOther(radii, block, block[s.row(i, 0):], s.dims, s.groups)
+		for lane, radius := range radii {
+			if radius == infinity {
+				radii[lane] = 0
+			}
+		}
+	}
 }
 
 // Locate finds in each set the centre nearest to x, the first of several. It
 // writes the centre's number to cells if its sphere holds x, and else -1.
 func (s *Spheres) Locate(x []float32, cells []int16) {
-	x, cells = x[:s.dims], cells[:s.sets]
-	for b := 0; len(cells) > 0; b++ {
-		var found [lanes]int16
-		locateGo(&found, s.block(b), x)
-		cells = cells[copy(cells, found[:]):]
+	_, _ = x[s.dims-1], cells[s.sets-1]
+	lanes := s.level.lanes()
+	whole := s.sets / lanes
+	if whole > 0 {
+		s.level.locate(cells, s.rows, x[:s.dims], whole, s.groups)
+	}
+	if rest := cells[whole*lanes : s.sets]; len(rest) > 0 {
+		var found [maxLanes]int16
+		s.level.locate(found[:], s.block(whole), x[:s.dims], 1, s.groups)
+		copy(rest, found[:])
 	}
 }
 
-func locateGo(cells *[lanes]int16, block []row, x []float32) {
-	stride := len(x) + 1
-	for lane := range lanes {
-		best, nearest := infinity, -1
-		for i := 0; i < len(block); i += stride {
-			var sum float32
-			for d, value := range x {
-				gap := value - block[i+d][lane]
-				sum += float32(gap * gap)
-			}
-			if sum < best {
-				best, nearest = sum, i
-			}
-		}
-		cells[lane] = -1
-		if nearest >= 0 && best <= block[nearest+len(x)][lane] {
-			cells[lane] = int16(nearest / stride)
-		}
-	}
-}
-
-// measureRadiiGo fills in the squared radii. A centre alone in its set gets zero.
-func measureRadiiGo(block []row, dims int) {
-	for i := 0; i < len(block); i += dims + 1 {
-		for lane := range lanes {
-			best := infinity
-			for j := 0; j < len(block); j += dims + 1 {
-				var sum float32
-				for d := range dims {
-					gap := block[i+d][lane] - block[j+d][lane]
-					sum += float32(gap * gap)
-				}
-				if j != i && sum < best {
-					best = sum
-				}
-			}
-			if best == infinity {
-				best = 0
-			}
-			block[i+dims][lane] = best
-		}
-	}
+// LocateIn is like Locate for one set.
+func (s *Spheres) LocateIn(set int, x []float32) int {
+	_ = x[s.dims-1]
+	var found [maxLanes]int16
+	s.level.locate(found[:], s.block(set/s.level.lanes()), x[:s.dims], 1, s.groups)
+	return int(found[set%s.level.lanes()])
 }

@@ -1,0 +1,103 @@
+// Package kdtree finds which of many spheres holds a point, without measuring
+// the distance to each. It does the arithmetic of simd.Spheres in the same
+// order, so the two give the same answers, ties included.
+package kdtree
+
+import "math"
+
+const leafSize = 8
+
+// Spheres is one set of spheres, each reaching to the nearest other centre.
+type Spheres struct {
+	dims int
+	// These are in the order of the leaves. Each node halves its range.
+	centres []float32
+	numbers []int16
+	radii   []float32 // squared
+	// splits is a heap: the children of node n are 2n and 2n+1.
+	splits []split
+}
+
+type split struct {
+	dim int32
+	at  float32
+}
+
+// New indexes at most 32767 distinct centres, which lie one after another.
+func New(centres []float32, dims int) *Spheres {
+	n := len(centres) / dims
+	s := &Spheres{dims: dims, centres: make([]float32, 0, len(centres)), numbers: make([]int16, n), radii: make([]float32, n)}
+	s.splits = make([]split, 4*n/leafSize+1)
+	entries := make([]entry, n)
+	for i := range entries {
+		entries[i].number = int16(i)
+	}
+	s.divide(1, entries, centres)
+	for i, e := range entries {
+		s.numbers[i] = e.number
+		s.centres = append(s.centres, centres[int(e.number)*dims:][:dims]...)
+	}
+	for i := range n {
+		// Starting above zero leaves out the centre itself.
+		if nearest := s.nearest(s.centre(i), math.SmallestNonzeroFloat32); nearest.place >= 0 {
+			s.radii[i] = nearest.distance
+		}
+	}
+	return s
+}
+
+// Locate returns the number of the centre nearest to x, the first of several,
+// if its sphere holds x, and else -1.
+func (s *Spheres) Locate(x []float32) int {
+	nearest := s.nearest(x[:s.dims:len(x)], 0)
+	if nearest.place < 0 || nearest.distance > s.radii[nearest.place] {
+		return -1
+	}
+	return int(s.numbers[nearest.place])
+}
+
+func (s *Spheres) centre(place int) []float32 { return s.centres[place*s.dims:][:s.dims] }
+
+// A search holds the best centre so far, of those at least floor away.
+type search struct {
+	floor, distance float32
+	place           int
+}
+
+func (s *Spheres) nearest(x []float32, floor float32) search {
+	best := search{floor: floor, distance: float32(math.Inf(1)), place: -1}
+	s.descend(1, 0, len(s.numbers), x, &best)
+	return best
+}
+
+func (s *Spheres) descend(node, from, to int, x []float32, best *search) {
+	if to-from <= leafSize {
+		s.scan(from, to, x, best)
+		return
+	}
+	// Rounding keeps order, so no centre beyond the split is nearer than it is.
+	middle, gap := (from+to)/2, x[s.splits[node].dim]-s.splits[node].at
+	if gap < 0 {
+		if s.descend(2*node, from, middle, x, best); gap*gap <= best.distance {
+			s.descend(2*node+1, middle, to, x, best)
+		}
+	} else if s.descend(2*node+1, middle, to, x, best); gap*gap <= best.distance {
+		s.descend(2*node, from, middle, x, best)
+	}
+}
+
+func (s *Spheres) scan(from, to int, x []float32, best *search) {
+	for place := from; place < to; place++ {
+		var sum float32
+		for d, value := range s.centre(place)[:len(x)] {
+			gap := x[d] - value
+			sum += float32(gap * gap) // the conversion forbids fused multiply-add
+		}
+		if !(sum <= best.distance) || sum < best.floor {
+			continue
+		}
+		if sum < best.distance || best.place >= 0 && s.numbers[place] < s.numbers[best.place] {
+			best.distance, best.place = sum, place
+		}
+	}
+}

@@ -1,0 +1,21 @@
+//go:build !amd64 || purego
+
+package simd
+
+func detect() level { return plainGo }
+
+func (level) locate(cells []int16, rows, x []float32, blocks, groups int) {
+	locateGo(cells, rows, x, blocks, groups)
+}
+
+func (level) nearestOther(dst, rows, centre []float32, dims, groups int) {
+	nearestOtherGo(dst, rows, centre, dims, groups)
+}
+
+func (level) squaredDistances(dst []int32, query, rows []int16) {
+	squaredDistancesGo(dst, query, rows)
+}
+
+func (level) dots(dst, tile []float32, features []int32, values []float32) {
+	dotsGo(dst, tile, features, values)
+}
