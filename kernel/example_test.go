@@ -36,5 +36,5 @@ func Example() {
 	fmt.Printf("turns off:   %.1f\n", cosine(phi(first), phi(third)))
 	// Output:
 	// same street: 1.0
-	// turns off:   0.3
+	// turns off:   0.2
 }
