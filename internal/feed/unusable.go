@@ -1,0 +1,153 @@
+package feed
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rs/zerolog"
+)
+
+// The reasons for which a record is unusable. They are metric labels.
+const (
+	Malformed      = "malformed"      // not valid in its format
+	TooLarge       = "too_large"      // beyond a limit
+	UnknownFields  = "unknown_fields" // no field was found for the id, time or position
+	BadID          = "bad_id"
+	BadTime        = "bad_time"
+	BadPosition    = "bad_position"
+	BadExtra       = "bad_extra"
+	NoFix          = "no_fix"          // the receiver did not know where it was
+	Outlier        = "outlier"         // marked so by the data's owner
+	UnreadableFile = "unreadable_file" // a whole file in a folder or archive
+)
+
+// Unusable is the error for a record that gives no fix. Reading can go on.
+type Unusable struct {
+	Place  string // such as "a.csv:17"; empty for a single message
+	Reason string // one of the constants above
+	Detail string
+}
+
+func (u *Unusable) Error() string {
+	if u.Place == "" {
+		return u.Detail
+	}
+	return u.Place + ": " + u.Detail
+}
+
+func unusable(reason, format string, args ...any) *Unusable {
+	return &Unusable{Reason: reason, Detail: fmt.Sprintf(format, args...)}
+}
+
+// AllUnusable returns the records that an error of [Decoder.Decode] or
+// [Reader.Next] stands for: none if it is nil or of another kind.
+func AllUnusable(err error) []*Unusable {
+	if err == nil {
+		return nil
+	}
+	var batch unusableBatch
+	if errors.As(err, &batch) {
+		return batch
+	}
+	var one *Unusable
+	if errors.As(err, &one) {
+		return []*Unusable{one}
+	}
+	return nil
+}
+
+// An unusableBatch is the error for a message with several unusable records.
+type unusableBatch []*Unusable
+
+func (b unusableBatch) Error() string { return fmt.Sprintf("%v (and %d more)", b[0], len(b)-1) }
+func (b unusableBatch) Unwrap() error { return b[0] }
+
+// quote shows the start of a user's value in a message.
+func quote[T string | []byte](value T) string {
+	const shown = 60
+	if len(value) > shown {
+		return strconv.Quote(string(value[:shown])) + "..."
+	}
+	return strconv.Quote(string(value))
+}
+
+// A Tally counts unusable records by reason, and logs the first few of each
+// with their place. The zero value logs nothing. It is not for concurrent use.
+type Tally struct {
+	Log    zerolog.Logger
+	counts map[string]int
+	first  map[string]*Unusable
+}
+
+// loggedPerReason keeps a broken feed from flooding the log. Later records
+// show at debug level.
+const loggedPerReason = 5
+
+// Add counts one record.
+func (t *Tally) Add(u *Unusable) {
+	if t.counts == nil {
+		t.counts, t.first = map[string]int{}, map[string]*Unusable{}
+	}
+	t.counts[u.Reason]++
+	n := t.counts[u.Reason]
+	if n == 1 {
+		t.first[u.Reason] = u
+	}
+	level := zerolog.WarnLevel
+	if n > loggedPerReason {
+		level = zerolog.DebugLevel
+	}
+	if n == loggedPerReason+1 {
+		t.Log.Warn().Str("reason", u.Reason).Msg("more records like these are only counted; --log-level debug shows each")
+	}
+	if event := t.Log.WithLevel(level); event.Enabled() {
+		event.Str("reason", u.Reason).Msg("skipped " + u.Error())
+	}
+}
+
+// Reasons returns the reasons met so far, in alphabetical order.
+func (t *Tally) Reasons() []string { return slices.Sorted(maps.Keys(t.counts)) }
+
+// Count returns the number of records with the given reason.
+func (t *Tally) Count(reason string) int { return t.counts[reason] }
+
+// First returns the first record with the given reason, or nil.
+func (t *Tally) First(reason string) *Unusable { return t.first[reason] }
+
+// Total returns the number of records counted.
+func (t *Tally) Total() (n int) {
+	for _, count := range t.counts {
+		n += count
+	}
+	return n
+}
+
+// Summary words the counts, as in "3 unusable records (1 bad_time, 2 no_fix)".
+// It is empty if there were none.
+func (t *Tally) Summary() string {
+	var parts []string
+	for _, reason := range t.Reasons() {
+		parts = append(parts, fmt.Sprintf("%d %s", t.counts[reason], reason))
+	}
+	switch total := t.Total(); total {
+	case 0:
+		return ""
+	case 1:
+		return fmt.Sprintf("1 unusable record (%s)", parts[0])
+	default:
+		return fmt.Sprintf("%d unusable records (%s)", total, strings.Join(parts, ", "))
+	}
+}
+
+// NothingUsable returns the error for an input that gave no fix at all.
+func (t *Tally) NothingUsable() error {
+	if reasons := t.Reasons(); len(reasons) > 0 {
+		commonest := slices.MaxFunc(reasons, func(a, b string) int { return t.counts[a] - t.counts[b] })
+		return fmt.Errorf("no usable fix, only %s; %s", t.Summary(), t.first[commonest].Error())
+	}
+	return errors.New("the input holds no fixes")
+}
