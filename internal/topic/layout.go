@@ -26,7 +26,6 @@ type Layout struct {
 	Anomalies string // events out
 	Rejects   string // records that could not be used
 	State     string // open trips, partitioned like Points
-	Ticks     string // the passing of time, partitioned like Points
 	Samples   string // finished trips to learn from
 	Models    string // reference models, in chunks
 	Status    string // what each scorer says of its health
@@ -44,7 +43,6 @@ func NewLayout(prefix, points, anomalies string, partitions int32) (Layout, erro
 		Anomalies:  cmp.Or(anomalies, prefix+".anomalies"),
 		Rejects:    prefix + ".rejects",
 		State:      prefix + ".state",
-		Ticks:      prefix + ".ticks",
 		Samples:    prefix + ".samples",
 		Models:     prefix + ".models",
 		Status:     prefix + ".status",
@@ -67,5 +65,5 @@ func NewLayout(prefix, points, anomalies string, partitions int32) (Layout, erro
 
 // All returns every name.
 func (l Layout) All() []string {
-	return []string{l.Points, l.Anomalies, l.Rejects, l.State, l.Ticks, l.Samples, l.Models, l.Status}
+	return []string{l.Points, l.Anomalies, l.Rejects, l.State, l.Samples, l.Models, l.Status}
 }

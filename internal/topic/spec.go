@@ -25,8 +25,6 @@ func (l Layout) spec(name string, partitions int32) spec {
 		return spec{partitions: partitions, exact: true, compacted: true, settings: compaction()}
 	case l.Samples, l.Models:
 		return spec{partitions: 1, exact: true, compacted: true, settings: compaction()}
-	case l.Ticks:
-		return spec{partitions: partitions, exact: true, settings: retention(time.Hour)}
 	case l.Status:
 		return spec{partitions: 1, exact: true, settings: retention(time.Hour)}
 	case l.Rejects:
@@ -46,6 +44,8 @@ func compaction() map[string]string {
 		"segment.bytes":       strconv.Itoa(32 << 20),
 		"segment.ms":          milliseconds(10 * time.Minute),
 		"delete.retention.ms": milliseconds(time.Hour),
+		// Without a deadline, a quiet topic keeps deleted positions for ever.
+		"max.compaction.lag.ms": milliseconds(day),
 	}
 }
 
@@ -64,10 +64,10 @@ func (l Layout) checkPartitions(name string, want spec, have int32) error {
 	switch {
 	case !want.exact || have == want.partitions:
 		return nil
-	case name == l.State || name == l.Ticks:
+	case name == l.State:
 		return fmt.Errorf("topic %s has %d partitions but %s has %d, so open trips would part from their fixes; "+
-			"stop all scorers, delete %s and %s, and start again (open trips start afresh; the model stays), or use another --prefix",
-			name, have, l.Points, want.partitions, l.State, l.Ticks)
+			"stop all scorers, delete %s, and start again (open trips start afresh; the model stays), or use another --prefix",
+			name, have, l.Points, want.partitions, name)
 	default:
 		return fmt.Errorf("topic %s has %d partitions but needs exactly one; delete it, or use another --prefix", name, have)
 	}

@@ -1,0 +1,161 @@
+package topic
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+)
+
+// stallTimeout is far longer than any transaction of ours can hold a reader up.
+const stallTimeout = time.Minute
+
+// A Reader reads the committed records of one partition from its start, outside
+// any group. It is not safe for concurrent use.
+type Reader struct {
+	client    *kgo.Client
+	topic     string
+	partition int32
+	next      int64
+}
+
+// NewReader connects with the given options. The caller closes the reader.
+func NewReader(options []kgo.Opt, topic string, partition int32) (*Reader, error) {
+	client, err := kgo.NewClient(append(slices.Clip(options),
+		kgo.ConsumePartitions(map[string]map[int32]kgo.Offset{topic: {partition: kgo.NewOffset().AtStart()}}),
+		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
+		// The last offset of a partition is usually a transaction's marker.
+		kgo.KeepControlRecords(),
+		kgo.FetchMaxPartitionBytes(8<<20),
+		kgo.FetchMaxWait(time.Second),
+		kgo.MetadataMinAge(250*time.Millisecond),
+	)...)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{client: client, topic: topic, partition: partition}, nil
+}
+
+// Close ends the reader's connections.
+func (r *Reader) Close() { r.client.Close() }
+
+// Offset returns the offset of the next record.
+func (r *Reader) Offset() int64 { return r.next }
+
+// CatchUp visits every record that has been committed so far. It reads to the
+// high watermark, and so waits for open transactions to end: the last stable
+// offset may lie below records that are already committed.
+func (r *Reader) CatchUp(ctx context.Context, visit func(*kgo.Record) error) error {
+	start, err := r.listOffset(ctx, oldest)
+	if err != nil {
+		return err
+	}
+	end, err := r.listOffset(ctx, newest)
+	if err != nil {
+		return err
+	}
+	for r.next = max(r.next, start); r.next < end; {
+		before := r.next
+		if err := r.Poll(ctx, stallTimeout, visit); err != nil {
+			return err
+		}
+		if r.next == before {
+			return fmt.Errorf("reading %s partition %d: stuck at offset %d of %d", r.topic, r.partition, r.next, end)
+		}
+	}
+	return nil
+}
+
+// Poll waits at most patience for records, and visits those that came.
+func (r *Reader) Poll(ctx context.Context, patience time.Duration, visit func(*kgo.Record) error) error {
+	limited, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	fetches := r.client.PollFetches(limited)
+	if err := fetches.Err(); ctx.Err() != nil {
+		return ctx.Err()
+	} else if err != nil && !errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("reading %s: %w", r.topic, err)
+	}
+	for record := range fetches.RecordsAll() {
+		r.next = record.Offset + 1
+		if record.Attrs.IsControl() {
+			continue
+		}
+		if err := visit(record); err != nil {
+			return fmt.Errorf("%s partition %d offset %d: %w", r.topic, r.partition, record.Offset, err)
+		}
+	}
+	return nil
+}
+
+// The timestamps that stand for a partition's two ends in a ListOffsets request.
+const (
+	newest = -1
+	oldest = -2
+)
+
+func (r *Reader) listOffset(ctx context.Context, which int64) (int64, error) {
+	partition := kmsg.NewListOffsetsRequestTopicPartition()
+	partition.Partition, partition.Timestamp = r.partition, which
+	request := kmsg.NewPtrListOffsetsRequest()
+	request.Topics = []kmsg.ListOffsetsRequestTopic{{Topic: r.topic, Partitions: []kmsg.ListOffsetsRequestTopicPartition{partition}}}
+	for attempt := 1; ; attempt++ {
+		offset, err := onlyOffset(request.RequestWith(ctx, r.client))
+		if err == nil {
+			return offset, nil
+		}
+		// A broker that has just been made leader needs a moment.
+		if !kerr.IsRetriable(err) || attempt == 50 {
+			return 0, fmt.Errorf("finding the ends of %s partition %d: %w", r.topic, r.partition, err)
+		}
+		select {
+		case <-ctx.Done():
+			return 0, ctx.Err()
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+}
+
+func onlyOffset(response *kmsg.ListOffsetsResponse, err error) (int64, error) {
+	if err != nil {
+		return 0, err
+	}
+	if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1 {
+		return 0, errors.New("the broker's answer is incomplete")
+	}
+	answer := response.Topics[0].Partitions[0]
+	return answer.Offset, kerr.ErrorForCode(answer.ErrorCode)
+}
+
+// Starts returns the first offset of each partition of a topic.
+func Starts(ctx context.Context, client *kgo.Client, topic string) ([]int64, error) {
+	listed, err := kadm.NewClient(client).ListStartOffsets(ctx, topic)
+	return byPartition(topic, listed, err)
+}
+
+// Ends returns the high watermark of each partition of a topic.
+func Ends(ctx context.Context, client *kgo.Client, topic string) ([]int64, error) {
+	listed, err := kadm.NewClient(client).ListEndOffsets(ctx, topic)
+	return byPartition(topic, listed, err)
+}
+
+func byPartition(topic string, listed kadm.ListedOffsets, err error) ([]int64, error) {
+	if err = errors.Join(err, listed.Error()); err != nil {
+		return nil, fmt.Errorf("listing the offsets of %s: %w", topic, err)
+	}
+	offsets := make([]int64, len(listed[topic]))
+	for partition := range offsets {
+		answer, ok := listed.Lookup(topic, int32(partition))
+		if !ok {
+			return nil, fmt.Errorf("listing the offsets of %s: no answer for partition %d", topic, partition)
+		}
+		offsets[partition] = answer.Offset
+	}
+	return offsets, nil
+}
