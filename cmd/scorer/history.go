@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"offcourse/internal/cli"
+	"offcourse/internal/cutting"
+	"offcourse/internal/feed"
+	"offcourse/window"
+)
+
+// historyFlags are on every command that reads trips from files.
+type historyFlags struct {
+	Files []string      `arg:"" name:"file" help:"Files, folders or archives of fixes; - is standard input."`
+	Input feed.Options  `embed:""`
+	Trips cutting.Flags `embed:""`
+}
+
+// rules checks the flags, and returns the rules for cutting trips.
+func (f historyFlags) rules() (window.Rules, error) {
+	if err := f.Input.Validate(); err != nil {
+		return window.Rules{}, cli.Usagef("%w", err)
+	}
+	return f.Trips.Rules()
+}
+
+// points reads the files into memory, and tells of the records it cannot use.
+func (f historyFlags) points(ctx context.Context, env *cli.Env) ([]window.Point, error) {
+	var points []window.Point
+	err := f.each(ctx, env, func(p *window.Point) error {
+		points = append(points, *p)
+		return nil
+	})
+	return points, err
+}
+
+func (f historyFlags) each(ctx context.Context, env *cli.Env, use func(*window.Point) error) error {
+	tally, err := feed.ReadFiles(ctx, f.Files, env.Stdin, f.Input, env.Log, use)
+	if err == nil && tally.Total() > 0 {
+		env.Log.Warn().Msg(tally.Summary())
+	}
+	return err
+}
+
+// load returns the trips in the files, ordered by their start, however short. There is at least one.
+func (f historyFlags) load(ctx context.Context, env *cli.Env) ([]window.Trip, error) {
+	rules, err := f.rules()
+	if err != nil {
+		return nil, err
+	}
+	points, err := f.points(ctx, env)
+	if err != nil {
+		return nil, err
+	}
+	trips, drops := window.Cut(points, rules)
+	env.Log.Info().Msgf("read %d fixes, which make %d trips", len(points), len(trips))
+	for _, line := range cutting.Describe(drops) {
+		env.Log.Info().Msg(line)
+	}
+	if len(trips) == 0 {
+		return nil, fmt.Errorf("the %d fixes make no trip: all were dropped, or no object leaves --stop-radius", len(points))
+	}
+	return trips, nil
+}

@@ -1,0 +1,208 @@
+package window
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	minGap       = 10 * time.Minute
+	gapIntervals = 8
+	// Within a trip value, the input itself says that the trip goes on.
+	labelledLeniency = 3
+
+	minStop       = 10 * time.Minute
+	stopIntervals = 5
+	// Fixes that are further apart than this cannot show where a journey ends.
+	maxStopInterval = 15 * time.Minute
+	minStanding     = time.Minute
+	// leaveProof is how many fixes in a row must lie outside the radius for a standing object to have left.
+	leaveProof = 3
+	maxLeadIn  = 64
+
+	// What a trip needs before midnight ends it, so that an evening's drive stays whole.
+	minDayLength = 12 * time.Hour
+	minDayFixes  = 8
+
+	maxFixes = 50_000
+)
+
+// cutState belongs to the step that decides where trips begin and end.
+type cutState struct {
+	anchored bool  // anchor is set
+	anchor   Fix   // where and since when the object has stayed within the radius
+	standing bool  // it has stayed there for a while
+	outside  uint8 // fixes in a row beyond the radius
+	// leadIn holds a parked object's latest fixes, each further out than the one
+	// before. They begin the trip if it turns out to be leaving.
+	leadIn []Point
+}
+
+func (s pass) gap() time.Duration {
+	if s.rules.Gap > 0 {
+		return s.rules.Gap
+	}
+	gap := max(minGap, gapIntervals*s.interval())
+	switch {
+	case s.rules.DayZone != nil:
+		return max(gap, day)
+	case s.labelled:
+		return labelledLeniency * gap
+	}
+	return gap
+}
+
+// stop returns the standstill that ends a trip, or 0 if none does.
+func (s pass) stop() time.Duration {
+	switch {
+	case s.labelled || s.rules.DayZone != nil || s.rules.radius(s.trip.Planar) == 0:
+		return 0
+	case s.rules.Stop > 0:
+		return s.rules.Stop
+	case s.interval() > maxStopInterval:
+		return 0
+	}
+	return max(minStop, stopIntervals*s.interval())
+}
+
+func (t *Track) sameLabel(p *Point) bool {
+	if t.labelled {
+		return p.Trip == t.trip.ID
+	}
+	return p.Trip == ""
+}
+
+// sameTrip takes a change of group, such as a bus's route, for a new trip unless the input names its trips.
+func (t *Track) sameTrip(p *Point) bool {
+	regrouped := !t.labelled && p.Group != "" && p.Group != t.trip.Group
+	return t.sameLabel(p) && !regrouped && p.Planar == t.trip.Planar && len(p.Extra) == t.width(len(p.Extra))
+}
+
+// width returns the number of further measurements that each fix so far has.
+func (t *Track) width(otherwise int) int {
+	switch {
+	case t.open():
+		return len(t.trip.Extra) / len(t.trip.Fixes)
+	case len(t.leadIn) > 0:
+		return len(t.leadIn[0].Extra)
+	}
+	return otherwise
+}
+
+// ending returns the reason why p cannot belong with the fixes before it, or "".
+func (s pass) ending(p *Point) string {
+	switch {
+	case !s.sameTrip(p):
+		return endNewTrip
+	case between(s.last, p.Fix) > s.gap():
+		return endGap
+	case !s.open():
+		return ""
+	}
+	fixes := s.trip.Fixes
+	length := between(fixes[0], p.Fix)
+	endless := !s.labelled && s.rules.MaxDuration == 0 && length >= minDayLength && len(fixes) >= minDayFixes
+	switch {
+	case (endless || s.rules.DayZone != nil) && s.rules.dayOf(p.Fix) > s.rules.dayOf(s.last):
+		return endDay
+	case s.rules.MaxDuration > 0 && length > s.rules.MaxDuration:
+		return endMaxDuration
+	case len(fixes) >= maxFixes:
+		return endMaxFixes
+	}
+	return ""
+}
+
+func (s pass) end(cause string) {
+	s.dropLeadIn()
+	s.anchored, s.standing, s.outside = false, false, 0
+	if s.open() {
+		trip := s.trip
+		s.trip.Fixes, s.trip.Extra, s.stored = nil, nil, 0
+		s.observer.Ended(trip, cause)
+	}
+}
+
+// place puts a fix in the open trip, a new one, or none. The cause is why the trip before it just ended.
+func (s pass) place(p *Point, cause string) {
+	if s.open() {
+		s.extend(p)
+		s.watchForStop(p.Fix)
+		return
+	}
+	s.trip.Object, s.trip.Planar, s.labelled = p.Object, p.Planar, p.Trip != ""
+	if s.labelled {
+		s.trip.ID = p.Trip
+	}
+	if p.Group != "" {
+		s.trip.Group = p.Group
+	}
+	interrupted := cause == endDay || cause == endMaxDuration || cause == endMaxFixes
+	if interrupted || s.stop() == 0 || s.leaves(p) {
+		s.begin(p)
+	}
+}
+
+func (s pass) begin(p *Point) {
+	s.trip.Fixes = make([]Fix, 0, 16)
+	for i := range s.leadIn {
+		s.extend(&s.leadIn[i])
+	}
+	s.extend(p)
+	if !s.labelled {
+		s.trip.ID = s.trip.Fixes[0].Time().Format(time.RFC3339Nano)
+	}
+	s.cutState = cutState{anchored: true, anchor: p.Fix}
+}
+
+func (t *Track) extend(p *Point) {
+	t.trip.Fixes = append(t.trip.Fixes, p.Fix)
+	t.trip.Extra = append(t.trip.Extra, p.Extra...)
+}
+
+// watchForStop leaves the standing fixes in the trip that it ends. That is how a
+// model learns that standing is usual at the depot, and not on the road.
+func (s pass) watchForStop(f Fix) {
+	radius := s.rules.radius(s.trip.Planar)
+	if radius == 0 {
+		return
+	}
+	if distance(s.anchor, f, s.trip.Planar) > radius {
+		if s.outside++; !s.standing || s.outside >= leaveProof {
+			s.anchor, s.standing, s.outside = f, false, 0
+		}
+		return
+	}
+	stood := between(s.anchor, f)
+	s.standing, s.outside = stood >= minStanding, 0
+	if stop := s.stop(); stop > 0 && stood >= stop {
+		s.end(endStop)
+		s.anchored, s.anchor = true, f
+	}
+}
+
+// leaves reports whether p shows that a parked object is on its way. If not, it keeps p for the lead-in.
+func (s pass) leaves(p *Point) bool {
+	if !s.anchored {
+		s.anchored, s.anchor = true, p.Fix
+	}
+	away, n := distance(s.anchor, p.Fix, p.Planar), len(s.leadIn)
+	if away > s.rules.radius(p.Planar) {
+		if s.outside++; s.outside >= leaveProof {
+			return true
+		}
+	} else if s.outside = 0; n > 0 && away <= distance(s.anchor, s.leadIn[n-1].Fix, p.Planar) {
+		s.dropLeadIn()
+	}
+	if len(s.leadIn) == maxLeadIn {
+		s.drop(dropParked, 1)
+		s.leadIn = slices.Delete(s.leadIn, 0, 1)
+	}
+	s.leadIn = append(s.leadIn, kept(p))
+	return false
+}
+
+func (s pass) dropLeadIn() {
+	s.drop(dropParked, len(s.leadIn))
+	s.leadIn = emptied(s.leadIn)
+}

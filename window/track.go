@@ -1,0 +1,152 @@
+package window
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	// minWait is how long a fix waits for missing ones while its object is quiet.
+	minWait = 5 * time.Second
+	// maxLearntWait bounds that wait for objects whose fixes are far apart.
+	maxLearntWait = 2 * time.Minute
+	// minMemory is how long a silent object is remembered: enough to learn the
+	// interval of a tag that reports once a day.
+	minMemory = 36 * time.Hour
+)
+
+// A Track follows one object through a stream of fixes. The zero value is ready
+// for use. It is not safe for concurrent use.
+//
+// Its trips depend only on the points it is given, their order, and the
+// silences that it is told of. The rules may change between calls.
+type Track struct {
+	// trip is open if it has fixes. Its names outlive it.
+	trip Trip
+	// stored counts the trip's fixes that AppendChanges has written.
+	stored   int
+	labelled bool // the trip's ID is the input's own
+	started  bool // last is set
+	last     Fix  // the latest fix to pass cleaning
+	habits
+
+	orderState
+	cleanState
+	cutState
+}
+
+// A pass is one call's way through the steps.
+type pass struct {
+	*Track
+	rules    *Rules
+	observer Observer
+}
+
+// Add takes the object's next point, which it does not keep or change. It
+// reports whether the point was news: usable, and neither a repeat nor too late.
+func (t *Track) Add(p *Point, r *Rules, o Observer) bool {
+	if reason := r.screen(p); reason != "" {
+		o.Dropped(reason)
+		return false
+	}
+	point := snapped(p)
+	return pass{t, r, o}.order(&point)
+}
+
+// Trip returns the open trip, which has no fixes if there is none. A trip only
+// grows: the fixes it has never change. The caller must not change them either.
+func (t *Track) Trip() *Trip { return &t.trip }
+
+// Last returns the latest fix to have been accepted, and false if there is none.
+func (t *Track) Last() (Fix, bool) { return t.last, t.started }
+
+// UnderWay reports whether the object is on a trip and not standing.
+func (t *Track) UnderWay() bool { return t.open() && !t.standing }
+
+// Patience returns how long a silence must be for Idle to have work to do. It is
+// 0 if the track holds nothing, and so may be thrown away.
+func (t *Track) Patience(r *Rules) time.Duration {
+	s := pass{Track: t, rules: r}
+	switch {
+	case s.flushable():
+		return min(s.quietWait(), s.gap())
+	case t.open() || len(t.queue)+len(t.suspects)+len(t.leadIn) > 0:
+		return s.gap()
+	case t.started:
+		return s.memory()
+	}
+	return 0
+}
+
+// Idle tells the track that its object has sent no news for so long. In time it
+// stops waiting for missing fixes, ends the trip, and forgets the object.
+func (t *Track) Idle(quiet time.Duration, r *Rules, o Observer) {
+	s := pass{t, r, o}
+	for s.flushable() && quiet > s.quietWait() {
+		s.release(1)
+	}
+	// Each step can change the usual interval, and with it the gap.
+	if quiet > s.gap() {
+		s.release(len(t.queue))
+	}
+	if quiet > s.gap() {
+		s.settle()
+	}
+	if quiet > s.gap() {
+		s.end(endGap)
+	}
+	if quiet > s.memory() {
+		*t = Track{}
+	}
+}
+
+// Close ends the open trip, with all fixes that were waiting. The track still
+// knows which fixes it has seen, and may be given more.
+func (t *Track) Close(r *Rules, o Observer) {
+	s := pass{t, r, o}
+	s.release(len(t.queue))
+	s.settle()
+	s.end(endClosed)
+}
+
+// CopyFrom makes t a checkpoint of other, in a time that does not grow with the
+// trip. The two share the trip's memory, so only one of them may go on.
+func (t *Track) CopyFrom(other *Track) {
+	queue, suspects, leadIn := t.queue[:0], t.suspects[:0], t.leadIn[:0]
+	*t = *other
+	t.queue = append(queue, other.queue...)
+	t.suspects = append(suspects, other.suspects...)
+	t.leadIn = append(leadIn, other.leadIn...)
+}
+
+func (t *Track) open() bool { return len(t.trip.Fixes) > 0 }
+
+func (s pass) quietWait() time.Duration {
+	if s.rules.Reorder > 0 {
+		return s.rules.Reorder
+	}
+	return min(max(s.wait(), minWait), maxLearntWait)
+}
+
+func (s pass) memory() time.Duration { return max(minMemory, 2*s.gap()) }
+
+func (s pass) drop(reason string, count int) {
+	for range count {
+		s.observer.Dropped(reason)
+	}
+}
+
+// kept returns a copy of p that shares no memory with the caller's.
+func kept(p *Point) Point {
+	point := *p
+	point.Extra = slices.Clone(p.Extra)
+	return point
+}
+
+// emptied keeps a short list's memory for reuse, and lets a long one's go.
+func emptied(points []Point) []Point {
+	if cap(points) > 4 {
+		return nil
+	}
+	return points[:0]
+}
