@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"iter"
+	"sync"
 
 	"github.com/rs/zerolog"
 
@@ -19,18 +21,20 @@ import (
 const maxUndated = 500_000
 
 // A Reader reads the points of several files, one file after another. Only
-// Progress is for concurrent use.
+// Progress and Close are for concurrent use.
 type Reader struct {
 	decoder  *Decoder
 	files    *unpack.Set
 	nextFile func() (unpack.File, error, bool)
 	stop     func()
+	busy     sync.Mutex  // held while reading from a file
 	order    stamp.Order // as the user gave it
 
 	name   string
 	source source
 	taken  int // of decoder.out
 	err    error
+	closed bool
 }
 
 // Open prepares to read files, folders and archives; "-" is stdin. It fails at
@@ -49,8 +53,15 @@ func Open(paths []string, stdin io.Reader, o Options) (*Reader, error) {
 	return r, nil
 }
 
-// Close closes the file being read.
-func (r *Reader) Close() { r.stop() }
+// Close closes the file being read. If a call of Next is waiting for a pipe,
+// Close does not wait with it, and leaves that file open.
+func (r *Reader) Close() {
+	if r.busy.TryLock() {
+		defer r.busy.Unlock()
+		r.stop()
+		r.closed = true
+	}
+}
 
 // Progress returns how many of the bytes on disk have been read. The total is
 // -1 if it is not known.
@@ -82,6 +93,11 @@ func (r *Reader) Next(p *window.Point) error {
 
 // advance reads a few records, or on to the next file.
 func (r *Reader) advance() error {
+	r.busy.Lock()
+	defer r.busy.Unlock()
+	if r.closed {
+		return fs.ErrClosed
+	}
 	if r.source == nil {
 		return r.openNext()
 	}

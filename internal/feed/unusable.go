@@ -78,7 +78,10 @@ func quote[T string | []byte](value T) string {
 // A Tally counts unusable records by reason, and logs the first few of each
 // with their place. The zero value logs nothing. It is not for concurrent use.
 type Tally struct {
-	Log    zerolog.Logger
+	Log zerolog.Logger
+	// Counted, if set, is told the reason of each record, for a metric.
+	Counted func(reason string)
+
 	counts map[string]int
 	first  map[string]*Unusable
 }
@@ -91,6 +94,9 @@ const loggedPerReason = 5
 func (t *Tally) Add(u *Unusable) {
 	if t.counts == nil {
 		t.counts, t.first = map[string]int{}, map[string]*Unusable{}
+	}
+	if t.Counted != nil {
+		t.Counted(u.Reason)
 	}
 	t.counts[u.Reason]++
 	n := t.counts[u.Reason]
