@@ -3,7 +3,9 @@ package main
 import (
 	"offcourse/internal/cli"
 	"offcourse/internal/model"
+	"offcourse/internal/report"
 	"offcourse/sink"
+	"offcourse/window"
 )
 
 // emitFlag is on every command that gives verdicts.
@@ -30,7 +32,15 @@ func (f outputFlags) open(env *cli.Env, reference func() *model.Model) (sink.Sin
 	case "geojson":
 		return sink.GeoJSON(env.Stdout), nil
 	case "html":
-		return nil, cli.Usagef("--output html is not built yet")
+		if cli.IsTerminal(env.Stdout) {
+			return nil, cli.Usagef("--output html writes a web page: send it to a file, with > report.html")
+		}
+		return report.Alerts(env.Stdout, func() []window.Trip {
+			if m := reference(); m != nil {
+				return m.Trips()
+			}
+			return nil
+		}), nil
 	default:
 		return sink.JSONLines(env.Stdout), nil
 	}

@@ -1,0 +1,62 @@
+// Elements are built from nodes and text, never from markup, so users' text stays text.
+
+/** @typedef {Record<string, string | number>} Attributes */
+
+/**
+ * @template {Element} T
+ * @param {T} element
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
+ */
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.append(...children);
+  return element;
+}
+
+/** @type {(tag: string, attributes?: Attributes, ...children: (Node | string)[]) => HTMLElement} */
+export const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+
+/** @type {(tag: string, attributes?: Attributes, ...children: (Node | string)[]) => SVGElement} */
+export const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** @param {string} id */
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/**
+ * Leaves unchanged text alone, so that screen readers do not repeat it and selections last.
+ * @param {Element} element
+ * @param {string} text
+ */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/** @type {WeakMap<Element, string>} */
+const builtFrom = new WeakMap();
+
+/**
+ * Builds an element's children again only if what they show has changed, so that focus is not lost.
+ * @param {Element} element
+ * @param {unknown} shown
+ * @param {() => (Node | string)[]} build
+ */
+export function rebuild(element, shown, build) {
+  const key = JSON.stringify(shown);
+  if (builtFrom.get(element) === key) return;
+  builtFrom.set(element, key);
+  element.replaceChildren(...build());
+}
+
+/** A shape for each status, in a box of 16 by 16, for the list and the map alike. */
+export const shapes = {
+  open: "M6.7 1.7a1.5 1.5 0 0 1 2.6 0l6.3 11a1.5 1.5 0 0 1-1.3 2.3H1.7a1.5 1.5 0 0 1-1.3-2.3zM7.1 5v5h1.8V5zM7.1 11.2V13h1.8v-1.8z",
+  ended: "M8 2l6 6-6 6-6-6z",
+  cleared: "M2.5 8.5l4 4 7-8.5",
+  pattern: "M2 13h4l4-10h4",
+};
+
+/** @param {Alert} alert */
+export const mark = (alert) =>
+  svg("svg", { class: "mark", viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: shapes[alert.status] }));

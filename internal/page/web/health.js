@@ -1,0 +1,81 @@
+// The strip along the top, and the banner that says what is wrong.
+
+import { byId, html, rebuild, setText } from "./dom.js";
+import { clock, count, counted, duration } from "./words.js";
+
+/** @typedef {{name: string, value: string, note?: string, urgent?: boolean}} Reading */
+
+/** @type {(text: string, tone: string, trouble: string, readings: Reading[]) => void} */
+function showStrip(text, tone, trouble, readings) {
+  setText(byId("state"), text);
+  byId("state").dataset.tone = tone;
+  setText(byId("banner"), trouble);
+  byId("banner").hidden = !trouble;
+  rebuild(byId("figures"), readings, () => readings.map(({ name, value, note, urgent }) =>
+    html("div", urgent ? { class: "urgent" } : {},
+      html("dt", {}, name),
+      html("dd", { title: note ?? "" }, value, note ? html("small", {}, note) : ""))));
+}
+
+/** @type {(health: Health) => Reading} */
+function rejectsOf(health) {
+  const reasons = Object.entries(health.rejects ?? {}).filter(([, n]) => n > 0).sort((a, b) => b[1] - a[1]);
+  return {
+    name: "Rejected",
+    value: count(reasons.reduce((sum, [, n]) => sum + n, 0)),
+    note: reasons.map(([reason, n]) => `${count(n)} ${reason.replaceAll("_", " ")}`).join(", "),
+  };
+}
+
+/**
+ * @param {Health | undefined} health
+ * @param {{open: number, objects: number, more: boolean, lostAt: number | undefined}} page
+ */
+export function showHealth(health, { open, objects, more, lostAt }) {
+  const known = health?.state === "learning" || health?.state === "scoring";
+  const readings = [
+    { name: "Open alerts", value: count(open), urgent: open > 0 },
+    { name: "Objects", value: count(objects) + (more ? "+" : "") },
+    { name: "Fixes a second", value: known ? count(health.fixes_per_s) : "–" },
+    { name: "Lag", value: known ? counted(health.lag, "fix", "fixes") : "–" },
+    { name: "Model age", value: health?.model_age_s === undefined ? "–" : duration(health.model_age_s) },
+    known ? rejectsOf(health) : { name: "Rejected", value: "–" },
+  ];
+  document.body.classList.toggle("stale", lostAt !== undefined || health?.state === "no_kafka");
+  if (lostAt !== undefined) {
+    showStrip("Disconnected", "bad", `The dashboard has not answered since ${clock(lostAt)}, so this view is out of date. Trying again.`, readings);
+  } else if (health?.state === "no_kafka") {
+    showStrip("No Kafka", "bad", "The dashboard cannot reach Kafka, so this view is out of date. Trying again.", readings);
+  } else if (health?.state === "no_scorer") {
+    showStrip("No scorer", "bad", "No scorer is reporting, so no new alerts will come. Check that “scorer run” is running with the same brokers and prefix.", readings);
+  } else if (health?.state === "learning") {
+    showStrip("Learning", "waiting", "", readings);
+  } else if (health) {
+    showStrip("Scoring", "good", "", readings);
+  }
+}
+
+/** @param {FileReport} report */
+export function showSummary({ kind, alerts, dropped, usual }) {
+  const stretches = alerts.reduce((sum, alert) => sum + (alert.stretches?.length ?? 0), 0);
+  const readings = kind === "patterns"
+    ? [{ name: "Patterns", value: count(alerts.length + dropped) }, { name: "Trips", value: count(usual) }]
+    : [
+      { name: "Alerts", value: count(alerts.length), note: dropped ? "the strangest of more" : "" },
+      { name: "Flagged stretches", value: count(stretches) },
+      { name: "Reference trips", value: count(usual) },
+    ];
+  showStrip("Report", "plain", "", readings);
+}
+
+/**
+ * Why there are no alerts at all.
+ * @param {Health | undefined} health
+ */
+export function quietReason(health) {
+  if (!health) return { title: "Connecting", text: "Waiting for the dashboard to answer." };
+  if (health.state === "scoring") return { title: "All is as usual", text: "A trip shows here as soon as it does something unusual." };
+  if (health.state !== "learning") return { title: "No alerts", text: "Nothing is being scored right now." };
+  const text = `${count(health.have)} of ${counted(health.need, "trip")} seen. Alerts begin once there are enough to tell what is usual.`;
+  return { title: "Learning what is usual", text, progress: Math.min(1, health.have / Math.max(1, health.need)) };
+}

@@ -1,0 +1,118 @@
+// What is drawn over the ground: objects, alerts and their labels.
+
+import { boundsOf, spotsOf } from "./geometry.js";
+import { palette } from "./theme.js";
+import { nameOf } from "./words.js";
+
+/** @import { Pen } from "./pen.js" */
+
+/** Beyond this many, objects are plain dots, and jump instead of gliding. */
+export const crowd = 1500;
+
+/**
+ * An alert as it is drawn.
+ * @typedef {object} Figure
+ * @property {Alert} alert
+ * @property {Spot[][]} trip
+ * @property {Spot[][]} stretches
+ * @property {Spot | undefined} anchor where its marker stands
+ */
+
+/**
+ * Events tell of a trip only up to the fix that raised them; the object's trail carries it on from there.
+ * @type {(alert: Alert, trail: Trail | undefined) => Figure}
+ */
+export function figureOf(alert, trail) {
+  const carriedOn = (/** @type {{line: Line, end: string}} */ told) => {
+    const end = Date.parse(told.end);
+    const since = trail ? spotsOf(trail.line).filter((_, i) => trail.times[i] > end) : [];
+    // A trail that began later leaves a gap, which must not be drawn as a road.
+    return trail && trail.times[0] <= end ? [[...spotsOf(told.line), ...since]] : [spotsOf(told.line), since];
+  };
+  const open = alert.status === "open";
+  const trip = open ? carriedOn(alert) : [spotsOf(alert.line)];
+  const stretches = (alert.stretches ?? []).flatMap((stretch) => (open && stretch.open ? carriedOn(stretch) : [spotsOf(stretch.line)]));
+  const longest = stretches.reduce((a, b) => (b.length > a.length ? b : a), stretches[0] ?? trip[0]);
+  return { alert, trip, stretches, anchor: open ? trip.flat().at(-1) : longest[Math.floor(longest.length / 2)] };
+}
+
+/** @type {(pen: Pen, objects: (Spot & {heading: number})[]) => void} */
+export function drawObjects(pen, objects) {
+  if (objects.length > crowd) {
+    const side = 3 * palette.unit;
+    pen.context.fillStyle = palette.object;
+    for (const { x, y } of objects) pen.context.fillRect(x - side / 2, y - side / 2, side, side);
+    return;
+  }
+  const size = objects.length > 300 ? 4 : 5.5;
+  for (const object of objects) {
+    if (object.heading < 0) pen.disc(object, size * 0.6, palette.object, palette.land);
+    else pen.arrow(object, object.heading, size, palette.object);
+  }
+}
+
+/** @type {(pen: Pen, figure: Figure, colour: string, inFull: boolean) => void} */
+export function drawFigure(pen, { alert, trip, stretches }, colour, inFull) {
+  const bold = alert.status === "pattern" ? trip : stretches;
+  for (const spots of inFull || bold.length === 0 ? trip : []) {
+    if (inFull) pen.line(spots, palette.land, 4.5);
+    pen.line(spots, colour, inFull ? 2 : 1.3);
+  }
+  for (const spots of bold) {
+    pen.line(spots, palette.land, inFull ? 9 : 6);
+    pen.line(spots, colour, inFull ? 5.5 : 3.2);
+    if (inFull) ringIfTiny(pen, spots, colour);
+  }
+}
+
+/**
+ * A long stand is a stretch with no length, and would hide under its own line.
+ * @type {(pen: Pen, spots: Spot[], colour: string) => void}
+ */
+function ringIfTiny(pen, spots, colour) {
+  const bounds = boundsOf(spots);
+  if (!bounds || Math.max(bounds.right - bounds.left, bounds.bottom - bounds.top) * pen.camera.scale > 22) return;
+  const middle = pen.camera.toScreen({ x: (bounds.left + bounds.right) / 2, y: (bounds.top + bounds.bottom) / 2 });
+  pen.context.beginPath();
+  pen.context.arc(middle.x, middle.y, 15 * palette.unit, 0, 2 * Math.PI);
+  pen.paint("transparent", colour, 2.5);
+}
+
+/** @type {(pen: Pen, pixel: Spot, alert: Alert, colour: string) => void} */
+export function drawMarker(pen, pixel, alert, colour) {
+  const { context } = pen;
+  const unit = palette.unit;
+  if (alert.status === "open") {
+    pen.disc(pixel, 9, colour, palette.land);
+    context.fillStyle = palette.panel;
+    context.fillRect(pixel.x - 1.1 * unit, pixel.y - 5.2 * unit, 2.2 * unit, 6.4 * unit);
+    context.fillRect(pixel.x - 1.1 * unit, pixel.y + 3 * unit, 2.2 * unit, 2.2 * unit);
+    return;
+  }
+  context.beginPath();
+  for (const [x, y] of [[0, -4], [4, 0], [0, 4], [-4, 0]]) context.lineTo(pixel.x + x * unit, pixel.y + y * unit);
+  context.closePath();
+  pen.paint(palette.panel, colour, 4);
+}
+
+/**
+ * Names an alert beside its marker, unless every side is taken.
+ * @type {(pen: Pen, pixel: Spot, alert: Alert, taken: Bounds[]) => void}
+ */
+export function drawLabel(pen, pixel, alert, taken) {
+  const { context, camera } = pen;
+  const text = nameOf(alert).replace(/^(.{22}).{2,}$/su, "$1…");
+  Object.assign(context, { font: palette.font, textBaseline: "middle", textAlign: "center" });
+  const [width, height, gap] = [context.measureText(text).width + 14 * palette.unit, 21 * palette.unit, 14 * palette.unit];
+  const box = [[gap, -height / 2], [-gap - width, -height / 2], [-width / 2, -gap - height], [-width / 2, gap]]
+    .map(([x, y]) => ({ left: pixel.x + x, top: pixel.y + y, right: pixel.x + x + width, bottom: pixel.y + y + height }))
+    .filter((a) => camera.sees({ x: a.left, y: a.top }) && camera.sees({ x: a.right, y: a.bottom }))
+    .find((a) => !taken.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom));
+  if (!box) return;
+  taken.push(box);
+  context.beginPath();
+  context.roundRect(box.left, box.top, width, height, 5 * palette.unit);
+  pen.paint(palette.panel, palette.rule, 2);
+  context.fillStyle = palette.ink;
+  context.fillText(text, box.left + width / 2, box.top + height / 2 + 0.5);
+}
