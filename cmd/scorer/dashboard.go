@@ -1,3 +1,50 @@
 package main
 
-type dashboardCommand struct{}
+import (
+	"context"
+	"fmt"
+
+	"offcourse/internal/cli"
+	"offcourse/internal/dashboard"
+	"offcourse/internal/feed"
+	"offcourse/internal/kafka"
+	"offcourse/internal/serve"
+)
+
+type dashboardCommand struct {
+	Kafka   kafka.Connection `embed:""`
+	Serving serve.Flags      `embed:""`
+	Page    dashboard.Flags  `embed:""`
+	Input   feed.Options     `embed:""`
+}
+
+func (dashboardCommand) Help() string {
+	return `Shows the usual routes, the objects now moving and the alerts, from what is in Kafka.
+Give it the same topic and input flags as "scorer run".
+
+Example:
+
+  scorer dashboard --brokers localhost:9092`
+}
+
+func (c *dashboardCommand) Run(ctx context.Context, env *cli.Env) error {
+	cluster, err := c.Kafka.Cluster()
+	if err != nil {
+		return err
+	}
+	server, err := c.Serving.Open(env.Log)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	page, err := c.Page.Mount(server, cluster, c.Input, env.Log)
+	if err != nil {
+		return err
+	}
+	if err := cluster.Ping(ctx); err != nil {
+		return err
+	}
+	server.Ready = page.Ready
+	fmt.Fprintln(env.Stderr, "Dashboard:", server.URL())
+	return server.While(ctx, page.Run)
+}

@@ -189,6 +189,9 @@ func (l *Alerts) insert(alert *Alert) {
 func (a *Alert) describe(e sink.Event) {
 	a.Group, a.Reason, a.End, a.Model, a.Planar = e.Group, e.Reason, e.End, e.Model, e.Planar
 	a.Score, a.PValue, a.Line = e.Score, e.PValue, NewLine(e.Geometry.Coordinates)
+	if e.Type == sink.FeedSilence {
+		a.Line = Line{} // it has no place
+	}
 	switch {
 	case !e.Final:
 		a.Status, a.RaisedBy = Open, e.End

@@ -26,7 +26,12 @@ func NewLine(positions [][2]float64) Line {
 }
 
 // short rounds a coordinate to about a metre, which halves its length in JSON.
-func short(v float64) float64 { return math.Round(v*1e5) / 1e5 }
+func short(v float64) float64 {
+	if math.Abs(v) > 1e15 {
+		return v // already whole, and might overflow
+	}
+	return math.Round(v*1e5) / 1e5
+}
 
 // Routes is where the fleet usually goes.
 type Routes struct {

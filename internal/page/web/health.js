@@ -18,8 +18,14 @@ function showStrip(text, tone, trouble, readings) {
 }
 
 /** @type {(health: Health) => Reading} */
+function lagOf({ lag, lag_seconds: seconds }) {
+  if (seconds < 2) return { name: "Lag", value: "None" };
+  return { name: "Lag", value: duration(seconds), note: counted(lag, "fix", "fixes"), urgent: seconds > 60 };
+}
+
+/** @type {(health: Health) => Reading} */
 function rejectsOf(health) {
-  const reasons = Object.entries(health.rejects ?? {}).filter(([, n]) => n > 0).sort((a, b) => b[1] - a[1]);
+  const reasons = [health.rejects, health.drops].flatMap((counts) => Object.entries(counts ?? {})).filter(([, n]) => n > 0).sort((a, b) => b[1] - a[1]);
   return {
     name: "Rejected",
     value: count(reasons.reduce((sum, [, n]) => sum + n, 0)),
@@ -29,16 +35,16 @@ function rejectsOf(health) {
 
 /**
  * @param {Health | undefined} health
- * @param {{open: number, objects: number, more: boolean, lostAt: number | undefined}} page
+ * @param {{open: number, objects: number, more: boolean, lostAt: number | undefined, now: number}} page
  */
-export function showHealth(health, { open, objects, more, lostAt }) {
+export function showHealth(health, { open, objects, more, lostAt, now }) {
   const known = health?.state === "learning" || health?.state === "scoring";
   const readings = [
     { name: "Open alerts", value: count(open), urgent: open > 0 },
     { name: "Objects", value: count(objects) + (more ? "+" : "") },
-    { name: "Fixes a second", value: known ? count(health.fixes_per_s) : "–" },
-    { name: "Lag", value: known ? counted(health.lag, "fix", "fixes") : "–" },
-    { name: "Model age", value: health?.model_age_s === undefined ? "–" : duration(health.model_age_s) },
+    { name: "Fixes a second", value: known ? count(health.fixes_per_second) : "–" },
+    known ? lagOf(health) : { name: "Lag", value: "–" },
+    { name: "Model age", value: health?.model_published ? duration((now - Date.parse(health.model_published)) / 1000) : "–" },
     known ? rejectsOf(health) : { name: "Rejected", value: "–" },
   ];
   document.body.classList.toggle("stale", lostAt !== undefined || health?.state === "no_kafka");
@@ -46,12 +52,12 @@ export function showHealth(health, { open, objects, more, lostAt }) {
     showStrip("Disconnected", "bad", `The dashboard has not answered since ${clock(lostAt)}, so this view is out of date. Trying again.`, readings);
   } else if (health?.state === "no_kafka") {
     showStrip("No Kafka", "bad", "The dashboard cannot reach Kafka, so this view is out of date. Trying again.", readings);
-  } else if (health?.state === "no_scorer") {
+  } else if (health?.state === "offline") {
     showStrip("No scorer", "bad", "No scorer is reporting, so no new alerts will come. Check that “scorer run” is running with the same brokers and prefix.", readings);
-  } else if (health?.state === "learning") {
-    showStrip("Learning", "waiting", "", readings);
-  } else if (health) {
+  } else if (health?.state === "scoring") {
     showStrip("Scoring", "good", "", readings);
+  } else {
+    showStrip({ learning: "Learning", restoring: "Starting", "": "Connecting" }[health?.state ?? ""], "waiting", "", readings);
   }
 }
 
@@ -73,7 +79,7 @@ export function showSummary({ kind, alerts, dropped, usual }) {
  * @param {Health | undefined} health
  */
 export function quietReason(health) {
-  if (!health) return { title: "Connecting", text: "Waiting for the dashboard to answer." };
+  if (!health?.state) return { title: "Connecting", text: "Waiting for the dashboard to answer." };
   if (health.state === "scoring") return { title: "All is as usual", text: "A trip shows here as soon as it does something unusual." };
   if (health.state !== "learning") return { title: "No alerts", text: "Nothing is being scored right now." };
   const text = `${count(health.have)} of ${counted(health.need, "trip")} seen. Alerts begin once there are enough to tell what is usual.`;

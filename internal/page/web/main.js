@@ -42,7 +42,9 @@ function whyEmpty() {
 
 function updateLiveParts() {
   const open = store.alerts.filter((alert) => alert.status === "open");
-  showHealth(store.health, { open: open.length, objects: store.positions?.ids.length ?? 0, more: store.positions?.more ?? false, lostAt: store.lostAt });
+  const { positions, lostAt } = store;
+  const now = Date.now() + store.skew;
+  showHealth(store.health, { open: open.length, objects: positions?.ids.length ?? 0, more: positions?.more ?? false, lostAt, now });
   document.title = open.length > 0 ? `(${open.length}) offcourse` : "offcourse";
   if (open[0]?.raised_at && Date.parse(open[0].raised_at) > (Date.parse(told.newest) || 0)) {
     told.newest = open[0].raised_at;

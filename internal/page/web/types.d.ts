@@ -59,12 +59,14 @@ interface Positions {
 }
 
 interface Health {
-  state: "learning" | "scoring" | "no_scorer" | "no_kafka";
+  state: "" | "restoring" | "learning" | "scoring" | "offline" | "no_kafka";
   have: number;
   need: number;
-  model_age_s?: number;
+  model_published?: string;
   lag: number;
-  fixes_per_s: number;
+  lag_seconds: number;
+  fixes_per_second: number;
+  drops: Record<string, number> | null;
   rejects: Record<string, number> | null;
 }
 
