@@ -1,0 +1,187 @@
+package txn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+	"github.com/twmb/franz-go/pkg/kversion"
+)
+
+const (
+	// usualTimeout is how long a dead scorer's transaction holds up its readers and its successor.
+	usualTimeout = 5 * time.Second
+	// longTimeout is for the rare huge transaction, which would otherwise time out again and again.
+	longTimeout = 2 * time.Minute
+)
+
+// MemberOption is needed by the client in Config.Member. It keeps TxnOffsetCommit
+// at the last version that works under both of Kafka's transaction protocols.
+func MemberOption() kgo.Opt {
+	versions := kversion.Stable()
+	versions.SetMaxKeyVersion(kmsg.TxnOffsetCommit.Int16(), 4)
+	return kgo.MaxVersions(versions)
+}
+
+// A producer runs one transaction at a time.
+type producer struct {
+	Config
+	client  *kgo.Client // nil until needed
+	timeout time.Duration
+}
+
+// Check reports whether the cluster lets us use transactions under this id. It
+// also ends any transaction that an earlier Committer left open under it.
+func Check(ctx context.Context, options []kgo.Opt, id string) error {
+	p := producer{Config: Config{Options: options, ID: id}}
+	defer p.disconnect()
+	return p.connect(ctx, usualTimeout)
+}
+
+func (p *producer) connect(ctx context.Context, timeout time.Duration) (err error) {
+	if p.client != nil && p.timeout == timeout {
+		return nil
+	}
+	p.disconnect()
+	p.timeout = timeout
+	p.client, err = kgo.NewClient(append(slices.Clip(p.Options),
+		kgo.TransactionalID(p.ID),
+		kgo.TransactionTimeout(timeout),
+		kgo.MaxBufferedRecords(1<<20),
+		kgo.MetadataMinAge(250*time.Millisecond),
+	)...)
+	if err == nil {
+		_, _, err = p.client.ProducerID(ctx)
+	}
+	if err != nil {
+		return fmt.Errorf("starting transactions as %s: %w", p.ID, err)
+	}
+	return nil
+}
+
+func (p *producer) disconnect() {
+	if p.client != nil {
+		p.client.Close()
+		p.client = nil
+	}
+}
+
+func (p *producer) transact(requests []request, bytes int) (Outcome, error) {
+	timeout := usualTimeout
+	if bytes > 2*usualBytes {
+		timeout = longTimeout
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), timeout+usualTimeout)
+	defer cancel()
+	if err := p.prepare(ctx, timeout, requests); err != nil {
+		p.abort(ctx)
+		return Aborted, err
+	}
+	if err := p.client.EndTransaction(ctx, kgo.TryCommit); err != nil {
+		return Unknown, err
+	}
+	return Committed, nil
+}
+
+// abort need not succeed, since nobody will ask for this transaction to commit.
+// The next client starts with clean sequence numbers, and fences this one's
+// requests that are still on their way.
+func (p *producer) abort(ctx context.Context) {
+	if p.client != nil && p.client.AbortBufferedRecords(ctx) == nil {
+		_ = p.client.EndTransaction(ctx, kgo.TryAbort)
+	}
+	p.disconnect()
+}
+
+// prepare writes records before offsets. Once the offsets have passed the fence,
+// all records must lie below the high watermark that a successor restores to.
+func (p *producer) prepare(ctx context.Context, timeout time.Duration, requests []request) error {
+	if err := p.connect(ctx, timeout); err != nil {
+		return err
+	}
+	if err := p.client.BeginTransaction(); err != nil {
+		return err
+	}
+	if err := p.write(ctx, requests); err != nil {
+		return err
+	}
+	if err := p.addOffsets(ctx, requests); err != nil {
+		return fmt.Errorf("committing offsets for group %s: %w", p.Group, err)
+	}
+	return nil
+}
+
+// write checks every record. The client would commit without one that failed, and an alert would be lost.
+func (p *producer) write(ctx context.Context, requests []request) error {
+	var failure atomic.Pointer[error]
+	check := func(record *kgo.Record, err error) {
+		if err != nil {
+			failure.CompareAndSwap(nil, new(fmt.Errorf("writing to %s: %w", record.Topic, err)))
+		}
+	}
+	for _, r := range requests {
+		for _, record := range r.Records {
+			p.client.Produce(ctx, record, check)
+		}
+	}
+	flushErr := p.client.Flush(ctx)
+	if err := failure.Load(); err != nil {
+		return *err
+	}
+	return flushErr
+}
+
+var errNoMember = errors.New("not a member of the group")
+
+func (p *producer) addOffsets(ctx context.Context, requests []request) error {
+	id, epoch, err := p.client.ProducerID(ctx)
+	if err != nil {
+		return err
+	}
+	commit := kmsg.NewPtrTxnOffsetCommitRequest()
+	commit.TransactionalID, commit.Group, commit.ProducerID, commit.ProducerEpoch = p.ID, p.Group, id, epoch
+	commit.Topics = offsets(requests)
+	// A commit that names no member would be accepted without any fencing.
+	if commit.MemberID, commit.Generation = p.Member().GroupMetadata(); commit.MemberID == "" {
+		return errNoMember
+	}
+	add := kmsg.AddOffsetsToTxnRequest{TransactionalID: p.ID, Group: p.Group, ProducerID: id, ProducerEpoch: epoch}
+	added, err := add.RequestWith(ctx, p.client)
+	if err == nil {
+		err = kerr.ErrorForCode(added.ErrorCode)
+	}
+	if err != nil {
+		return err
+	}
+	committed, err := commit.RequestWith(ctx, p.Member())
+	if err != nil {
+		return err
+	}
+	for _, topic := range committed.Topics {
+		for _, partition := range topic.Partitions {
+			if err := kerr.ErrorForCode(partition.ErrorCode); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func offsets(requests []request) (topics []kmsg.TxnOffsetCommitRequestTopic) {
+	for _, r := range requests {
+		i := slices.IndexFunc(topics, func(t kmsg.TxnOffsetCommitRequestTopic) bool { return t.Topic == r.Topic })
+		if i < 0 {
+			i, topics = len(topics), append(topics, kmsg.TxnOffsetCommitRequestTopic{Topic: r.Topic})
+		}
+		partition := kmsg.NewTxnOffsetCommitRequestTopicPartition()
+		partition.Partition, partition.Offset, partition.Metadata = r.Partition, r.Offset, &r.Note
+		topics[i].Partitions = append(topics[i].Partitions, partition)
+	}
+	return topics
+}
