@@ -1,9 +1,11 @@
 package topic
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -15,36 +17,68 @@ import (
 const (
 	ensureTimeout = 30 * time.Second
 	maxReplicas   = 3
+	seeGrants     = "as docs/operations.md lists"
 )
 
-// Ensure creates those of the named topics that are missing, and checks the
-// others. Name Points first if at all: topics that are partitioned like it
-// follow its number of partitions, which Ensure returns.
-func (l Layout) Ensure(ctx context.Context, client *kgo.Client, names ...string) (partitions int32, err error) {
-	ctx, cancel := context.WithTimeout(ctx, ensureTimeout)
-	defer cancel()
-	partitions = l.Partitions
-	for _, name := range names {
-		want := l.spec(name, partitions)
-		have, err := ensure(ctx, client, name, want)
-		if errors.Is(err, kerr.TopicAuthorizationFailed) {
-			return 0, fmt.Errorf("no permission to set up topic %s: grant Describe, DescribeConfigs and Create on it, "+
-				"or have it created (see docs/operations.md): %w", name, err)
-		} else if err != nil {
-			return 0, fmt.Errorf("topic %s: %w", name, err)
-		}
-		if err := l.checkPartitions(name, want, have); err != nil {
-			return 0, err
-		}
-		if name == l.Points {
-			partitions = have
-		}
-	}
-	return partitions, nil
+// ErrUnfit marks a topic that an operator has to change before it can be used.
+var ErrUnfit = errors.New("refusing to start")
+
+// A Description is what a broker says of a topic.
+type Description struct {
+	ID         [16]byte
+	Partitions int32
+
+	brokers int
+	// allowed has a bit for each operation that we may do, or is negative if the broker does not say.
+	allowed int32
 }
 
-// ensure returns the topic's number of partitions once each has a leader.
-func ensure(ctx context.Context, client *kgo.Client, name string, want spec) (int32, error) {
+// Ensure creates those of the named topics that are missing, and checks the
+// others. Name Points first if at all, as others are partitioned like it.
+func (l Layout) Ensure(ctx context.Context, client *kgo.Client, names ...string) (map[string]Description, error) {
+	ctx, cancel := context.WithTimeout(ctx, ensureTimeout)
+	defer cancel()
+	found := map[string]Description{}
+	for _, name := range names {
+		want := l.spec(name, cmp.Or(found[l.Points].Partitions, l.Partitions))
+		have, err := ensure(ctx, client, name, want)
+		if errors.Is(err, kerr.TopicAuthorizationFailed) {
+			return nil, fmt.Errorf("%w: no permission to set up topic %s; grant Describe, DescribeConfigs and Create on it, %s", ErrUnfit, name, seeGrants)
+		} else if err != nil {
+			return nil, fmt.Errorf("topic %s: %w", name, err)
+		}
+		if err := l.checkPartitions(name, want, have.Partitions); err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrUnfit, err)
+		}
+		found[name] = have
+	}
+	return found, nil
+}
+
+// Prepare ensures all topics, checks that a scorer may use them, and describes Points.
+func (l Layout) Prepare(ctx context.Context, client *kgo.Client) (Description, error) {
+	found, err := l.Ensure(ctx, client, l.All()...)
+	if err != nil {
+		return Description{}, err
+	}
+	var missing []string
+	need := func(operation kmsg.ACLOperation, word string, names ...string) {
+		for _, name := range names {
+			if allowed := found[name].allowed; allowed > 0 && allowed&(1<<operation) == 0 {
+				missing = append(missing, word+" on topic "+name)
+			}
+		}
+	}
+	need(kmsg.ACLOperationRead, "Read", l.Points, l.State, l.Samples, l.Models)
+	need(kmsg.ACLOperationWrite, "Write", l.Anomalies, l.Rejects, l.State, l.Samples, l.Models, l.Status)
+	if len(missing) > 0 {
+		return Description{}, fmt.Errorf("%w: permissions are missing; grant %s, %s", ErrUnfit, strings.Join(missing, ", "), seeGrants)
+	}
+	return found[l.Points], nil
+}
+
+// ensure describes the topic once each of its partitions has a leader.
+func ensure(ctx context.Context, client *kgo.Client, name string, want spec) (Description, error) {
 	for created := false; ; {
 		found, err := describe(ctx, client, name)
 		if errors.Is(err, kerr.UnknownTopicOrPartition) && !created {
@@ -57,31 +91,27 @@ func ensure(ctx context.Context, client *kgo.Client, name string, want spec) (in
 			err = checkCompacted(ctx, client, name)
 		}
 		if !kerr.IsRetriable(err) {
-			return found.partitions, err
+			return found, err
 		}
 		select {
 		case <-ctx.Done():
-			return 0, errors.Join(err, ctx.Err())
+			return found, errors.Join(err, ctx.Err())
 		case <-time.After(50 * time.Millisecond):
 		}
 	}
 }
 
-type description struct {
-	partitions int32
-	brokers    int
-}
-
 // describe asks a broker, not the client's cache, which would remember a topic as missing.
-func describe(ctx context.Context, client *kgo.Client, name string) (description, error) {
+func describe(ctx context.Context, client *kgo.Client, name string) (Description, error) {
 	request := kmsg.NewPtrMetadataRequest()
 	request.Topics = []kmsg.MetadataRequestTopic{{Topic: &name}}
+	request.IncludeTopicAuthorizedOperations = true
 	response, err := request.RequestWith(ctx, client)
 	if err != nil {
-		return description{}, err
+		return Description{}, err
 	}
 	if len(response.Topics) != 1 {
-		return description{}, errors.New("the broker did not describe it")
+		return Description{}, errors.New("the broker did not describe it")
 	}
 	topic := response.Topics[0]
 	err = kerr.ErrorForCode(topic.ErrorCode)
@@ -90,7 +120,7 @@ func describe(ctx context.Context, client *kgo.Client, name string) (description
 			err = kerr.LeaderNotAvailable
 		}
 	}
-	return description{int32(len(topic.Partitions)), len(response.Brokers)}, err
+	return Description{topic.TopicID, int32(len(topic.Partitions)), len(response.Brokers), topic.AuthorizedOperations}, err
 }
 
 // create asks for replicas itself, because a cluster's default is often one.
@@ -125,8 +155,8 @@ func checkCompacted(ctx context.Context, client *kgo.Client, name string) error 
 		}
 		for _, setting := range resource.Configs {
 			if policy := setting.MaybeValue(); setting.Key == "cleanup.policy" && policy != "compact" {
-				return fmt.Errorf("its cleanup.policy is %q, so Kafka would delete what is still needed; set it to compact: "+
-					"kafka-configs.sh --bootstrap-server BROKER --alter --topic %s --add-config cleanup.policy=compact", policy, name)
+				return fmt.Errorf("%w: its cleanup.policy is %q, so Kafka would delete what is still needed; set it to compact: "+
+					"kafka-configs.sh --bootstrap-server BROKER --alter --topic %s --add-config cleanup.policy=compact", ErrUnfit, policy, name)
 			}
 		}
 	}
