@@ -44,15 +44,6 @@ func (m *Model) String() string { return m.inner.String() }
 // Judge returns the verdict on a finished trip, and its anomalous stretches.
 // It reports false if the trip has too few fixes to be judged.
 func (m *Model) Judge(trip window.Trip) (verdict sink.Event, stretches []sink.Event, ok bool) {
-	events, outcome := m.inner.Watch(model.Ledger{}).Finish(&trip, true, nil)
-	for _, event := range events {
-		switch {
-		case !event.Final:
-		case event.Type == sink.Segment:
-			stretches = append(stretches, event)
-		default:
-			verdict = event
-		}
-	}
-	return verdict, stretches, outcome != model.Unjudged
+	outcome := m.inner.Judge(&trip)
+	return outcome.Trip, outcome.Stretches, outcome.Verdict != model.Unjudged
 }

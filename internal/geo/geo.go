@@ -5,7 +5,10 @@
 // and are within 0.1% of the way over the ground up to 1,000 km.
 package geo
 
-import "math"
+import (
+	"iter"
+	"math"
+)
 
 // EarthRadius is the mean radius in metres.
 const EarthRadius = 6_371_008.8
@@ -54,3 +57,28 @@ func (v Vec) Distance(w Vec) float64 { return v.Sub(w).Length() }
 
 // Towards returns the place that lies the given share of the way from v to w.
 func (v Vec) Towards(w Vec, share float64) Vec { return v.Add(w.Sub(v).Scale(share)) }
+
+// maxStepsALeg bounds the work that one far jump can cause.
+const maxStepsALeg = 32
+
+// Steps yields places a step apart on the straight way from v, which it leaves
+// out, until less than a step remains to w. On a very long way the steps are longer.
+func (v Vec) Steps(w Vec, step float64) iter.Seq[Vec] {
+	return func(yield func(Vec) bool) {
+		length := v.Distance(w)
+		count, share := int(min(length/step, maxStepsALeg)), max(step/length, 1.0/maxStepsALeg)
+		for i := 1; i <= count; i++ {
+			if !yield(v.Towards(w, float64(i)*share)) {
+				return
+			}
+		}
+	}
+}
+
+// A Cell is a cube of a grid.
+type Cell [3]int64
+
+// Cell returns the cube that holds v, in a grid of the given edge.
+func (v Vec) Cell(edge float64) Cell {
+	return Cell{int64(math.Floor(v.X / edge)), int64(math.Floor(v.Y / edge)), int64(math.Floor(v.Z / edge))}
+}

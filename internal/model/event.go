@@ -4,13 +4,19 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"math"
+	"strconv"
 
 	"offcourse/sink"
 	"offcourse/window"
 )
 
-// maxPositions bounds an event's geometry, and so the size of its record.
-const maxPositions = 200
+// These bound the size of an event's record.
+const (
+	maxPositions     = 200
+	maxPeerPositions = 48
+	maxLooks         = 40
+)
 
 // NewEvent describes the fixes first to last of a trip, and leaves the verdict to the caller.
 func NewEvent(kind string, trip *window.Trip, first, last int) sink.Event {
@@ -47,4 +53,48 @@ func Outline(fixes []window.Fix, limit int) sink.Line {
 		positions[i] = [2]float64{fix.X, fix.Y}
 	}
 	return sink.Line{Type: "LineString", Coordinates: positions}
+}
+
+func (w *Watch) event(kind string, trip *window.Trip, first, last int, j judgement, final bool) sink.Event {
+	e := NewEvent(kind, trip, first, last)
+	score := w.model.tail.Score(j.level)
+	e.Score, e.PValue = significant(score, 7), significant(math.Pow(10, -score), 3)
+	e.Anomalous, e.Final, e.Model = j.anomalous, final, w.model.id
+	e.Reason, e.Distance = j.reason, significant(j.distance, 3)
+	return e
+}
+
+// tripEvent adds to an alert what helps to judge it by eye.
+func (w *Watch) tripEvent(trip *window.Trip, last int, j judgement, final bool) sink.Event {
+	e := w.event(sink.Trajectory, trip, 0, last, j, final)
+	if !j.anomalous && !w.ledger.TripAlert {
+		return e
+	}
+	e.History = append(w.model.history(trip, last), sink.Look{Time: e.End, Score: significant(e.Score, 3)})
+	for _, peer := range w.follower.similar(final) {
+		e.Similar = append(e.Similar, sink.Peer{Object: peer.Object, Trip: peer.ID, Geometry: Outline(peer.Fixes, maxPeerPositions)})
+	}
+	return e
+}
+
+// history follows a trip again, up to but not including fix last. Few trips
+// alert, so that is cheaper than having every open trip remember its scores.
+func (m *Model) history(trip *window.Trip, last int) (looks []sink.Look) {
+	w := m.Watch(Ledger{})
+	w.follower = m.method.follow(trip)
+	every := last/maxLooks + 1
+	for i := range last {
+		w.follow(trip, i)
+		if i%every == 0 {
+			looks = append(looks, sink.Look{Time: trip.Fixes[i].Time(), Score: significant(m.tail.Score(max(w.course, w.peak)), 3)})
+		}
+	}
+	return looks
+}
+
+// significant rounds v, so that events are short and do not show a processor's last bits.
+func significant(v float64, digits int) float64 {
+	var text [32]byte
+	rounded, _ := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], v, 'g', digits, 64)), 64)
+	return rounded
 }

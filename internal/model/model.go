@@ -1,15 +1,24 @@
 // Package model learns what a fleet usually does, and judges trips against it.
+//
+// A method measures how strange a trip is, as a level. Fit tries each reference
+// trip against the others, to learn which levels normal trips reach at their
+// worst moment; the alert rate then gives one threshold for all kinds of
+// evidence. A Watch applies it to a growing trip, and opens and closes alerts.
+//
+// A model is a function of its settings and reference trips, and they are all
+// that is stored. Nothing here reads a clock or does I/O.
 package model
 
 import (
+	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"encoding/json"
 	"errors"
+	"fmt"
+	"slices"
 
-	"offcourse/internal/geo"
-	"offcourse/sink"
+	"offcourse/internal/stats"
+	"offcourse/internal/tail"
+	"offcourse/internal/text"
 	"offcourse/window"
 )
 
@@ -18,133 +27,106 @@ const (
 	MinFixes = 5
 	// MinTrips is the least that a model can be fitted to.
 	MinTrips = 10
+
+	// A model keeps an even spread of the trips if there are more than this.
+	maxTrips = 20_000
+	maxFixes = 3_000_000
 )
 
 // ErrTooLittle says that the trips are too few or too alike to learn from.
 var ErrTooLittle = errors.New("too little to learn from")
 
-// ErrNewer says that a stored model comes from a later version.
-var ErrNewer = errors.New("written by a newer version of offcourse")
-
 // A Model is immutable, and safe for concurrent use.
 type Model struct {
-	id    string
-	trips []window.Trip
-	seen  map[[3]int32]int
-}
-
-func cell(f window.Fix, planar bool) [3]int32 {
-	v := geo.Embed(f.X, f.Y, planar).Scale(1.0 / 100)
-	return [3]int32{int32(v.X), int32(v.Y), int32(v.Z)}
+	id       string
+	settings Settings
+	trips    []window.Trip
+	method   method
+	tail     tail.Tail
+	// threshold is the level at which an alert opens.
+	threshold float64
 }
 
 // Fit learns from trips, which it keeps and does not change. Their order does not matter.
-func Fit(_ context.Context, trips []window.Trip, _ Settings) (*Model, error) {
-	if len(trips) < MinTrips {
-		return nil, ErrTooLittle
+func Fit(ctx context.Context, trips []window.Trip, s Settings) (*Model, error) {
+	return fit(ctx, trips, s, false)
+}
+
+func fit(ctx context.Context, trips []window.Trip, s Settings, batch bool) (*Model, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
 	}
-	m := &Model{trips: trips, seen: map[[3]int32]int{}}
-	for _, trip := range trips {
-		for _, f := range trip.Fixes {
-			m.seen[cell(f, trip.Planar)]++
+	m := &Model{settings: s.withDefaults(), trips: references(trips)}
+	if len(m.trips) < MinTrips {
+		return nil, fmt.Errorf("%w: %s with %d fixes or more, where %d are needed",
+			ErrTooLittle, text.Count(len(m.trips), "trip"), MinFixes, MinTrips)
+	}
+	method, normal, err := m.settings.fitter()(ctx, m.trips, m.settings, batch)
+	if err != nil {
+		return nil, err
+	}
+	m.method, m.tail, m.id = method, tail.Fit(normal), idOf(m.encode())
+	m.threshold = m.tail.Level(m.settings.AlertRate)
+	return m, nil
+}
+
+func (s Settings) fitter() fitter { return fitAuto }
+
+// references picks the trips to learn from, oldest first.
+func references(all []window.Trip) []window.Trip {
+	var geographic, planar []window.Trip
+	for _, trip := range all {
+		switch {
+		case len(trip.Fixes) < MinFixes:
+		case trip.Planar:
+			planar = append(planar, trip)
+		default:
+			geographic = append(geographic, trip)
 		}
 	}
-	data, _ := m.MarshalBinary()
-	sum := sha256.Sum256(data)
-	m.id = hex.EncodeToString(sum[:4])
-	return m, nil
+	trips := geographic
+	if len(planar) > len(geographic) {
+		trips = planar
+	}
+	slices.SortStableFunc(trips, func(a, b window.Trip) int {
+		return cmp.Or(cmp.Compare(a.Fixes[0].UnixNano, b.Fixes[0].UnixNano), cmp.Compare(a.Object, b.Object), cmp.Compare(a.ID, b.ID))
+	})
+	trips = stats.Spread(trips, maxTrips)
+	for countFixes(trips) > maxFixes {
+		trips = stats.Spread(trips, len(trips)*9/10)
+	}
+	return trips
+}
+
+func countFixes(trips []window.Trip) (fixes int) {
+	for i := range trips {
+		fixes += len(trips[i].Fixes)
+	}
+	return fixes
+}
+
+// WithAlertRate returns the same model with another threshold, to try a rate cheaply.
+func (m *Model) WithAlertRate(rate float64) *Model {
+	other := *m
+	other.settings.AlertRate, other.threshold = rate, m.tail.Level(rate)
+	return &other
 }
 
 // ID names the model in events.
 func (m *Model) ID() string { return m.id }
 
-// Trips returns the reference trips. The caller must not change them.
+// Trips returns the reference trips, oldest first. The caller must not change them.
 func (m *Model) Trips() []window.Trip { return m.trips }
 
 // Settings returns the settings that the model was fitted with.
-func (m *Model) Settings() Settings { return Settings{}.withDefaults() }
+func (m *Model) Settings() Settings { return m.settings }
 
 // String says in one line what the model inferred.
-func (m *Model) String() string { return "model " + m.id }
-
-// MarshalBinary returns the model in its stored format.
-func (m *Model) MarshalBinary() ([]byte, error) { return json.Marshal(m.trips) }
-
-// Decode opens a stored model. It rebuilds indexes, so keep it off the hot path.
-func Decode(data []byte) (*Model, error) {
-	var trips []window.Trip
-	if err := json.Unmarshal(data, &trips); err != nil {
-		return nil, err
-	}
-	return Fit(context.Background(), trips, Settings{})
+func (m *Model) String() string {
+	return fmt.Sprintf("model %s: %s, %s; alert rate %g", m.id, text.Count(len(m.trips), "trip"), m.method, m.settings.AlertRate)
 }
 
-// A Ledger is what has been said about a trip under way. With the trip's fixes
-// it is all that a Watch needs to carry on, under this model or another.
-type Ledger struct {
-	Seen      int  // fixes already judged
-	TripAlert bool // the trip's alert is open
-	InStretch bool // a stretch's alert is open
-	// StretchFrom is the first fix of the open stretch, or else the first that may begin one.
-	StretchFrom int
-}
-
-// A Watch judges one trip while it grows. It is not safe for concurrent use.
-type Watch struct {
-	model  *Model
-	ledger Ledger
-	odd    int
-}
-
-// Watch starts or resumes watching a trip. Fixes that the ledger has seen raise no alert again.
-func (m *Model) Watch(ledger Ledger) *Watch { return &Watch{model: m, ledger: ledger} }
-
-// Model returns the model that the watch judges by.
-func (w *Watch) Model() *Model { return w.model }
-
-// Ledger returns what has been said so far.
-func (w *Watch) Ledger() Ledger { return w.ledger }
-
-// Advance judges the fixes that trip has gained, and appends any alerts to events.
-func (w *Watch) Advance(trip *window.Trip, events []sink.Event) []sink.Event {
-	for ; w.ledger.Seen < len(trip.Fixes); w.ledger.Seen++ {
-		i := w.ledger.Seen
-		if i >= 2 && !w.ledger.TripAlert && w.model.seen[cell(trip.Fixes[i], trip.Planar)]+w.model.seen[cell(trip.Fixes[i-2], trip.Planar)] == 0 {
-			w.ledger.TripAlert = true
-			events = append(events, w.event(trip, i, false))
-		}
-	}
-	return events
-}
-
-// Finish appends the last word on each open alert, and a verdict on the trip if
-// that is anomalous or all is set. It reports whether the trip could be judged.
-func (w *Watch) Finish(trip *window.Trip, all bool, events []sink.Event) (_ []sink.Event, verdict Verdict) {
-	events = w.Advance(trip, events)
-	if len(trip.Fixes) < MinFixes && !w.ledger.TripAlert {
-		return events, Unjudged
-	}
-	if all || w.ledger.TripAlert {
-		events = append(events, w.event(trip, len(trip.Fixes)-1, true))
-	}
-	if w.ledger.TripAlert {
-		return events, Anomalous
-	}
-	return events, Normal
-}
-
-// A Verdict is the outcome of a finished trip.
-type Verdict uint8
-
-// The verdicts. Anomalous stands for any trip that raised an alert.
-const (
-	Unjudged Verdict = iota
-	Normal
-	Anomalous
-)
-
-func (w *Watch) event(trip *window.Trip, last int, final bool) sink.Event {
-	e := NewEvent(sink.Trajectory, trip, 0, last)
-	e.Anomalous, e.Final, e.Model = w.ledger.TripAlert, final, w.model.id
-	return e
+// canJudge is false for planar trips under a model of the Earth, and the reverse.
+func (m *Model) canJudge(trip *window.Trip) bool {
+	return len(trip.Fixes) >= MinFixes && trip.Planar == m.trips[0].Planar
 }

@@ -68,3 +68,19 @@ func rounded(v float64) string {
 	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 2, 64), 64)
 	return strconv.FormatFloat(short, 'f', -1, 64)
 }
+
+// Speed words a speed given in metres, or planar units, a second.
+func Speed(perSecond float64, planar bool) string {
+	if planar {
+		return rounded(perSecond) + " units/s"
+	}
+	return rounded(perSecond*3.6) + " km/h"
+}
+
+// Count words a number of things whose plural ends in s.
+func Count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}

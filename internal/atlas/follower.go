@@ -1,0 +1,225 @@
+package atlas
+
+import (
+	"math"
+	"time"
+
+	"offcourse/internal/geo"
+)
+
+// A Follower tracks the unusual stretches of one trip.
+type Follower struct {
+	atlas  *Atlas
+	self   int32
+	walker walker
+	// arrival is the fix at which the object came to where it is.
+	arrival  int
+	lastSeen int64
+	// doubted is the fix, if any, that was unusual after a usual one. It counts
+	// only once the next bears it out, so that one stray fix changes nothing.
+	doubted int
+	// offRoute is the number of waypoints when the object was last off the routes.
+	offRoute int
+	calm     calm
+	Stretch  Stretch
+}
+
+// calm is how long the object has behaved since its stretch's last unusual fix.
+type calm struct {
+	moves int
+	steps float64
+}
+
+// A Stretch is a run of unusual fixes. It outlives its end, until the next begins.
+type Stretch struct {
+	Active      bool
+	First, Last int
+	// Evidence grows with how far and for how long the stretch is unusual in each view.
+	Evidence [Views]float32
+	// Peak is the most that it has been.
+	Peak [Views]float32
+	// Worst is the most unusual fix in each view.
+	Worst [Views]Extreme
+	// Length is the way covered, in metres or planar units.
+	Length float64
+	// TurnedBack says that the object came back towards where it had just been.
+	TurnedBack bool
+}
+
+// An Extreme is what was measured at a fix, and what is usual there: a distance
+// for Place, a speed for Pace, seconds for Dwell, and an hour for Hour.
+type Extreme struct {
+	excess       float32
+	Value, Usual float32
+}
+
+const (
+	none = -1
+	// maxExcess keeps two fixes far away from outweighing a long detour.
+	maxExcess = 10
+	// decay is how much evidence a usual step wears down.
+	decay = 0.5
+	// A stretch ends after this many usual moves and steps, so that crossing a
+	// usual road does not cut a detour in two.
+	calmMoves = 2
+	calmSteps = 1.5
+)
+
+// Follow starts on a trip. The reference trip self, if any, is left out.
+func (a *Atlas) Follow(self int32) Follower {
+	return Follower{atlas: a, self: self, doubted: none, offRoute: -originSteps}
+}
+
+// Step takes the trip's fix number i. It reports whether the object moved to
+// place, as opposed to standing still or perhaps being misplaced.
+func (f *Follower) Step(i int, place geo.Vec, now int64) (moved bool) {
+	a := f.atlas
+	place = a.inSteps(place)
+	if i == 0 {
+		f.walker, f.lastSeen = newWalker(place, now), now
+		return true
+	}
+	length := place.Distance(f.walker.at)
+	if length < a.radius {
+		f.lastSeen, f.doubted = now, none
+		f.stand(i, now)
+		return false
+	}
+	left := a.leftAt(f.lastSeen, now, length)
+	if f.doubted == none && time.Duration(left-f.lastSeen) > a.stop {
+		f.stand(i, left) // some trackers say nothing until they move again
+	}
+
+	tried := f.walker
+	p := tried.move(place, now, a.underWay(tried.arrived, left, now))
+	extremes, unusual := f.examine(&p, tried.waypoints)
+	if unusual && f.doubted == none && (!f.Stretch.Active || f.calm.moves > 0) {
+		f.doubted = i
+		return false
+	}
+	if unusual {
+		f.extend(f.doubted, i)
+		f.Stretch.TurnedBack = f.Stretch.TurnedBack || extremes[Origin].excess > 0 && p.origin.dot(p.heading) < -1
+	}
+	f.walker, f.arrival, f.lastSeen, f.doubted = tried, i, now, none
+	if extremes[Place].excess > 0 {
+		f.offRoute = tried.waypoints
+	}
+	if f.Stretch.Active {
+		f.weigh(&extremes, unusual, length)
+	}
+	return true
+}
+
+// examine asks each view about a pose.
+func (f *Follower) examine(p *pose, waypoints int) (extremes [Views]Extreme, unusual bool) {
+	a := f.atlas
+	views := p.known & a.views
+	if waypoints-f.offRoute <= originSteps {
+		views &^= 1<<Origin | 1<<Pace // coming back from a detour is not a second anomaly
+	}
+	if waypoints-f.offRoute <= 1 {
+		views &^= 1 << Heading
+	}
+	for view := range Dwell {
+		if views&(1<<view) == 0 {
+			continue
+		}
+		distance, nearest := a.distance(p, view, f.self, a.tolerance[view])
+		if distance <= a.tolerance[view] {
+			continue
+		}
+		extremes[view], unusual = a.extreme(view, p, nearest, distance), true
+		if view == Place {
+			break // where nobody goes, nothing else is usual either
+		}
+	}
+	return extremes, unusual
+}
+
+func (a *Atlas) extreme(view View, p *pose, nearest *trace, distance float32) Extreme {
+	e := Extreme{excess: distance / a.tolerance[view], Value: distance * float32(a.set.Step)}
+	usual := &pose{}
+	if nearest != nil {
+		usual = &nearest.pose
+	}
+	switch view {
+	case Pace:
+		e.Value = a.speed(p)
+		if usual.knows(Pace) {
+			e.Usual = a.speed(usual)
+		}
+	case Hour:
+		e.Value, e.Usual = p.hour, usual.hour
+	case Dwell:
+		seconds := float32(a.stop.Seconds())
+		e.Value, e.Usual = p.dwell*seconds, max(1, usual.dwell)*seconds
+	}
+	return e
+}
+
+func (a *Atlas) speed(p *pose) float32 {
+	return float32(paceSteps * a.set.Step / math.Exp(float64(p.pace)))
+}
+
+// stand judges the time spent at the present place, up to now.
+func (f *Follower) stand(i int, now int64) {
+	a := f.atlas
+	p := f.walker.pose()
+	p.dwell = float32(now-f.walker.arrived) / float32(a.stop)
+	if f.Stretch.Active && f.calm.moves == 0 {
+		f.Stretch.Last = i
+	}
+	if p.dwell <= a.tolerance[Dwell] {
+		return
+	}
+	distance, nearest := a.distance(&p, Dwell, f.self, a.tolerance[Dwell])
+	// Off the usual routes, only the wait itself counts, not the way to a road.
+	distance = min(distance, p.dwell)
+	if distance <= a.tolerance[Dwell] {
+		return
+	}
+	f.extend(f.arrival, i)
+	f.calm = calm{}
+	e := a.extreme(Dwell, &p, nearest, distance)
+	f.Stretch.Evidence[Dwell] = max(f.Stretch.Evidence[Dwell], e.excess-1)
+	f.Stretch.Peak[Dwell] = f.Stretch.Evidence[Dwell]
+	if e.excess >= f.Stretch.Worst[Dwell].excess {
+		f.Stretch.Worst[Dwell] = e
+	}
+}
+
+// extend takes the stretch up to fix last, beginning one at first if need be.
+func (f *Follower) extend(first, last int) {
+	if !f.Stretch.Active {
+		f.Stretch = Stretch{Active: true, First: first}
+	}
+	f.Stretch.Last = last
+}
+
+// weigh adds a move to the evidence, as a cumulative sum that usual moves wear
+// down. It counts by the way covered, so the rate of fixes does not matter.
+func (f *Follower) weigh(extremes *[Views]Extreme, unusual bool, steps float64) {
+	s := &f.Stretch
+	weight := float32(min(steps, 2))
+	for view, e := range extremes[:Dwell] {
+		if e.excess == 0 {
+			s.Evidence[view] = max(0, s.Evidence[view]-float32(weight*decay))
+			continue
+		}
+		s.Evidence[view] += float32(weight * float32(math.Log(min(float64(e.excess), maxExcess))))
+		s.Peak[view] = max(s.Peak[view], s.Evidence[view])
+		if e.excess > s.Worst[view].excess {
+			s.Worst[view] = e
+		}
+	}
+	if unusual {
+		s.Length += (f.calm.steps + steps) * f.atlas.set.Step
+		f.calm = calm{}
+		return
+	}
+	f.calm = calm{f.calm.moves + 1, f.calm.steps + steps}
+	if f.calm.moves >= calmMoves && f.calm.steps >= calmSteps {
+		s.Active, f.calm = false, calm{}
+	}
+}

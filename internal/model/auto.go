@@ -1,0 +1,135 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"offcourse/internal/atlas"
+	"offcourse/internal/geo"
+	"offcourse/internal/parallel"
+	"offcourse/internal/peers"
+	"offcourse/internal/shape"
+	"offcourse/internal/stats"
+	"offcourse/internal/text"
+	"offcourse/window"
+)
+
+// auto is the default method. It weighs a trip's course, by Φ, and its
+// stretches, by the atlas, against the trip's peers.
+type auto struct {
+	fleet      *peers.Fleet
+	references []reference // one for each set of peers
+	scales     scales
+}
+
+type reference struct {
+	set   *peers.Set
+	atlas *atlas.Atlas
+	bank  *shape.Bank
+}
+
+func fitAuto(ctx context.Context, trips []window.Trip, s Settings, _ bool) (method, []float64, error) {
+	a := &auto{fleet: peers.Sort(trips)}
+	if !slices.ContainsFunc(a.fleet.Tracks, func(t *peers.Track) bool { return t.Extent > 0 }) {
+		return nil, nil, fmt.Errorf("%w: none of the %d trips moves", ErrTooLittle, len(trips))
+	}
+	if err := a.drawReferences(ctx, s); err != nil {
+		return nil, nil, err
+	}
+	trials, err := parallel.Map(ctx, stats.Spread(a.fleet.Tracks, maxTrials), a.try)
+	if err != nil {
+		return nil, nil, err
+	}
+	a.fleet.Forget()
+	var normal []float64
+	a.scales, normal, err = a.calibrate(ctx, trials)
+	return a, normal, err
+}
+
+func (a *auto) drawReferences(ctx context.Context, s Settings) error {
+	a.references = make([]reference, len(a.fleet.Sets))
+	var jobs []func() error
+	for i, set := range a.fleet.Sets {
+		r := &a.references[i]
+		r.set = set
+		jobs = append(jobs, func() error {
+			r.atlas = atlas.New(set, atlas.Options{TimeOfDay: s.TimeOfDay, MinDistance: s.MinDistance})
+			return nil
+		}, func() (err error) {
+			r.bank, err = shape.New(set, shape.Options{Psi: s.Psi, Seed: s.Seed})
+			return err
+		})
+	}
+	failures, err := parallel.Map(ctx, jobs, func(job func() error) error { return job() })
+	return errors.Join(append(failures, err)...)
+}
+
+func (a *auto) String() string {
+	var groups int
+	var intervals, steps, corridors []float64
+	for _, r := range a.references {
+		if r.set.Group != "" {
+			groups++
+		}
+		intervals, steps = append(intervals, float64(r.set.Interval)), append(steps, r.set.Step)
+		corridors = append(corridors, r.atlas.Corridor())
+	}
+	planar := a.references[0].set.Planar
+	return fmt.Sprintf("%s, %s with peers enough; a fix every %s, steps of %s, off route beyond %s",
+		text.Count(a.fleet.Regions(), "region"), text.Count(groups, "group"), text.Duration(time.Duration(stats.Median(intervals))),
+		text.Distance(stats.Median(steps), planar), text.Distance(stats.Median(corridors), planar))
+}
+
+type autoFollower struct {
+	scales    *scales
+	set       *peers.Set
+	stretches atlas.Follower
+	course    shape.Follower
+	// weighed and level save working out the same level at every fix of a stretch.
+	weighed [atlas.Views]float32
+	level   float64
+}
+
+func (a *auto) follow(trip *window.Trip) follower { return a.newFollower(trip) }
+
+func (a *auto) newFollower(trip *window.Trip) *autoFollower {
+	r, self := a.references[a.fleet.SetFor(trip).Index], a.fleet.Identify(trip)
+	return &autoFollower{scales: &a.scales, set: r.set, stretches: r.atlas.Follow(self.Index), course: r.bank.Follow(self), level: noLevel}
+}
+
+// measure gives Φ only the places that the atlas believes, so a stray fix spoils neither.
+func (f *autoFollower) measure(trip *window.Trip, i int) (look shape.Look, looked bool) {
+	fix := trip.Fixes[i]
+	place := geo.Embed(fix.X, fix.Y, trip.Planar)
+	if !f.stretches.Step(i, place, fix.UnixNano) {
+		return look, false
+	}
+	return f.course.Step(place)
+}
+
+func (f *autoFollower) step(trip *window.Trip, i int) reading {
+	r := reading{course: noLevel}
+	if look, looked := f.measure(trip, i); looked {
+		r.course = f.scales.courseLevel(f.set, underWay, look)
+	}
+	s := &f.stretches.Stretch
+	if s.Evidence != f.weighed {
+		f.weighed, f.level = s.Evidence, f.scales.stretchLevel(s.Evidence)
+	}
+	r.stretch = stretch{active: s.Active, first: s.First, last: s.Last, level: f.level}
+	return r
+}
+
+func (f *autoFollower) finish(*window.Trip) float64 {
+	return f.scales.courseLevel(f.set, finished, f.course.Finish())
+}
+
+func (f *autoFollower) similar(whole bool) (trips []*window.Trip) {
+	for _, track := range f.course.Similar(whole) {
+		trips = append(trips, track.Trip)
+	}
+	return trips
+}

@@ -1,0 +1,120 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"offcourse/internal/atlas"
+	"offcourse/internal/shape"
+	"offcourse/internal/text"
+	"offcourse/window"
+)
+
+// fragmentSteps is how much of a usual trip must be missing to be worth a word.
+const fragmentSteps = 3
+
+func (f *autoFollower) explainStretch(trip *window.Trip) finding {
+	s := &f.stretches.Stretch
+	view := f.cause(s)
+	worst := s.Worst[view]
+	found := finding{distance: s.Length, duration: time.Duration(trip.Fixes[s.Last].UnixNano - trip.Fixes[s.First].UnixNano)}
+	way, lasting := text.Distance(s.Length, trip.Planar), text.Duration(found.duration)
+	switch view {
+	case atlas.Place:
+		found.distance = float64(worst.Value)
+		found.reason = fmt.Sprintf("%s from %s, for %s", text.Distance(found.distance, trip.Planar), f.routes(), lasting)
+	case atlas.Heading:
+		found.reason = fmt.Sprintf("went %s against or across the usual direction, for %s", way, lasting)
+	case atlas.Origin:
+		turn := "took a turn that others on its way do not"
+		if s.TurnedBack {
+			turn = "turned back where others go on"
+		}
+		found.reason = fmt.Sprintf("%s, and went %s in %s", turn, way, lasting)
+	case atlas.Pace:
+		found.reason = fmt.Sprintf("went %s%s, for %s", text.Speed(float64(worst.Value), trip.Planar), whereUsual(worst, trip.Planar), lasting)
+	case atlas.Hour:
+		found.reason = fmt.Sprintf("under way at %s UTC where the nearest usual time is %s, for %s", clock(worst.Value), clock(worst.Usual), lasting)
+	default:
+		found.distance, found.standingOnly = float64(s.Worst[atlas.Place].Value), true
+		found.duration = max(found.duration, seconds(worst.Value))
+		found.reason = fmt.Sprintf("stood %s where up to %s is usual", text.Duration(seconds(worst.Value)), text.Duration(seconds(worst.Usual)))
+	}
+	return found
+}
+
+// cause returns the view that best explains a stretch: the simplest of those
+// that are nearly as strong as the strongest.
+func (f *autoFollower) cause(s *atlas.Stretch) atlas.View {
+	enough := 0.75 * f.scales.stretchLevel(s.Peak)
+	if s.TurnedBack && f.scales.viewLevel(atlas.Place, s.Peak[atlas.Place]) < enough && f.scales.viewLevel(atlas.Dwell, s.Peak[atlas.Dwell]) < enough {
+		return atlas.Origin
+	}
+	for _, view := range []atlas.View{atlas.Place, atlas.Dwell, atlas.Heading, atlas.Origin, atlas.Pace} {
+		if f.scales.viewLevel(view, s.Peak[view]) >= enough {
+			return view
+		}
+	}
+	return atlas.Hour
+}
+
+func (f *autoFollower) routes() string {
+	if f.set.Group != "" {
+		return "its group's usual routes"
+	}
+	return "any usual route"
+}
+
+func whereUsual(speed atlas.Extreme, planar bool) string {
+	if speed.Usual == 0 {
+		return ", unlike any trip nearby"
+	}
+	limit := "at most"
+	if speed.Usual > speed.Value {
+		limit = "at least"
+	}
+	return fmt.Sprintf(" where %s %s is usual", limit, text.Speed(float64(speed.Usual), planar))
+}
+
+func seconds(s float32) time.Duration { return time.Duration(float64(s) * float64(time.Second)) }
+
+func clock(hour float32) string { return time.Time{}.Add(seconds(hour * 3600)).Format("15:04") }
+
+func (f *autoFollower) explainCourse(trip *window.Trip, last int, whole bool) finding {
+	d := f.course.Depart(trip.Fixes[:last+1], whole)
+	words := func(length float64) string { return text.Distance(length, trip.Planar) }
+	found := finding{distance: d.Stray, duration: d.Away}
+	elapsed := time.Duration(trip.Fixes[last].UnixNano - trip.Fixes[0].UnixNano)
+	switch {
+	case f.lacks(d, d.Before):
+		// Every trip looks like this that was under way when the feed began.
+		found.excused = true
+		found.reason = fmt.Sprintf("first heard %s along a usual route, and kept to it", words(d.Before))
+	case whole && f.lacks(d, d.After):
+		found.distance, found.duration = d.After, d.Missed
+		found.reason = fmt.Sprintf("ended %s and %s short of where similar trips end", words(d.After), text.Duration(d.Missed))
+	case d.Length > 1.3*d.UsualLength+f.set.Step || whole && d.UsualLength > 1.3*d.Length+f.set.Step:
+		found.distance, found.duration = max(d.Stray, math.Abs(d.Length-d.UsualLength)), elapsed
+		found.reason = fmt.Sprintf("covered %s in %s where similar trips cover %s", words(d.Length), text.Duration(elapsed), words(d.UsualLength))
+	case d.Follows:
+		found.reason = fmt.Sprintf("took a course that few trips take, %s in %s", words(d.Length), text.Duration(elapsed))
+		found.distance, found.duration = max(d.Stray, f.set.Step), elapsed
+	case d.Stray > f.set.Step:
+		found.reason = fmt.Sprintf("up to %s from the course of the most similar trips, for %s", words(d.Stray), text.Duration(d.Away))
+	default:
+		found.distance, found.duration = d.Length, elapsed
+		found.reason = fmt.Sprintf("took usual roads in an unusual order or direction, %s in %s", words(d.Length), text.Duration(elapsed))
+	}
+	return found
+}
+
+func (f *autoFollower) lacks(d shape.Departure, part float64) bool {
+	return d.Follows && part > fragmentSteps*f.set.Step
+}
+
+// isFragment reports whether a finished trip is a usual one with an end missing.
+func (f *autoFollower) isFragment(trip *window.Trip) bool {
+	d := f.course.Depart(trip.Fixes, true)
+	return f.lacks(d, d.Before) || f.lacks(d, d.After)
+}
