@@ -88,7 +88,7 @@ const (
 	latest    = 5_680_281_600 * int64(time.Second)  // the year 2150
 	maxPlanar = 1e12
 	maxText   = 1024 // bytes in an object id, a trip value or a group
-	maxExtra  = 64
+	maxExtra  = 16
 )
 
 // screen returns the reason why a point is of no use whatever came before it, or "".

@@ -70,7 +70,7 @@ func (t *Track) Patience(r *Rules) time.Duration {
 	switch {
 	case s.flushable():
 		return min(s.quietWait(), s.gap())
-	case t.open() || len(t.queue)+len(t.suspects)+len(t.leadIn) > 0:
+	case !t.Closed():
 		return s.gap()
 	case t.started:
 		return s.memory()
@@ -108,6 +108,9 @@ func (t *Track) Close(r *Rules, o Observer) {
 	s.settle()
 	s.end(endClosed)
 }
+
+// Closed reports whether Close would have nothing to do.
+func (t *Track) Closed() bool { return !t.open() && len(t.queue)+len(t.suspects)+len(t.leadIn) == 0 }
 
 // CopyFrom makes t a checkpoint of other, in a time that does not grow with the
 // trip. The two share the trip's memory, so only one of them may go on.

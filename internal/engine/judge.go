@@ -1,0 +1,163 @@
+package engine
+
+import (
+	"hash/fnv"
+	"time"
+
+	"offcourse/internal/model"
+	"offcourse/internal/sample"
+	"offcourse/window"
+)
+
+const (
+	// Mapping all open trips again at once would stall a large fleet's alerts. So each
+	// fix pays for mapping remapPerFix old ones, and up to remapBurst can be saved up.
+	remapPerFix = 2
+	remapBurst  = 20_000
+
+	// Limits on the fixes of trips that wait for a model: one to pause at, one to drop at.
+	crowdedFixes = 500_000
+	maxHeldFixes = 2_000_000
+
+	// offersPerHour is how many of a group's trips in one hour are all offered to the
+	// sample. After that a falling share is, some 800 of the first 100,000.
+	offersPerHour = 100
+	maxOfferHours = 4096
+)
+
+// judging is false while trips are held, so that an object's events stay in order.
+func (s *Shard) judging() bool { return s.model != nil && len(s.held.trips) == 0 }
+
+func (s *Shard) advance(o *object, out *Output) {
+	trip := o.track.Trip()
+	if !s.judging() || o.ledger.Seen == len(trip.Fixes) {
+		return
+	}
+	watch := s.watchOf(o, trip)
+	out.Events = watch.Advance(trip, out.Events)
+	o.watch, o.ledger = watch, watch.Ledger()
+}
+
+func (s *Shard) watchOf(o *object, trip *window.Trip) *model.Watch {
+	switch {
+	case o.watch == nil:
+	case o.watch.Model() != s.model && s.remapCredit > 0:
+		s.remapCredit -= len(trip.Fixes)
+	default:
+		return o.watch
+	}
+	return s.model.Watch(o.ledger)
+}
+
+func (s *Shard) finish(o *object, trip window.Trip, out *Output) {
+	verdict := model.Unjudged
+	// An alert that is open must close, whatever else is true of its trip.
+	unsaid := o.ledger == model.Ledger{}
+	switch {
+	case s.judging():
+		verdict = s.conclude(s.watchOf(o, &trip), &trip, out)
+	case unsaid && len(trip.Fixes) < model.MinFixes:
+		out.Verdicts[model.Unjudged]++
+	case unsaid && s.model == nil && s.held.fixes >= maxHeldFixes:
+		out.Verdicts[model.Unjudged]++
+		out.Unheld++
+	default:
+		s.held.push(heldTrip{trip, o.ledger})
+	}
+	o.watch, o.ledger = nil, model.Ledger{}
+	if len(trip.Fixes) >= model.MinFixes && s.offers.admit(&trip, s.storage != nil) {
+		out.Samples = append(out.Samples, sample.NewEntry(trip, verdict == model.Anomalous))
+	}
+}
+
+func (s *Shard) conclude(watch *model.Watch, trip *window.Trip, out *Output) (verdict model.Verdict) {
+	out.Events, verdict = watch.Finish(trip, s.config.EmitAll, out.Events)
+	out.Verdicts[verdict]++
+	return verdict
+}
+
+// A heldTrip ended before there was a model.
+type heldTrip struct {
+	trip   window.Trip
+	ledger model.Ledger
+}
+
+// heldTrips is a queue. It never overwrites an element, so a copy of it is a checkpoint.
+type heldTrips struct {
+	trips []heldTrip
+	first uint64 // numbers trips[0] among all that were ever held
+	fixes int
+}
+
+func (h *heldTrips) push(held heldTrip) {
+	h.trips = append(h.trips, held)
+	h.fixes += len(held.trip.Fixes)
+}
+
+func (h *heldTrips) pop() heldTrip {
+	held := h.trips[0]
+	if h.trips = h.trips[1:]; len(h.trips) == 0 {
+		h.trips = nil
+	}
+	h.first++
+	h.fixes -= len(held.trip.Fixes)
+	return held
+}
+
+// Held returns the number of finished trips that wait to be judged.
+func (s *Shard) Held() int { return len(s.held.trips) }
+
+// Crowded reports that many trips wait for a model. If a fit is under way the
+// caller should wait for it, because at four times as many they go unjudged.
+func (s *Shard) Crowded() bool { return s.model == nil && s.held.fixes >= crowdedFixes }
+
+// judgeHeld reports whether it judged all that it could.
+func (s *Shard) judgeHeld(work *budget, out *Output) bool {
+	for s.model != nil && len(s.held.trips) > 0 {
+		if work.spent() {
+			return false
+		}
+		held := s.held.pop()
+		work.spend(&held.trip)
+		s.conclude(s.model.Watch(held.ledger), &held.trip, out)
+	}
+	return true
+}
+
+// offers keeps a huge fleet from flooding the sample. It takes no notice of
+// verdicts, which would bias the next model.
+type offers struct {
+	counts  map[groupHour]int
+	pending []groupHour // counted in this transaction
+}
+
+type groupHour struct {
+	group string
+	hour  int64
+}
+
+func (f *offers) admit(trip *window.Trip, undoable bool) bool {
+	if f.counts == nil || len(f.counts) >= maxOfferHours {
+		f.counts, f.pending = map[groupHour]int{}, nil
+	}
+	key := groupHour{trip.Group, trip.Fixes[0].UnixNano / int64(time.Hour)}
+	f.counts[key]++
+	if undoable {
+		f.pending = append(f.pending, key)
+	}
+	if f.counts[key] <= offersPerHour {
+		return true
+	}
+	lot := fnv.New64a()
+	_, _ = lot.Write([]byte(sample.Key(trip))) // a hash never fails
+	return lot.Sum64()%uint64(f.counts[key]) < offersPerHour
+}
+
+func (f *offers) commit() { f.pending = f.pending[:0] }
+
+func (f *offers) undo() {
+	for _, key := range f.pending {
+		f.counts[key]--
+	}
+	f.commit()
+}

@@ -1,0 +1,112 @@
+package engine
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"offcourse/window"
+)
+
+// A budget bounds the trips that one call ends, so that its transaction cannot time out.
+type budget struct{ trips, fixes int }
+
+func newBudget() *budget { return &budget{trips: 1000, fixes: 100_000} }
+
+func unlimited() *budget { return &budget{math.MaxInt, math.MaxInt} }
+
+func (b *budget) spent() bool { return b.trips <= 0 || b.fixes <= 0 }
+
+func (b *budget) spend(trip *window.Trip) {
+	b.trips--
+	b.fixes -= len(trip.Fixes)
+}
+
+// Tick says that all points that arrived up to now, in Unix nanoseconds, have been
+// added. It must not be called while lagging: a backlog is not silence.
+//
+// It lets in fixes that waited for earlier ones, ends silent trips and judges held
+// ones. If there are very many it returns false, and leaves some for the next call.
+func (s *Shard) Tick(now int64, out *Output) (done bool) {
+	now = coarse(now)
+	work := newBudget()
+	if !s.judgeHeld(work, out) {
+		return false
+	}
+	if now <= s.soonest {
+		return true
+	}
+	for i := len(s.objects) - 1; i >= 0; i-- {
+		if now <= s.due[i] {
+			continue
+		}
+		if work.spent() {
+			return false
+		}
+		o, wasOpen := s.objects[i], s.open
+		trip := *o.track.Trip()
+		if s.checkSilence(o, now, out); o.slot >= 0 {
+			s.idle(o, time.Duration(now-o.arrived), out)
+		}
+		if s.open < wasOpen {
+			work.spend(&trip)
+		}
+	}
+	if s.soonest = never; len(s.due) > 0 {
+		s.soonest = slices.Min(s.due)
+	}
+	return true
+}
+
+// idle tells an object's track of a silence, if that is long enough to matter.
+func (s *Shard) idle(o *object, quiet time.Duration, out *Output) {
+	patience := o.track.Patience(&s.config.Rules)
+	if patience == 0 || quiet <= patience {
+		s.schedule(o)
+		return
+	}
+	s.enter(o, out)
+	s.noteAbsence(o)
+	o.track.Idle(quiet, &s.config.Rules, &s.visit)
+	if o.isOpen() && !o.absence.raised {
+		o.absence = absence{} // the trip goes on, perhaps with more fixes than were noted
+	}
+	s.leave(o, out)
+}
+
+// schedule sets when a tick next has work with an object. It returns false if none ever will.
+func (s *Shard) schedule(o *object) bool {
+	due := s.silenceDue(o)
+	if patience := o.track.Patience(&s.config.Rules); patience > 0 {
+		due = min(due, o.arrived+int64(patience))
+	}
+	s.due[o.slot], s.soonest = due, min(s.soonest, due)
+	return due != never
+}
+
+// Drain ends every open trip and closes every alert. With no model, the trips are held.
+func (s *Shard) Drain(out *Output) { s.drain(unlimited(), out) }
+
+// DrainSome does as much of a Drain as is safe in one transaction, and reports whether that was all.
+func (s *Shard) DrainSome(out *Output) (done bool) { return s.drain(newBudget(), out) }
+
+func (s *Shard) drain(work *budget, out *Output) bool {
+	if !s.judgeHeld(work, out) {
+		return false
+	}
+	for i := len(s.objects) - 1; i >= 0; i-- {
+		o := s.objects[i]
+		if o.track.Closed() && !o.absence.noted() {
+			continue
+		}
+		if work.spent() {
+			return false
+		}
+		work.spend(o.track.Trip())
+		s.enter(o, out)
+		o.track.Close(&s.config.Rules, &s.visit)
+		s.giveUp(o, out)
+		s.leave(o, out)
+	}
+	return true
+}
