@@ -31,7 +31,10 @@ type Trip struct {
 	ID     string // the input's trip value, or one made from the trip's start
 	Group  string
 	Planar bool
-	Fixes  []Fix
+	// Interrupted says that the fixes stopped coming, so the trip may have gone
+	// on unheard. It is not blamed for ending where it does.
+	Interrupted bool
+	Fixes       []Fix
 	// Extra holds the further measurements of all fixes, one fix after another.
 	Extra []float64
 }

@@ -1,6 +1,7 @@
 package atlas
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -125,11 +126,11 @@ func (f *Follower) examine(p *pose, waypoints int) (extremes [Views]Extreme, unu
 		if views&(1<<view) == 0 {
 			continue
 		}
-		distance, nearest := a.distance(p, view, f.self, a.tolerance[view])
+		distance, witness := a.distance(p, view, f.self, a.tolerance[view])
 		if distance <= a.tolerance[view] {
 			continue
 		}
-		extremes[view], unusual = a.extreme(view, p, nearest, distance), true
+		extremes[view], unusual = a.extreme(view, p, witness, distance), true
 		if view == Place {
 			break // where nobody goes, nothing else is usual either
 		}
@@ -137,11 +138,11 @@ func (f *Follower) examine(p *pose, waypoints int) (extremes [Views]Extreme, unu
 	return extremes, unusual
 }
 
-func (a *Atlas) extreme(view View, p *pose, nearest *trace, distance float32) Extreme {
+func (a *Atlas) extreme(view View, p *pose, witness *trace, distance float32) Extreme {
 	e := Extreme{excess: distance / a.tolerance[view], Value: distance * float32(a.set.Step)}
 	usual := &pose{}
-	if nearest != nil {
-		usual = &nearest.pose
+	if witness != nil {
+		usual = &witness.pose
 	}
 	switch view {
 	case Pace:
@@ -173,7 +174,7 @@ func (f *Follower) stand(i int, now int64) {
 	if p.dwell <= a.tolerance[Dwell] {
 		return
 	}
-	distance, nearest := a.distance(&p, Dwell, f.self, a.tolerance[Dwell])
+	distance, witness := a.distance(&p, Dwell, f.self, a.tolerance[Dwell])
 	// Off the usual routes, only the wait itself counts, not the way to a road.
 	distance = min(distance, p.dwell)
 	if distance <= a.tolerance[Dwell] {
@@ -181,11 +182,13 @@ func (f *Follower) stand(i int, now int64) {
 	}
 	f.extend(f.arrival, i)
 	f.calm = calm{}
-	e := a.extreme(Dwell, &p, nearest, distance)
+	e := a.extreme(Dwell, &p, witness, distance)
 	f.Stretch.Evidence[Dwell] = max(f.Stretch.Evidence[Dwell], e.excess-1)
 	f.Stretch.Peak[Dwell] = f.Stretch.Evidence[Dwell]
-	if e.excess >= f.Stretch.Worst[Dwell].excess {
-		f.Stretch.Worst[Dwell] = e
+	if worst := &f.Stretch.Worst[Dwell]; e.Value > worst.Value {
+		// Later, the nearest wait as long is one far away, such as at a terminus.
+		e.Usual = cmp.Or(worst.Usual, e.Usual)
+		*worst = e
 	}
 }
 

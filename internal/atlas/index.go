@@ -137,13 +137,13 @@ type vote struct {
 }
 
 // ask returns how far one must go to find a quorum, but at most limit, and the
-// nearest trace found. It stops once the distance is known to be within enough.
-func (x *index) ask(p poll, limit float32) (distance float32, nearest *trace) {
+// trace that completes it. It stops once the distance is known to be within enough.
+func (x *index) ask(p poll, limit float32) (distance float32, witness *trace) {
 	for i := range p.votes {
 		p.votes[i] = vote{squared: square(limit), voter: peers.Nobody}
 	}
 	x.visit(0, &p)
-	return float32(math.Sqrt(float64(p.bound()))), p.votes[0].trace
+	return float32(math.Sqrt(float64(p.bound()))), p.votes[peers.Quorum-1].trace
 }
 
 func (p *poll) bound() float32 { return p.votes[peers.Quorum-1].squared }

@@ -91,6 +91,10 @@ func (f *autoFollower) explainCourse(trip *window.Trip, last int, whole bool) fi
 		// Every trip looks like this that was under way when the feed began.
 		found.excused = true
 		found.reason = fmt.Sprintf("first heard %s along a usual route, and kept to it", words(d.Before))
+	case whole && trip.Interrupted && (f.lacks(d, d.After) || f.hadFarToGo(trip)):
+		// And every trip looks like this that was under way when the feed failed.
+		found.excused = true
+		found.reason = fmt.Sprintf("last heard %s into its trip, with farther to go", words(d.Length))
 	case whole && f.lacks(d, d.After):
 		found.distance, found.duration = d.After, d.Missed
 		found.reason = fmt.Sprintf("ended %s and %s short of where similar trips end", words(d.After), text.Duration(d.Missed))
@@ -113,8 +117,14 @@ func (f *autoFollower) lacks(d shape.Departure, part float64) bool {
 	return d.Follows && part > fragmentSteps*f.set.Step
 }
 
+// hadFarToGo reports whether the trips that began like this one went on much farther.
+func (f *autoFollower) hadFarToGo(trip *window.Trip) bool {
+	d := f.course.Depart(trip.Fixes, false)
+	return d.UsualLength > 1.2*d.Length+fragmentSteps*f.set.Step
+}
+
 // isFragment reports whether a finished trip is a usual one with an end missing.
 func (f *autoFollower) isFragment(trip *window.Trip) bool {
 	d := f.course.Depart(trip.Fixes, true)
-	return f.lacks(d, d.Before) || f.lacks(d, d.After)
+	return f.lacks(d, d.Before) || f.lacks(d, d.After) || trip.Interrupted && f.hadFarToGo(trip)
 }

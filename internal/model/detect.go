@@ -19,10 +19,8 @@ type Outcome struct {
 }
 
 // Judge gives the last word on a finished trip.
-func (m *Model) Judge(trip *window.Trip) Outcome { return m.Watch(Ledger{}).outcome(trip) }
-
-func (w *Watch) outcome(trip *window.Trip) (o Outcome) {
-	events, verdict := w.Finish(trip, true, nil)
+func (m *Model) Judge(trip *window.Trip) (o Outcome) {
+	events, verdict := m.Watch(Ledger{}).Finish(trip, true, nil)
 	if verdict == Unjudged {
 		return o
 	}
@@ -46,26 +44,7 @@ func Detect(ctx context.Context, trips []window.Trip, s Settings) (*Model, []Out
 	if err != nil {
 		return nil, nil, err
 	}
-	var end int64
-	for _, trip := range m.trips {
-		end = max(end, trip.Fixes[len(trip.Fixes)-1].UnixNano)
-	}
-	outcomes, err := parallel.Map(ctx, trips, func(trip window.Trip) Outcome {
-		w := m.Watch(Ledger{})
-		if UnderWayAt(&trip, end) {
-			w.Interrupt()
-		}
-		return w.outcome(&trip)
-	})
+	outcomes, err := parallel.Map(ctx, trips, func(trip window.Trip) Outcome { return m.Judge(&trip) })
 	slices.SortStableFunc(outcomes, func(a, b Outcome) int { return cmp.Compare(b.Trip.Score, a.Trip.Score) })
 	return m, outcomes, err
-}
-
-// UnderWayAt reports whether a trip was still being heard from at a time, such as the end of the input.
-func UnderWayAt(trip *window.Trip, unixNano int64) bool {
-	if len(trip.Fixes) < 2 {
-		return false
-	}
-	first, last := trip.Fixes[0].UnixNano, trip.Fixes[len(trip.Fixes)-1].UnixNano
-	return unixNano-last <= 3*((last-first)/int64(len(trip.Fixes)-1))
 }

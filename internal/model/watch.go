@@ -1,8 +1,6 @@
 package model
 
 import (
-	"math"
-
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -44,8 +42,7 @@ type Watch struct {
 	// alarming says that the latest stretch is strange enough, and large enough, for an alert.
 	alarming bool
 	// worst is the strangest alarming stretch that has ended.
-	worst       *judgement
-	interrupted bool
+	worst *judgement
 }
 
 // A judgement is a finding with its level and verdict.
@@ -65,10 +62,6 @@ func (w *Watch) Model() *Model { return w.model }
 
 // Ledger returns what has been said so far.
 func (w *Watch) Ledger() Ledger { return w.ledger }
-
-// Interrupt tells Finish that the input ended while the trip was under way, so
-// that the trip is not blamed for ending where it did.
-func (w *Watch) Interrupt() { w.interrupted = true }
 
 // Advance judges the fixes that trip has gained, and appends any alerts to events.
 func (w *Watch) Advance(trip *window.Trip, events []sink.Event) []sink.Event {
@@ -192,11 +185,7 @@ func (w *Watch) Finish(trip *window.Trip, all bool, events []sink.Event) ([]sink
 // judgeTrip weighs the whole course and every stretch. Earlier looks at the
 // course no longer count, which is what makes an all-clear possible.
 func (w *Watch) judgeTrip(trip *window.Trip) judgement {
-	threshold, whole := w.model.threshold, true
-	course := w.follower.finish(trip)
-	if w.interrupted && course >= threshold {
-		course, whole = min(course, w.course), false
-	}
+	threshold, course := w.model.threshold, w.follower.finish(trip)
 	j := judgement{finding: finding{reason: "nothing unusual"}, level: max(course, w.peak)}
 	if w.ledger.TripAlert {
 		j.reason = "the trip as a whole turned out usual"
@@ -206,9 +195,10 @@ func (w *Watch) judgeTrip(trip *window.Trip) judgement {
 		return j
 	}
 	if course >= threshold {
-		found := w.follower.explainCourse(trip, len(trip.Fixes)-1, whole)
+		found := w.follower.explainCourse(trip, len(trip.Fixes)-1, true)
 		if found.excused {
-			j.finding, j.level = found, max(w.peak, math.Nextafter(threshold, noLevel)-1/(1+course-threshold))
+			// Just below the threshold, and still in order among its like.
+			j.finding, j.level = found, max(w.peak, threshold-1/(2+course-threshold))
 		} else if found.matters(w.model.settings) {
 			j.finding, j.anomalous = found, true
 		}
