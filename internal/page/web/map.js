@@ -175,7 +175,8 @@ export class FleetMap {
   }
 
   drawMovers() {
-    const [choice, glided, seen] = [readChoice(), this.glided(), []];
+    const [choice, glided] = [readChoice(), this.glided()];
+    const seen = [];
     for (const mover of this.movers.values()) {
       const { x, y } = this.camera.toScreen(between(mover.from, mover, glided));
       if (this.camera.sees({ x, y }, -10) && !this.trails.has(mover.id) && admitsObject(choice, mover.id, mover.group)) {

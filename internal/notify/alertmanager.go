@@ -1,0 +1,120 @@
+package notify
+
+import (
+	"context"
+	"encoding/json"
+	"maps"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"offcourse/sink"
+)
+
+const (
+	// An open alert lapses after this many missed reminders, so that it outlasts a restart but not our death.
+	remindersToLapse = 10
+	alertsInRequest  = 200
+)
+
+var alertNames = map[string]string{
+	sink.Trajectory: "UnusualTrip", sink.Segment: "UnusualStretch", sink.Silence: "ObjectSilent", sink.FeedSilence: "FeedSilent",
+}
+
+// alertmanager speaks version 2 of Alertmanager's API. Alertmanager keeps alerts
+// only in memory and goes by the wall clock, so each is sent again while it lasts.
+type alertmanager struct {
+	url    string
+	link   dashboardLink
+	timing timing
+	// young holds when each alert began to fire, until that is leastFiring ago.
+	young map[string]time.Time
+	// ending holds the alerts that have closed, until they would have lapsed anyway.
+	ending map[string]postedAlert
+}
+
+type postedAlert struct {
+	Labels       map[string]string `json:"labels"`
+	Annotations  map[string]string `json:"annotations"`
+	StartsAt     time.Time         `json:"startsAt"`
+	EndsAt       time.Time         `json:"endsAt"`
+	GeneratorURL string            `json:"generatorURL,omitempty"`
+}
+
+func newAlertmanager(base string, link dashboardLink, timing timing) *alertmanager {
+	const path = "/api/v2/alerts"
+	address, _ := url.Parse(base) // the flags have been checked
+	address.Path = strings.TrimSuffix(strings.TrimSuffix(address.Path, "/"), path) + path
+	return &alertmanager{address.String(), link, timing, map[string]time.Time{}, map[string]postedAlert{}}
+}
+
+func (a *alertmanager) lapse() time.Duration { return remindersToLapse * a.timing.remind }
+
+func (a *alertmanager) send(ctx context.Context, n notice) error {
+	now := time.Now()
+	if n.change == opened || n.change == reported {
+		a.young[n.ID] = now
+	}
+	ends := now
+	switch earliest := a.young[n.ID].Add(a.timing.leastFiring); {
+	case n.change == opened:
+		ends = now.Add(a.lapse())
+	case n.change != cleared && earliest.After(now):
+		ends = earliest
+	}
+	alert := a.alert(n, now, ends)
+	err := a.post(ctx, []postedAlert{alert})
+	if err == nil && n.Final {
+		a.ending[n.ID] = alert
+	}
+	return err
+}
+
+func (a *alertmanager) remind(ctx context.Context, open []notice) error {
+	now := time.Now()
+	maps.DeleteFunc(a.young, func(_ string, since time.Time) bool { return now.Sub(since) > a.timing.leastFiring })
+	maps.DeleteFunc(a.ending, func(_ string, alert postedAlert) bool { return now.Sub(alert.EndsAt) > a.lapse() })
+	alerts := slices.Collect(maps.Values(a.ending))
+	for _, n := range open {
+		alerts = append(alerts, a.alert(n, now, now.Add(a.lapse())))
+	}
+	if len(alerts) == 0 {
+		return errNotWanted
+	}
+	return a.post(ctx, alerts)
+}
+
+// alert puts in labels only what an alert's opening and last word share, since labels are its identity.
+func (a *alertmanager) alert(n notice, now, ends time.Time) postedAlert {
+	alert := postedAlert{
+		Labels: map[string]string{
+			"alertname": alertNames[n.Type], "service": "offcourse", "severity": "warning",
+			"alert_id": n.ID, "object": n.Object, "trip": n.Trip, "group": n.Group,
+		},
+		Annotations: map[string]string{"summary": n.Reason, "last_fix": n.End.UTC().Format(time.RFC3339)},
+		StartsAt:    n.raised, EndsAt: ends, GeneratorURL: a.link.to(n),
+	}
+	maps.DeleteFunc(alert.Labels, func(_, value string) bool { return value == "" })
+	if !n.silence() {
+		alert.Annotations["score"] = strconv.FormatFloat(n.Score, 'f', 1, 64)
+	}
+	if alert.StartsAt.After(now) {
+		alert.StartsAt = now // the scorer's clock is ahead, and a start after the end is refused
+	}
+	return alert
+}
+
+func (a *alertmanager) post(ctx context.Context, alerts []postedAlert) error {
+	for some := range slices.Chunk(alerts, alertsInRequest) {
+		body, err := json.Marshal(some)
+		if err != nil {
+			return err
+		}
+		if err := post(ctx, a.url, nil, body); err != nil {
+			return err
+		}
+	}
+	return nil
+}
