@@ -16,7 +16,8 @@ type binding struct {
 	rules    []selector // one for each of the producer's rules
 	width    int        // the number of names in the header
 	planar   bool
-	mayWrap  bool // the record may be an envelope or a batch of others
+	wrapping wrapping
+	usesKey  bool
 	// typed is true where people and spreadsheets write the values, and so
 	// spell out missing ones.
 	typed        bool
@@ -32,7 +33,7 @@ const none = "none"
 
 func (d *Decoder) bind(syntax string, h *header, p *producer) *binding {
 	b := &binding{producer: p, syntax: syntax, width: len(h.names), planar: d.options.Planar, typed: syntax == formatCSV}
-	r := resolver{header: h, hasKey: d.record.file == nil, hasFile: d.record.file != nil}
+	r := resolver{header: h, inFile: d.record.file != nil}
 	for _, rule := range p.rules {
 		s, _ := r.resolve(rule.field) // an ambiguous field counts as absent
 		b.rules = append(b.rules, s)
@@ -40,12 +41,21 @@ func (d *Decoder) bind(syntax string, h *header, p *producer) *binding {
 	if b.problem = b.bindRoles(r, d.options.fields()); b.problem == nil {
 		b.problem = b.bindExtra(r, d.options.Extra)
 	}
+	b.usesKey = slices.ContainsFunc(b.parts(), func(p part) bool { return p.field == fromKey })
 	if b.problem == nil && d.options.ID == "" && fold(b.roles[roleID].label) == "id" {
 		if rival, _ := r.resolve(telltaleIDs); rival.found() {
 			b.doubt = fmt.Sprintf("taking %q as the object; if that only numbers the rows, add --id %s", b.roles[roleID].label, quote(rival.label))
 		}
 	}
 	return b
+}
+
+// parts returns all that the binding takes from a record.
+func (b *binding) parts() (parts []part) {
+	for _, s := range slices.Concat(b.roles[:], b.extra, b.rules) {
+		parts = append(parts, slices.Concat(s.choices...)...)
+	}
+	return parts
 }
 
 func (b *binding) bindRoles(r resolver, given fields) error {

@@ -18,8 +18,8 @@ type csvSource struct {
 	needed     int // the number of cells up to the last that is used
 }
 
-// tryHeader returns a source if the line names a time or a position under some
-// delimiter. Its binding may still have a problem.
+// tryHeader reads a line as a header, under the delimiter that suits it best.
+// The source is nil if there is none, and its binding may have a problem.
 func (d *Decoder) tryHeader(line []byte, buffer *scan.Buffer) *csvSource {
 	const maxColumns = 5000
 	var best *csvSource
@@ -44,17 +44,29 @@ func (s *csvSource) bindHeader(cells [][]byte) {
 	var names []string
 	for _, cell := range cells {
 		s.headerLine = append(s.headerLine, string(cell))
-		names = append(names, s.toUTF8(string(trim(cell))))
+		names = append(names, asUTF8(string(trim(cell))))
 	}
 	h := newHeader(names)
 	s.binding = s.bind(formatCSV, h, producerOf(h, s.options.Format))
 	s.binding.decimalComma = s.splitter.Delimiter == ';'
 	s.splitter.Width = len(names)
-	for _, selector := range slices.Concat(s.binding.roles[:], s.binding.extra, s.binding.rules) {
-		for _, p := range slices.Concat(selector.choices...) {
-			s.needed = max(s.needed, p.field+1)
+	for _, p := range s.binding.parts() {
+		s.needed = max(s.needed, p.field+1)
+	}
+}
+
+// headerProblem explains why the likeliest header is none.
+func (s *csvSource) headerProblem() error {
+	numbers := 0
+	for _, cell := range s.headerLine {
+		if _, ok := parsePlain(trim([]byte(cell))); ok {
+			numbers++
 		}
 	}
+	if numbers >= 2 {
+		return errors.New("the file has no header: add a first line that names the columns, such as id,time,lat,lon")
+	}
+	return s.binding.problem
 }
 
 // betterThan ranks failed headers, so that the error speaks of the likeliest.

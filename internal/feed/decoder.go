@@ -3,7 +3,9 @@ package feed
 import (
 	"fmt"
 	"slices"
+	"strings"
 
+	"offcourse/internal/feed/registry"
 	"offcourse/internal/feed/stamp"
 	"offcourse/internal/feed/unpack"
 	"offcourse/window"
@@ -15,14 +17,23 @@ type Decoder struct {
 	options Options
 	times   stamp.Parser
 	names   nameTable
-	json    jsonFlattener
 
-	record  record
-	item    int       // the record's number within its batch, or 0
-	out     []outcome // of the message at hand
-	undated string    // the first date of a file that has two readings
-	scratch []byte
-	extras  []float64
+	json, keyJSON flattener
+	shapes        shapeCache
+	gtfs, nmea    *binding
+	registry      *registry.Registry
+	vehicles      vehicleMemory
+	skews         map[string]skew
+
+	record    record
+	rawKey    []byte // until a binding needs it plain
+	keyErr    error
+	enveloped bool      // the record came out of Kafka Connect
+	item      int       // the record's number within its batch, or 0
+	out       []outcome // of the message at hand
+	undated   string    // the first date of a file that has two readings
+	scratch   []byte
+	extras    []float64
 
 	layouts []Layout
 	warned  map[string]bool
@@ -30,6 +41,10 @@ type Decoder struct {
 
 // NewDecoder returns a decoder, or an error that names the wrong option.
 func NewDecoder(o Options) (*Decoder, error) {
+	o.Format = strings.ToLower(o.Format)
+	if syntax, ok := syntaxAliases[o.Format]; ok {
+		o.Format = syntax
+	}
 	if err := o.check(); err != nil {
 		return nil, err
 	}
@@ -40,7 +55,11 @@ func NewDecoder(o Options) (*Decoder, error) {
 	if _, err := unpack.Encoding(o.Encoding); err != nil {
 		return nil, fmt.Errorf("--encoding %w", err)
 	}
-	return &Decoder{options: o, times: times, warned: map[string]bool{}}, nil
+	schemas, err := registry.New(o.SchemaRegistry)
+	if err != nil {
+		return nil, fmt.Errorf("--schema-registry %w", err)
+	}
+	return &Decoder{options: o, times: times, registry: schemas, warned: map[string]bool{}}, nil
 }
 
 // Decode appends the points of one message to dst. The key is the Kafka key or
@@ -57,19 +76,29 @@ func (d *Decoder) Decode(key, value []byte, dst []window.Point) ([]window.Point,
 // DecodeAt is like Decode for a message that arrived at a known time, in Unix
 // nanoseconds. That lets it tell of wrong clocks, and repair them if asked to.
 func (d *Decoder) DecodeAt(key, value []byte, arrival int64, dst []window.Point) ([]window.Point, error) {
-	d.record.key, d.out = key, d.out[:0]
-	d.readJSON(value)
-	return d.collect(arrival, dst)
+	d.begin(key, arrival)
+	if err := d.readMessage(value); err != nil {
+		return dst, err
+	}
+	return d.collect(dst)
 }
 
-func (d *Decoder) collect(_ int64, dst []window.Point) ([]window.Point, error) {
+func (d *Decoder) begin(key []byte, arrival int64) {
+	d.record.key, d.rawKey, d.keyErr, d.record.arrival, d.out = nil, key, nil, arrival, d.out[:0]
+}
+
+func (d *Decoder) collect(dst []window.Point) ([]window.Point, error) {
 	var bad unusableBatch
 	for i := range d.out {
-		if o := &d.out[i]; o.bad != nil {
+		o := &d.out[i]
+		if o.bad != nil {
 			bad = append(bad, o.bad)
-		} else {
-			dst = append(dst, o.Point)
+			continue
 		}
+		if d.record.arrival != 0 {
+			d.checkClock(&o.Point, d.record.arrival)
+		}
+		dst = append(dst, o.Point)
 	}
 	switch len(bad) {
 	case 0:

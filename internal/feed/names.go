@@ -53,8 +53,11 @@ func (d *Decoder) name(b *binding, r role) (string, *Unusable) {
 	}
 	name, ok := d.names.known[string(value)]
 	if !ok {
-		raw := string(value)
-		if name = d.toUTF8(raw); len(name) > MaxNameBytes {
+		raw := string(value[:min(len(value), MaxNameBytes+1)])
+		if name = asUTF8(raw); name != raw {
+			d.warn("encoding", fmt.Sprintf("the text is not UTF-8, so it is read as windows-1252, as in %s; --encoding names another code page", quote(name)))
+		}
+		if len(name) > MaxNameBytes {
 			return "", unusable(TooLarge, "the %s %s is longer than %d bytes", roleNames[r], quote(name), MaxNameBytes)
 		}
 		if b.typed && roundedNumber.MatchString(name) {
@@ -69,9 +72,9 @@ func (d *Decoder) name(b *binding, r role) (string, *Unusable) {
 // roundedNumber is how spreadsheets show a long number, such as an IMEI.
 var roundedNumber = regexp.MustCompile(`^\d[.,]\d{1,5}E\+\d\d$`)
 
-// toUTF8 reads what is not UTF-8 as the commonest code page. Distinct names
+// asUTF8 reads what is not UTF-8 as the commonest code page. Distinct names
 // stay distinct even where that guess is wrong.
-func (d *Decoder) toUTF8(raw string) string {
+func asUTF8(raw string) string {
 	if utf8.ValidString(raw) {
 		return raw
 	}
@@ -81,9 +84,7 @@ func (d *Decoder) toUTF8(raw string) string {
 			runes[i] = rune(raw[i])
 		}
 	}
-	text := string(runes)
-	d.warn("encoding", fmt.Sprintf("the text is not UTF-8, so it is read as windows-1252, as in %s; --encoding names another code page", quote(text)))
-	return text
+	return string(runes)
 }
 
 // isNull recognises how databases and data frames write a missing value.

@@ -22,7 +22,7 @@ const (
 type Options struct {
 	Format   string   `group:"Input" placeholder:"NAME" help:"The format or producer, where it is not recognised from the content: csv, json, gpx, nmea, gtfs-rt, movebank, traccar, ..."`
 	ID       string   `group:"Input" placeholder:"FIELD" help:"The column or JSON path that names the object. Join several with +. Also @key, @topic, @topic#LEVEL, @file or =TEXT."`
-	Time     string   `group:"Input" placeholder:"FIELD" help:"The field that holds the time, or DATE+TIME."`
+	Time     string   `group:"Input" placeholder:"FIELD" help:"The field that holds the time, or DATE+TIME, or @arrival."`
 	Lat      string   `group:"Input" placeholder:"FIELD" help:"The field that holds the latitude."`
 	Lon      string   `group:"Input" placeholder:"FIELD" help:"The field that holds the longitude."`
 	Trip     string   `group:"Input" placeholder:"FIELD" help:"The field that names the trip, or none."`

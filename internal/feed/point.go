@@ -21,7 +21,9 @@ type outcome struct {
 
 // emit adds the outcome of a record, unless it never claimed to be a fix.
 func (d *Decoder) emit(b *binding, values [][]byte) {
-	d.record.values = values
+	if d.record.values = values; b.usesKey && d.rawKey != nil {
+		d.record.key, d.rawKey = d.plainKey(d.rawKey), nil
+	}
 	for i := range b.rules {
 		rule, value := &b.producer.rules[i], b.rules[i].get(&d.record)
 		if rule.negate == oneOf(value, rule.values) {
@@ -107,7 +109,7 @@ func (d *Decoder) fillPosition(b *binding, p *window.Point) *Unusable {
 
 func (d *Decoder) badCoordinate(field string, value []byte, err error) *Unusable {
 	bad := unusable(BadPosition, "%s %s %v", field, quote(value), err)
-	if d.json.enveloped {
+	if d.enveloped {
 		bad.Detail += "; if it is a DECIMAL column, set decimal.handling.mode=double in the connector"
 	}
 	return bad

@@ -182,6 +182,16 @@ var producers = []producer{
 		rules: []rule{skip("uplink_message.f_port|uplink_message.received_at|"+under(thingsPayload, latNames), "")},
 	},
 	{
+		name: formatGTFS, marks: []string{"vehicle.position.latitude"},
+		fields: fields{
+			roleID: "vehicle.vehicle.id|vehicle.vehicle.label|id", roleTime: "vehicle.timestamp",
+			roleLat: "vehicle.position.latitude", roleLon: "vehicle.position.longitude",
+			// A trip_id alone may be run many times a day.
+			roleTrip:  "vehicle.trip.trip_id+vehicle.trip.start_date+vehicle.trip.start_time|vehicle.trip.trip_id",
+			roleGroup: "vehicle.trip.route_id+vehicle.trip.direction_id|vehicle.trip.route_id",
+		},
+	},
+	{
 		name: "geojson", marks: []string{"type", "geometry.coordinates.0|geometry", "properties|properties*"},
 		fields: fields{
 			roleID:   within("properties", idNames) + "|id|@key|@file",
@@ -210,19 +220,12 @@ func prefixEach(prefix, names string) string {
 	return prefix + strings.ReplaceAll(names, "|", "|"+prefix)
 }
 
-// The syntaxes that --format can name, beside the producers.
-const (
-	formatCSV  = "csv"
-	formatJSON = "json"
-	formatGPX  = "gpx"
-	formatNMEA = "nmea"
-	formatGTFS = "gtfs-rt"
-)
-
 func formatNames() []string {
-	names := []string{formatCSV, formatJSON, formatGPX, formatNMEA, formatGTFS}
-	for _, p := range producers[:len(producers)-1] {
-		names = append(names, p.name)
+	names := slices.Clone(syntaxes)
+	for _, p := range producers {
+		if p.name != "" && p.name != formatGTFS {
+			names = append(names, p.name)
+		}
 	}
 	return names
 }

@@ -165,7 +165,7 @@ func (r *Reader) openNext() error {
 	if err == nil {
 		d := r.decoder
 		r.name, d.record.file, d.times.Order = file.Name, []byte(file.Stem()), r.order
-		r.source, err = d.recognise(file)
+		r.source, err = d.recognise(file.Reader)
 	}
 	switch {
 	case err == nil || errors.Is(err, io.EOF):

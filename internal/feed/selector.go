@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // A selector takes one role's value out of a record. Flags and the table of
@@ -16,6 +17,7 @@ import (
 //	a#2       the second of a's levels, as in an MQTT topic
 //	@key      the Kafka key or MQTT topic, also spelled @topic
 //	@file     the name of the file, without folders or extensions
+//	@arrival  the time at which the message came
 //	=text     the text itself
 type selector struct {
 	choices [][]part // the first that gives a value wins
@@ -34,6 +36,7 @@ type part struct {
 const (
 	fromKey = -1 - iota
 	fromFile
+	fromArrival
 	fromText
 )
 
@@ -41,12 +44,13 @@ const (
 type record struct {
 	values    [][]byte
 	key, file []byte
+	arrival   int64
 }
 
 // A resolver makes selectors for one header.
 type resolver struct {
 	*header
-	hasKey, hasFile bool
+	inFile bool // the records have neither key nor time of arrival
 	// byUser lets a bare name stand for a nested one, or one inside an envelope.
 	byUser bool
 }
@@ -111,9 +115,11 @@ func (r resolver) resolvePart(name string) (p part, label string, err error) {
 	present := true
 	switch {
 	case name == "@key" || name == "@topic":
-		p.field, present = fromKey, r.hasKey
+		p.field, present = fromKey, !r.inFile
 	case name == "@file":
-		p.field, present = fromFile, r.hasFile
+		p.field, present = fromFile, r.inFile
+	case name == "@arrival":
+		p.field, present = fromArrival, !r.inFile
 	case strings.HasPrefix(name, "="):
 		p.field, p.text = fromText, []byte(name[1:])
 	default:
@@ -185,6 +191,11 @@ func (p *part) get(r *record) []byte {
 		value = r.key
 	case fromFile:
 		value = r.file
+	case fromArrival:
+		if r.arrival != 0 {
+			p.text = time.Unix(0, r.arrival).UTC().AppendFormat(p.text[:0], time.RFC3339Nano)
+			value = p.text
+		}
 	case fromText:
 		value = p.text
 	default:
