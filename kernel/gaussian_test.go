@@ -33,7 +33,7 @@ func TestNystromAgreesWithTheExactKernel(t *testing.T) {
 		for range 200 {
 			run := func() []float32 { return points[2*random.IntN(c.points-20):][:2*(5+random.IntN(15))] }
 			xs, ys := run(), run()
-			got := phiOf(k.NewMean(), xs, 2).Dot(phiOf(k.NewMean(), ys, 2))
+			got := phiOf(k.NewMean(), xs).Dot(phiOf(k.NewMean(), ys))
 			worst = max(worst, math.Abs(got-exactGaussian(xs, ys, 2, c.sigma)))
 		}
 		t.Logf("%s: the largest error is %.1g", c.name, worst)
@@ -45,7 +45,7 @@ func TestNystromAgreesWithTheExactKernel(t *testing.T) {
 
 func TestGaussianOfAParkedFleet(t *testing.T) {
 	k := must(NewGaussian(make([]float32, 400), 2, 10, 100, 1))
-	depot, near := phiOf(k.NewMean(), []float32{0, 0}, 2), phiOf(k.NewMean(), []float32{10, 0}, 2)
+	depot, near := phiOf(k.NewMean(), []float32{0, 0}), phiOf(k.NewMean(), []float32{10, 0})
 	if got, want := depot.Dot(near), math.Exp(-0.5); math.Abs(got-want) > 1e-6 {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -118,8 +118,8 @@ func TestIncrementalPhiEqualsTheBatchMean(t *testing.T) {
 	}
 }
 
-func phiOf(mean *Mean, points []float32, dims int) Vector {
-	for x := range slices.Chunk(points, dims) {
+func phiOf(mean *Mean, points []float32) Vector {
+	for x := range slices.Chunk(points, 2) {
 		mean.Add(x)
 	}
 	return mean.Phi(Vector{})
@@ -139,7 +139,7 @@ func TestDotIsTheMeanSimilarityOfAllPairs(t *testing.T) {
 			}
 		}
 	}
-	got, want := phiOf(k.NewMean(), xs, 2).Dot(phiOf(k.NewMean(), ys, 2)), shared/(30*20*50)
+	got, want := phiOf(k.NewMean(), xs).Dot(phiOf(k.NewMean(), ys)), shared/(30*20*50)
 	if want == 0 || math.Abs(got-want) > 1e-6 {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -151,7 +151,7 @@ func TestAParkedFleetLeavesTheRoadsTheirCells(t *testing.T) {
 		points = append(points, float32(i), 500)
 	}
 	k := must(NewIsolation(points, 2, 16, 100, 1))
-	at := func(x, y float32) Vector { return phiOf(k.NewMean(), []float32{x, y}, 2) }
+	at := func(x, y float32) Vector { return phiOf(k.NewMean(), []float32{x, y}) }
 	if depot := at(0, 0).Dot(at(0, 0)); depot < 0.99 {
 		t.Errorf("the depot's similarity to itself is %v", depot)
 	}
