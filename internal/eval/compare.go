@@ -1,0 +1,175 @@
+package eval
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"offcourse/internal/baseline"
+	"offcourse/internal/detector"
+	"offcourse/internal/feature"
+	"offcourse/internal/labels"
+	"offcourse/internal/parallel"
+	"offcourse/internal/stats"
+	"offcourse/window"
+)
+
+// maxSteps bounds the pairs of fixes that one baseline measures, to about ten
+// minutes of one core.
+const maxSteps = 3e11
+
+// A Contest ranks the trips of one set by the paper's methods, each on its own.
+type Contest struct {
+	set Set // its History is the references
+	// Options holds the dimensions and the seed.
+	options feature.Settings
+	// Grid adds a search of the paper's ranges to each method.
+	grid bool
+}
+
+// An Entry is the result of one method.
+type Entry struct {
+	// Measure is a kernel or a distance.
+	Measure  string  `json:"measure"`
+	Detector string  `json:"detector"`
+	AUC      float64 `json:"auc"`
+	Flags    string  `json:"flags"` // the defaults, spelled out
+	Seconds  float64 `json:"seconds"`
+	// Tuned is the best of the grid. It was chosen by looking at the answers, so
+	// it flatters the method.
+	Tuned *Tuned `json:"tuned,omitempty"`
+}
+
+// Tuned is the best setting of a grid.
+type Tuned struct {
+	AUC   float64 `json:"auc"`
+	Flags string  `json:"flags"`
+	Tried int     `json:"tried"`
+}
+
+// NewContest takes the references from the set's history, and leaves out the
+// trips that are neither references nor labelled.
+func NewContest(s Set, options feature.Settings, grid bool) *Contest {
+	references := stats.Spread(parallel.Numbers(s.History), detector.MaxReferences)
+	c := &Contest{Set{History: len(references)}, options, grid}
+	add := func(i int) {
+		c.set.Trips, c.set.Truths = append(c.set.Trips, s.Trips[i]), append(c.set.Truths, s.Truths[i])
+	}
+	for _, i := range references {
+		add(i)
+	}
+	for i, truth := range s.Truths {
+		if _, taken := slices.BinarySearch(references, i); !taken && truth != labels.Unknown {
+			add(i)
+		}
+	}
+	return c
+}
+
+// Kernel returns an entry for each of the detectors on one kernel.
+func (c *Contest) Kernel(ctx context.Context, kernel string, detectors []string) ([]Entry, error) {
+	began, level := time.Now(), c.options
+	level.Kernel = kernel
+	table, flags, err := c.kernelTable(ctx, level)
+	if err != nil {
+		return nil, err
+	}
+	entries := c.atDefaults(table, kernel, flags, detectors, time.Since(began))
+	if !c.grid {
+		return entries, nil
+	}
+	for _, level := range firstLevelGrid(level, c.set.Trips[:c.set.History]) {
+		if table, flags, err = c.kernelTable(ctx, level); err != nil {
+			return nil, err
+		}
+		if err := c.tune(ctx, entries, table, flags); err != nil {
+			return nil, err
+		}
+	}
+	return entries, nil
+}
+
+func (c *Contest) kernelTable(ctx context.Context, level feature.Settings) (detector.Distances, string, error) {
+	features, err := feature.Fit(c.set.Trips[:c.set.History], level)
+	if err != nil {
+		return nil, "", err
+	}
+	phis, err := features.All(ctx, c.set.Trips)
+	if err != nil {
+		return nil, "", err
+	}
+	table, err := detector.NewIndex(phis[:c.set.History]).Table(ctx, phis)
+	return table, features.Settings().Flags() + " ", err
+}
+
+// Affordable says whether the baselines would finish in reasonable time.
+func (c *Contest) Affordable() error {
+	var steps, referenceFixes float64
+	for i, trip := range c.set.Trips {
+		steps += float64(len(trip.Fixes)) * referenceFixes
+		if i < c.set.History {
+			referenceFixes += float64(len(trip.Fixes))
+		}
+	}
+	if steps > maxSteps {
+		return fmt.Errorf("each baseline would measure %.0e pairs of fixes, above the limit of %.0e; compare on fewer or shorter trips", steps, maxSteps)
+	}
+	return nil
+}
+
+// Baseline returns the entry for LOF on one distance.
+func (c *Contest) Baseline(ctx context.Context, distance baseline.Distance) (Entry, error) {
+	began, paths := time.Now(), pathsOf(c.set.Trips)
+	table, err := parallel.Map(ctx, parallel.Numbers(len(paths)), func(i int) []float32 {
+		row := make([]float32, c.set.History)
+		for j := 0; j < min(i, len(row)) && ctx.Err() == nil; j++ {
+			row[j] = distance.Between(paths[i], paths[j])
+		}
+		return row
+	})
+	if err != nil {
+		return Entry{}, err
+	}
+	detector.Distances(table).Mirror()
+	entries := c.atDefaults(table, distance.Name, "", []string{detector.LOF}, time.Since(began))
+	if c.grid {
+		err = c.tune(ctx, entries, table, "")
+	}
+	return entries[0], err
+}
+
+// pathsOf keeps the places alone.
+func pathsOf(trips []window.Trip) []baseline.Path {
+	space, paths := feature.NewSpace(trips, feature.Dimensions{}), make([]baseline.Path, len(trips))
+	var point []float32
+	for t := range trips {
+		paths[t] = make(baseline.Path, len(trips[t].Fixes))
+		for i := range paths[t] {
+			point = space.Append(point[:0], &trips[t], i)
+			copy(paths[t][i][:], point[:space.PlaceDims()])
+		}
+	}
+	return paths
+}
+
+func (c *Contest) atDefaults(table detector.Distances, measure, flags string, detectors []string, spent time.Duration) (entries []Entry) {
+	for _, kind := range detectors {
+		began := time.Now()
+		auc, settings := c.try(table, detector.Settings{Kind: kind, Seed: c.options.Seed})
+		seconds := (spent + time.Since(began)).Round(time.Millisecond).Seconds()
+		entries = append(entries, Entry{Measure: measure, Detector: kind, AUC: auc, Flags: flags + settings.Flags(), Seconds: seconds})
+	}
+	return entries
+}
+
+func (c *Contest) try(table detector.Distances, settings detector.Settings) (float64, detector.Settings) {
+	fitted, settings := detector.Fit(table, settings)
+	scores := make([]float64, len(table))
+	for i, truth := range c.set.Truths {
+		if truth != labels.Unknown {
+			scores[i] = fitted.Strangeness(table[i], detector.None)
+		}
+	}
+	return rounded(c.set.AUC(scores)), settings
+}

@@ -1,0 +1,35 @@
+package labels
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"offcourse/window"
+)
+
+func TestTruths(t *testing.T) {
+	trips := []window.Trip{{Object: "a", ID: "1"}, {Object: "a", ID: "2"}, {Object: "b", ID: "1"}}
+	for content, want := range map[string]string{
+		"trip,anomalous\n1,1\n2,0\n":                    "[2 1 2] <nil>",
+		"\ufeff\"ID\",Trip,Anomalous\r\nb,1, TRUE\r\n":  "[0 0 2] <nil>",
+		"object,anomalous\na,no\n":                      "[1 1 0] <nil>",
+		"id,trip,anomalous\na,,0\na,2,1\nb,1,\nz,9,1\n": "[1 2 0] <nil>",
+		"":                               "the header must have",
+		"trip,cluster\n1,1\n":            "columns trip (or id) and anomalous",
+		"trip,anomalous\n1,0\n2,maybe\n": `line 3: anomalous is "maybe"`,
+		"trip,anomalous\n1,0\n1,1\n":     "line 3: an earlier line",
+		"trip,anomalous\n1\n":            "line 2",
+		"trip,anomalous\n7,1\n":          `none of the trips, the first of which is trip "1" of "a"`,
+	} {
+		path := filepath.Join(t.TempDir(), "labels.csv")
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprintln(Truths(path, trips)); !strings.Contains(got, want) {
+			t.Errorf("%q gives %s, want %s", content, got, want)
+		}
+	}
+}

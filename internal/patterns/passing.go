@@ -1,0 +1,82 @@
+package patterns
+
+import (
+	"context"
+	"slices"
+
+	"offcourse/internal/geo"
+	"offcourse/internal/parallel"
+	"offcourse/internal/polyline"
+	"offcourse/internal/stats"
+	"offcourse/window"
+)
+
+const (
+	// A trip passes a pattern if it misses at most maxMissed of its checkpoints.
+	checkpoints = 10
+	maxMissed   = 1
+	// A pattern adds too little if others come near minCovered of its checkpoints.
+	minCovered = 7
+	// minCorridor is a share of the typical representative's length. It serves
+	// data so exact that trips lie on top of each other.
+	minCorridor = 0.005
+)
+
+// covered reports whether the patterns together come near most of the marks.
+func covered(marks []geo.Vec, patterns []Pattern, corridor float64) bool {
+	count := 0
+	for _, mark := range marks {
+		if slices.ContainsFunc(patterns, func(p Pattern) bool { return p.line.Near(mark, corridor) }) {
+			count++
+		}
+	}
+	return count >= minCovered
+}
+
+func passes(l *polyline.Line, marks []geo.Vec, corridor float64) bool {
+	missed := 0
+	for _, mark := range marks {
+		if !l.Near(mark, corridor) {
+			if missed++; missed > maxMissed {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// corridor returns how far trips of one cluster usually keep from its representative.
+func (m *miner) corridor() float64 {
+	var offsets []float64
+	for _, c := range stats.Spread(m.clusters, 100) {
+		representative := &m.trips[c.representative]
+		route := polyline.New(representative.Fixes, representative.Planar)
+		marks := route.Marks(checkpoints)
+		for _, member := range stats.Spread(c.members, 20) {
+			if member != c.representative {
+				l := polyline.New(m.trips[member].Fixes, representative.Planar)
+				for _, mark := range marks {
+					offsets = append(offsets, l.Distance(mark))
+				}
+			}
+		}
+	}
+	// Three medians of a normal spread's distances hold 96% of it.
+	return max(3*stats.Median(offsets), minCorridor*m.typicalLength())
+}
+
+func countPassing(ctx context.Context, patterns []Pattern, trips []window.Trip, corridor float64) error {
+	passed, err := parallel.Map(ctx, trips, func(trip window.Trip) (passed []int) {
+		l := polyline.New(trip.Fixes, trip.Planar)
+		for i := range patterns {
+			if passes(l, patterns[i].marks, corridor) {
+				passed = append(passed, i)
+			}
+		}
+		return passed
+	})
+	for _, i := range slices.Concat(passed...) {
+		patterns[i].Passing++
+	}
+	return err
+}
