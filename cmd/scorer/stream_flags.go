@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"reflect"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"offcourse/internal/cli"
+	"offcourse/internal/engine"
+	"offcourse/internal/model"
+	"offcourse/window"
+)
+
+// engineFlags are on every command that scores a stream.
+type engineFlags struct {
+	Silence      time.Duration `placeholder:"D" group:"Alerts" help:"Also alert when an object under way sends nothing for this long, such as 30m."`
+	SilenceGroup []string      `placeholder:"GROUP" group:"Alerts" help:"Watch only these groups for silence."`
+	MaxObjects   int           `placeholder:"N" group:"Trips" help:"The most objects to follow in one partition. Default 2,000,000."`
+}
+
+func (f engineFlags) config(rules window.Rules, emitAll bool) (engine.Config, error) {
+	config := engine.Config{Rules: rules, EmitAll: emitAll, Silence: f.Silence, SilenceGroups: f.SilenceGroup, MaxObjects: f.MaxObjects}
+	if err := config.Validate(); err != nil {
+		return config, cli.Usagef("%w", err)
+	}
+	return config, nil
+}
+
+// startFlags say where a stream's first model comes from, and when the next ones do.
+type startFlags struct {
+	Model      string        `placeholder:"MODEL" help:"Start from this file, written by \"scorer fit\", instead of learning from nothing."`
+	RefitEvery time.Duration `default:"1h" help:"How often to refit, if the trips have changed. 0 freezes the model."`
+}
+
+// start returns the model to start from, if any, and the settings for later fits.
+// Those are the model's own, but for flags that are not at their defaults.
+func (f startFlags) start(ctx context.Context, env *cli.Env, flags modelFlags) (*model.Model, model.Settings, error) {
+	settings, err := flags.settings()
+	if err == nil && f.RefitEvery < 0 {
+		err = cli.Usagef("--refit-every must not be negative")
+	}
+	if err != nil || f.Model == "" {
+		return nil, settings, err
+	}
+	first, err := readModel(f.Model)
+	if err != nil {
+		return nil, settings, err
+	}
+	if settings = overridden(first.Settings(), settings); !reflect.DeepEqual(settings, first.Settings()) {
+		env.Log.Info().Msgf("the flags differ from those that %s was fitted with, so its trips are fitted again", f.Model)
+		if first, err = model.Fit(ctx, first.Trips(), settings); err != nil {
+			return nil, settings, err
+		}
+	}
+	env.Log.Info().Msgf("starting from %s", first)
+	return first, settings, nil
+}
+
+func readModel(path string) (*model.Model, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("reading the model: %w", err)
+	}
+	decoded, err := model.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("reading the model %s: %w", path, err)
+	}
+	return decoded, nil
+}
+
+// overridden returns base with each setting that the flags have moved from its default.
+func overridden(base, flagged model.Settings) model.Settings {
+	var untouched modelFlags
+	_ = kong.ApplyDefaults(&untouched) // the same tags were parsed a moment ago
+	defaults, _ := untouched.settings()
+	for field, value := range reflect.ValueOf(flagged).Fields() {
+		if !reflect.DeepEqual(value.Interface(), reflect.ValueOf(defaults).FieldByIndex(field.Index).Interface()) {
+			reflect.ValueOf(&base).Elem().FieldByIndex(field.Index).Set(value)
+		}
+	}
+	return base
+}

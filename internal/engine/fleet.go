@@ -1,0 +1,214 @@
+package engine
+
+import (
+	"cmp"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cespare/xxhash/v2"
+
+	"offcourse/internal/model"
+	"offcourse/window"
+)
+
+// lanes is fixed, so that the output does not depend on the number of cores.
+const lanes = 64
+
+// A Fleet runs points that have no arrival times through many shards at once. Its
+// events come in the order of the points that caused them, however those are
+// batched. It is not safe for concurrent use.
+type Fleet struct {
+	config Config
+	lanes  [lanes]lane
+	clock  clock
+	pulse  pulse // beats with the fixes' own times
+	order  []ranked
+}
+
+type lane struct {
+	*Shard
+	jobs  []job
+	out   Output
+	ranks []int64 // for each of out.Events, its place in the fleet's output
+}
+
+type job struct {
+	index int
+	pulse pulse
+}
+
+type ranked struct {
+	rank  int64
+	lane  *lane
+	event int
+}
+
+// NewFleet returns an empty fleet. The config must be valid.
+func NewFleet(config Config) *Fleet {
+	f := &Fleet{config: config}
+	for i := range f.lanes {
+		f.lanes[i].Shard = newShard(config)
+	}
+	return f
+}
+
+// SetModel is like [Shard.SetModel].
+func (f *Fleet) SetModel(m *model.Model) {
+	for i := range f.lanes {
+		f.lanes[i].SetModel(m)
+	}
+}
+
+// Held returns the number of finished trips that wait to be judged.
+func (f *Fleet) Held() (n int) {
+	for i := range f.lanes {
+		n += f.lanes[i].Held()
+	}
+	return n
+}
+
+// Now returns the time that most of the fleet has reached.
+func (f *Fleet) Now() int64 {
+	now, _ := f.clock.now()
+	return now
+}
+
+// Add takes the next points, which it does not keep.
+func (f *Fleet) Add(points []window.Point, out *Output) {
+	for i := range points {
+		id := xxhash.Sum64String(points[i].Object)
+		f.clock.observe(id, points[i].UnixNano)
+		if f.config.Silence > 0 {
+			f.beat(points[i].UnixNano)
+		}
+		l := &f.lanes[id%lanes]
+		l.jobs = append(l.jobs, job{i, f.pulse})
+	}
+	f.each(out, func(l *lane) {
+		for _, job := range l.jobs {
+			l.add(&points[job.index], job.pulse)
+			for len(l.ranks) < len(l.out.Events) {
+				l.ranks = append(l.ranks, int64(job.index))
+			}
+		}
+		l.jobs = l.jobs[:0]
+	})
+}
+
+// beat lets the newest time stand in for the time of arrival, unless it is far ahead of the fleet's.
+func (f *Fleet) beat(at int64) {
+	if now, known := f.clock.now(); known {
+		f.pulse.last, f.pulse.resumed = min(f.pulse.last, now+maxAhead), min(f.pulse.resumed, now+maxAhead)
+		if at > now+maxAhead {
+			return
+		}
+	}
+	f.pulse.beat(at, f.config.Silence)
+}
+
+func (l *lane) add(p *window.Point, fleet pulse) {
+	l.pulse = fleet
+	if o := l.byName[p.Object]; o != nil && l.config.Silence > 0 {
+		l.checkSilence(o, fleet.last, &l.out)
+	}
+	l.take(p, l.byName[p.Object], fleet.last, &l.out)
+}
+
+// Tidy does for a file what ticks do for a live feed: it ends the trips that the
+// fleet has left behind, and judges the held ones. The output depends on where it is called.
+func (f *Fleet) Tidy(out *Output) {
+	open, objects := 0, 0
+	for i := range f.lanes {
+		open, objects = open+f.lanes[i].Open(), objects+f.lanes[i].Objects()
+	}
+	var now reading
+	sweep := f.clock.sweepDue(open, objects)
+	if sweep {
+		now = f.clock.read()
+	}
+	f.each(out, func(l *lane) {
+		l.judgeHeld(unlimited(), &l.out)
+		if l.pulse = f.pulse; sweep {
+			for i := len(l.objects) - 1; i >= 0; i-- {
+				l.checkSilence(l.objects[i], f.pulse.last, &l.out)
+			}
+			l.sweep(now, unlimited(), &l.out)
+		}
+		l.rankByTime()
+	})
+}
+
+// Drain is like [Shard.Drain].
+func (f *Fleet) Drain(out *Output) {
+	f.each(out, func(l *lane) {
+		l.Drain(&l.out)
+		l.rankByTime()
+	})
+}
+
+// rankByTime orders events by their end, but never against their object's own order.
+func (l *lane) rankByTime() {
+	latest := map[string]int64{}
+	for i := range l.out.Events {
+		event := &l.out.Events[i]
+		rank, seen := latest[event.Object]
+		if !seen || event.End.UnixNano() > rank {
+			rank = event.End.UnixNano()
+		}
+		latest[event.Object], l.ranks = rank, append(l.ranks, rank)
+	}
+}
+
+// each works on all lanes, on all cores, and then gathers their output.
+func (f *Fleet) each(out *Output, work func(*lane)) {
+	var next atomic.Int32
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), lanes) {
+		workers.Go(func() {
+			for i := next.Add(1) - 1; i < lanes; i = next.Add(1) - 1 {
+				work(&f.lanes[i])
+			}
+		})
+	}
+	workers.Wait()
+
+	f.order = f.order[:0]
+	for i := range f.lanes {
+		for event, rank := range f.lanes[i].ranks {
+			f.order = append(f.order, ranked{rank, &f.lanes[i], event})
+		}
+	}
+	slices.SortStableFunc(f.order, func(a, b ranked) int {
+		return cmp.Or(cmp.Compare(a.rank, b.rank), strings.Compare(a.object(), b.object()))
+	})
+	for _, r := range f.order {
+		out.Events = append(out.Events, r.lane.out.Events[r.event])
+	}
+	for i := range f.lanes {
+		l := &f.lanes[i]
+		out.addAllButEvents(&l.out)
+		l.out.Reset()
+		l.ranks = l.ranks[:0]
+	}
+}
+
+func (r ranked) object() string { return r.lane.out.Events[r.event].Object }
+
+func (out *Output) addAllButEvents(other *Output) {
+	out.Samples = append(out.Samples, other.Samples...)
+	out.Fixes += other.Fixes
+	out.Unheld += other.Unheld
+	out.SharedID = cmp.Or(out.SharedID, other.SharedID)
+	for reason, n := range other.Drops {
+		count(&out.Drops, reason, n)
+	}
+	for cause, n := range other.Endings {
+		count(&out.Endings, cause, n)
+	}
+	for verdict, n := range other.Verdicts {
+		out.Verdicts[verdict] += n
+	}
+}
