@@ -58,11 +58,27 @@ export class Ground {
     const { camera, pen } = this;
     const corners = { topLeft: camera.toMap({ x: 0, y: 0 }), bottomRight: camera.toMap({ x: camera.width, y: camera.height }) };
     pen.clear();
+    this.drawRoutes();
     if (this.tileURL && !world.planar) this.drawTiles(this.tileURL, corners.topLeft, corners.bottomRight);
-    // Each trip is faint, so that many add up to a road and a lone one stays a ghost.
-    pen.context.globalAlpha = Math.max(0.04, Math.min(0.3, 1.6 / Math.sqrt(this.routes.length)));
-    for (const line of this.routes) pen.line(spotsOf(line), palette.usual, 1.4);
+    pen.context.globalCompositeOperation = "source-over";
     return corners;
+  }
+
+  /** Wherever any trip has been gets a faint line, and the more trips the stronger. */
+  drawRoutes() {
+    const { context } = this.pen;
+    const trace = (/** @type {number} */ alpha, /** @type {number} */ width) => {
+      Object.assign(context, { globalCompositeOperation: "source-over", globalAlpha: alpha });
+      for (const line of this.routes) this.pen.line(spotsOf(line), palette.usual, width);
+    };
+    const tint = (/** @type {number} */ alpha) => {
+      Object.assign(context, { globalCompositeOperation: "source-in", globalAlpha: alpha, fillStyle: palette.usual });
+      context.fillRect(0, 0, this.camera.width + 1, this.camera.height + 1);
+    };
+    trace(1, 1);
+    tint(palette.dark ? 0.2 : 0.16);
+    trace(Math.max(0.04, Math.min(0.3, 1.6 / Math.sqrt(this.routes.length))), 1.6);
+    tint(0.8); // also undoes the rounding that shifts the hue of faint lines
   }
 
   /** @type {(template: string, topLeft: Spot, bottomRight: Spot) => void} */
@@ -70,6 +86,7 @@ export class Ground {
     const { context } = this.pen;
     const z = Math.max(0, Math.min(maxTileZoom, Math.round(Math.log2(this.camera.scale / 256))));
     const across = 2 ** z;
+    context.globalCompositeOperation = "destination-over";
     context.filter = palette.dark ? "grayscale(1) invert(1)" : "grayscale(0.7)";
     context.globalAlpha = palette.dark ? 0.4 : 0.6;
     for (let y = Math.max(0, Math.floor(topLeft.y * across)); y < Math.min(1, bottomRight.y) * across; y++) {

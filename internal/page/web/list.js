@@ -55,9 +55,9 @@ export const titleOf = (alert) => [html("bdi", {}, nameOf(alert)), html("bdi", {
 function rowContent(alert) {
   const notes = isSilence(alert) ? [] : [`score ${alert.score.toFixed(1)}`];
   if (alert.stretches) notes.push(counted(alert.stretches.length, "stretch", "stretches"));
+  // In a report every trip has ended, which is no news.
   const status = alert.raised_at || alert.status !== "ended" ? [html("span", { class: "status" }, statusOf(alert))] : [];
   if (status.length > 0) notes.unshift("");
-  else notes.push(`trip ${alert.trip}`);
   return [
     mark(alert),
     html("strong", { class: "name" }, ...titleOf(alert)),

@@ -161,7 +161,7 @@ export class FleetMap {
     this.targets = [];
     byId("map-empty").hidden = this.framed;
     if (!this.framed) return;
-    pen.context.globalAlpha = scene.chosen ? 0.5 : 0.8;
+    pen.context.globalAlpha = scene.chosen ? 0.65 : 1;
     this.ground.copyTo(pen.context);
     pen.context.globalAlpha = scene.chosen ? 0.4 : 1;
     this.drawMovers();

@@ -74,7 +74,7 @@ function ringIfTiny(pen, spots, colour) {
   if (!bounds || Math.max(bounds.right - bounds.left, bounds.bottom - bounds.top) * pen.camera.scale > 22) return;
   const middle = pen.camera.toScreen({ x: (bounds.left + bounds.right) / 2, y: (bounds.top + bounds.bottom) / 2 });
   pen.context.beginPath();
-  pen.context.arc(middle.x, middle.y, 15 * palette.unit, 0, 2 * Math.PI);
+  pen.context.arc(middle.x, middle.y, 13 * palette.unit, 0, 2 * Math.PI);
   pen.paint("transparent", colour, 2.5);
 }
 
@@ -103,7 +103,7 @@ export function drawLabel(pen, pixel, alert, taken) {
   const { context, camera } = pen;
   const text = nameOf(alert).replace(/^(.{22}).{2,}$/su, "$1…");
   Object.assign(context, { font: palette.font, textBaseline: "middle", textAlign: "center" });
-  const [width, height, gap] = [context.measureText(text).width + 14 * palette.unit, 21 * palette.unit, 14 * palette.unit];
+  const [width, height, gap] = [context.measureText(text).width + 14 * palette.unit, 21 * palette.unit, 17 * palette.unit];
   const box = [[gap, -height / 2], [-gap - width, -height / 2], [-width / 2, -gap - height], [-width / 2, gap]]
     .map(([x, y]) => ({ left: pixel.x + x, top: pixel.y + y, right: pixel.x + x + width, bottom: pixel.y + y + height }))
     .filter((a) => camera.sees({ x: a.left, y: a.top }) && camera.sees({ x: a.right, y: a.bottom }))
