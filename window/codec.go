@@ -14,7 +14,7 @@ const tripVersion = 1
 // AppendBinary appends the trip in a versioned format that loses nothing and
 // takes about six bytes a fix. It never fails.
 func (t *Trip) AppendBinary(b []byte) ([]byte, error) {
-	b = wire.AppendFlags(append(b, tripVersion), t.Planar)
+	b = wire.AppendFlags(append(b, tripVersion), t.Planar, t.Interrupted)
 	for _, name := range [...]string{t.Object, t.ID, t.Group} {
 		b = wire.AppendString(b, name)
 	}
@@ -26,7 +26,7 @@ func (t *Trip) UnmarshalBinary(data []byte) error {
 	var trip Trip
 	r := wire.NewReader(data)
 	r.Version(tripVersion)
-	r.Flags(&trip.Planar)
+	r.Flags(&trip.Planar, &trip.Interrupted)
 	trip.Object, trip.ID, trip.Group = r.Text(), r.Text(), r.Text()
 	trip.Fixes = readFixes(r, Fix{}, nil)
 	trip.Extra = readExtra(r, nil)

@@ -92,10 +92,10 @@ func (t *Track) width(otherwise int) int {
 // ending returns the reason why p cannot belong with the fixes before it, or "".
 func (s pass) ending(p *Point) string {
 	switch {
-	case !s.sameTrip(p):
-		return endNewTrip
 	case between(s.last, p.Fix) > s.gap():
 		return endGap
+	case !s.sameTrip(p):
+		return endNewTrip
 	case !s.open():
 		return ""
 	}
@@ -118,6 +118,7 @@ func (s pass) end(cause string) {
 	s.anchored, s.standing, s.outside = false, false, 0
 	if s.open() {
 		trip := s.trip
+		trip.Interrupted = cause == endGap || cause == endClosed || cause == endJump || cause == endMaxFixes
 		s.trip.Fixes, s.trip.Extra, s.stored = nil, nil, 0
 		s.observer.Ended(trip, cause)
 	}
@@ -137,8 +138,8 @@ func (s pass) place(p *Point, cause string) {
 	if p.Group != "" {
 		s.trip.Group = p.Group
 	}
-	interrupted := cause == endDay || cause == endMaxDuration || cause == endMaxFixes
-	if interrupted || s.stop() == 0 || s.leaves(p) {
+	goesOn := cause == endDay || cause == endMaxDuration || cause == endMaxFixes
+	if goesOn || s.stop() == 0 || s.leaves(p) {
 		s.begin(p)
 	}
 }
