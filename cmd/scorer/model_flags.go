@@ -14,17 +14,21 @@ type modelFlags struct {
 	MinDuration time.Duration `placeholder:"D" group:"Alerts" help:"Stay silent about what lasts less than this, such as 2m."`
 	TimeOfDay   bool          `group:"Alerts" help:"Also alert on being in a usual place at an unusual hour."`
 
-	Kernel   string `default:"isolation" enum:"isolation,gaussian" group:"Method" help:"The kernel that maps fixes: ${enum}."`
+	Kernel   string `default:"isolation" enum:"isolation,gaussian" group:"Method" help:"The kernel that maps fixes: ${enum}. With gaussian, auto means idk."`
 	Detector string `default:"auto" enum:"auto,idk,gdk,lof,ocsvm" group:"Method" help:"How trips are scored: ${enum}. All but auto are exactly the paper's."`
 	Psi      int    `placeholder:"N" group:"Method" help:"Sample size of the first level."`
-	Psi2     int    `name:"psi2" env:"OFFCOURSE_PSI2" placeholder:"N" group:"Method" help:"Sample size of the second level."`
+	Psi2     int    `name:"psi2" env:"OFFCOURSE_PSI2" placeholder:"N" group:"Method" help:"Sample size of the second level, for idk."`
 	Seed     uint64 `default:"1" group:"Method" help:"Seeds all sampling."`
+
+	paperFlags
 }
 
 func (f modelFlags) settings() (model.Settings, error) {
 	settings := model.Settings{
 		AlertRate: f.AlertRate, MinDistance: f.MinDistance, MinDuration: f.MinDuration, TimeOfDay: f.TimeOfDay,
 		Kernel: f.Kernel, Detector: f.Detector, Psi: f.Psi, Psi2: f.Psi2, Seed: f.Seed,
+		Sigma: f.Sigma, Sigma2: f.Sigma2, Neighbours: f.Neighbours,
+		Clock: f.Clock, TripLength: f.TripLength, SegmentPsi: f.SegmentPsi, Tau: f.Tau,
 	}
 	if f.AlertRate == 0 {
 		return settings, cli.Usagef("--alert-rate must be above 0")

@@ -22,9 +22,9 @@ const maxSteps = 3e11
 // A Contest ranks the trips of one set by the paper's methods, each on its own.
 type Contest struct {
 	set Set // its History is the references
-	// Options holds the dimensions and the seed.
+	// options holds the user's choices for the first level, and the seed.
 	options feature.Settings
-	// Grid adds a search of the paper's ranges to each method.
+	// grid adds a search of the paper's ranges to each method.
 	grid bool
 }
 
@@ -103,8 +103,8 @@ func (c *Contest) kernelTable(ctx context.Context, level feature.Settings) (dete
 	return table, features.Settings().Flags() + " ", err
 }
 
-// Affordable says whether the baselines would finish in reasonable time.
-func (c *Contest) Affordable() error {
+// affordable says whether the baselines would finish in reasonable time.
+func (c *Contest) affordable() error {
 	var steps, referenceFixes float64
 	for i, trip := range c.set.Trips {
 		steps += float64(len(trip.Fixes)) * referenceFixes
@@ -120,6 +120,9 @@ func (c *Contest) Affordable() error {
 
 // Baseline returns the entry for LOF on one distance.
 func (c *Contest) Baseline(ctx context.Context, distance baseline.Distance) (Entry, error) {
+	if err := c.affordable(); err != nil {
+		return Entry{}, err
+	}
 	began, paths := time.Now(), pathsOf(c.set.Trips)
 	table, err := parallel.Map(ctx, parallel.Numbers(len(paths)), func(i int) []float32 {
 		row := make([]float32, c.set.History)

@@ -40,6 +40,8 @@ type Settings struct {
 	Dimensions
 	Length bool // whether the length of the trip is an attribute
 	Seed   uint64
+	// Uncentred keeps the inner products of Gaussian Φ, at a cost in the precision of their distances.
+	Uncentred bool
 }
 
 // Flags spells out the kernel, and the one number that it depends on, as flags.
@@ -101,6 +103,9 @@ func (m *Map) fitGaussian(points []float32) error {
 		return err
 	}
 	m.newMean = k.NewMean
+	if s.Uncentred {
+		return nil
+	}
 	mean := k.NewMean()
 	for _, point := range sample {
 		mean.Add(point)

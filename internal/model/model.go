@@ -70,8 +70,6 @@ func fit(ctx context.Context, trips []window.Trip, s Settings, batch bool) (*Mod
 	return m, nil
 }
 
-func (s Settings) fitter() fitter { return fitAuto }
-
 // references picks the trips to learn from, oldest first.
 func references(all []window.Trip) []window.Trip {
 	var geographic, planar []window.Trip
