@@ -42,6 +42,8 @@ type Manifest struct {
 	Published time.Time `json:"published"`
 	// Origin is the id of the model file that this line of models began with, if any.
 	Origin string `json:"origin,omitempty"`
+	// Settings names the options that the trainer was given.
+	Settings string `json:"settings,omitempty"`
 }
 
 // Progress is how far the trainer has got.

@@ -16,19 +16,22 @@ import (
 // stallTimeout is far longer than any transaction of ours can hold a reader up.
 const stallTimeout = time.Minute
 
-// A Reader reads the committed records of one partition from its start, outside
-// any group. It is not safe for concurrent use.
+// A Reader reads the committed records of some partitions from their start,
+// outside any group. It is not safe for concurrent use.
 type Reader struct {
-	client    *kgo.Client
-	topic     string
-	partition int32
-	next      int64
+	client *kgo.Client
+	topic  string
+	next   map[int32]int64
 }
 
 // NewReader connects with the given options. The caller closes the reader.
-func NewReader(options []kgo.Opt, topic string, partition int32) (*Reader, error) {
+func NewReader(options []kgo.Opt, topic string, partitions ...int32) (*Reader, error) {
+	from, next := map[int32]kgo.Offset{}, map[int32]int64{}
+	for _, partition := range partitions {
+		from[partition], next[partition] = kgo.NewOffset().AtStart(), 0
+	}
 	client, err := kgo.NewClient(append(slices.Clip(options),
-		kgo.ConsumePartitions(map[string]map[int32]kgo.Offset{topic: {partition: kgo.NewOffset().AtStart()}}),
+		kgo.ConsumePartitions(map[string]map[int32]kgo.Offset{topic: from}),
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
 		// The last offset of a partition is usually a transaction's marker.
 		kgo.KeepControlRecords(),
@@ -39,34 +42,38 @@ func NewReader(options []kgo.Opt, topic string, partition int32) (*Reader, error
 	if err != nil {
 		return nil, err
 	}
-	return &Reader{client: client, topic: topic, partition: partition}, nil
+	return &Reader{client: client, topic: topic, next: next}, nil
 }
 
 // Close ends the reader's connections.
 func (r *Reader) Close() { r.client.Close() }
 
-// Offset returns the offset of the next record.
-func (r *Reader) Offset() int64 { return r.next }
+// Offset returns the offset of a partition's next record.
+func (r *Reader) Offset(partition int32) int64 { return r.next[partition] }
 
 // CatchUp visits every record that has been committed so far. It reads to the
 // high watermark, and so waits for open transactions to end: the last stable
 // offset may lie below records that are already committed.
 func (r *Reader) CatchUp(ctx context.Context, visit func(*kgo.Record) error) error {
-	start, err := r.listOffset(ctx, oldest)
-	if err != nil {
-		return err
-	}
-	end, err := r.listOffset(ctx, newest)
-	if err != nil {
-		return err
-	}
-	for r.next = max(r.next, start); r.next < end; {
-		before := r.next
-		if err := r.Poll(ctx, stallTimeout, visit); err != nil {
+	for partition := range r.next {
+		start, err := r.listOffset(ctx, partition, oldest)
+		if err != nil {
 			return err
 		}
-		if r.next == before {
-			return fmt.Errorf("reading %s partition %d: stuck at offset %d of %d", r.topic, r.partition, r.next, end)
+		end, err := r.listOffset(ctx, partition, newest)
+		if err != nil {
+			return err
+		}
+		for moved := time.Now(); max(r.next[partition], start) < end; {
+			before := r.next[partition]
+			if err := r.Poll(ctx, stallTimeout, visit); err != nil {
+				return err
+			}
+			if r.next[partition] > before {
+				moved = time.Now()
+			} else if time.Since(moved) >= stallTimeout {
+				return fmt.Errorf("reading %s partition %d: stuck at offset %d of %d", r.topic, partition, before, end)
+			}
 		}
 	}
 	return nil
@@ -83,12 +90,12 @@ func (r *Reader) Poll(ctx context.Context, patience time.Duration, visit func(*k
 		return fmt.Errorf("reading %s: %w", r.topic, err)
 	}
 	for record := range fetches.RecordsAll() {
-		r.next = record.Offset + 1
+		r.next[record.Partition] = record.Offset + 1
 		if record.Attrs.IsControl() {
 			continue
 		}
 		if err := visit(record); err != nil {
-			return fmt.Errorf("%s partition %d offset %d: %w", r.topic, r.partition, record.Offset, err)
+			return fmt.Errorf("%s partition %d offset %d: %w", r.topic, record.Partition, record.Offset, err)
 		}
 	}
 	return nil
@@ -100,11 +107,11 @@ const (
 	oldest = -2
 )
 
-func (r *Reader) listOffset(ctx context.Context, which int64) (int64, error) {
-	partition := kmsg.NewListOffsetsRequestTopicPartition()
-	partition.Partition, partition.Timestamp = r.partition, which
+func (r *Reader) listOffset(ctx context.Context, partition int32, which int64) (int64, error) {
+	asked := kmsg.NewListOffsetsRequestTopicPartition()
+	asked.Partition, asked.Timestamp = partition, which
 	request := kmsg.NewPtrListOffsetsRequest()
-	request.Topics = []kmsg.ListOffsetsRequestTopic{{Topic: r.topic, Partitions: []kmsg.ListOffsetsRequestTopicPartition{partition}}}
+	request.Topics = []kmsg.ListOffsetsRequestTopic{{Topic: r.topic, Partitions: []kmsg.ListOffsetsRequestTopicPartition{asked}}}
 	for attempt := 1; ; attempt++ {
 		offset, err := onlyOffset(request.RequestWith(ctx, r.client))
 		if err == nil {
@@ -112,7 +119,7 @@ func (r *Reader) listOffset(ctx context.Context, which int64) (int64, error) {
 		}
 		// A broker that has just been made leader needs a moment.
 		if !kerr.IsRetriable(err) || attempt == 50 {
-			return 0, fmt.Errorf("finding the ends of %s partition %d: %w", r.topic, r.partition, err)
+			return 0, fmt.Errorf("finding the ends of %s partition %d: %w", r.topic, partition, err)
 		}
 		select {
 		case <-ctx.Done():
