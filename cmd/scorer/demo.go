@@ -1,3 +1,138 @@
 package main
 
-type demoCommand struct{}
+import (
+	"context"
+	"fmt"
+
+	"golang.org/x/sync/errgroup"
+
+	"offcourse/internal/broker"
+	"offcourse/internal/cli"
+	"offcourse/internal/dashboard"
+	"offcourse/internal/demo"
+	"offcourse/internal/feed"
+	"offcourse/internal/kafka"
+	"offcourse/internal/serve"
+	"offcourse/pipeline"
+)
+
+const demoPartitions = 4
+
+type demoCommand struct {
+	Files []string `arg:"" optional:"" name:"file" help:"Files, folders or archives to play instead of the simulated fleet; - is standard input."`
+	Speed float64  `placeholder:"N" help:"Play at N times real time. Default: 20 for the fleet; as fast as possible for files, or with --drain."`
+	Drain bool     `help:"Stop once the input is used up. The simulated fleet then drives for two hours."`
+	outputFlags
+	startFlags
+	serviceFlags
+	Serving serve.Flags     `embed:""`
+	Page    dashboard.Flags `embed:""`
+	Input   feed.Options    `embed:""`
+	Prefix  string          `default:"offcourse" group:"Topics" help:"Names the topics and the consumer group."`
+}
+
+func (demoCommand) Help() string {
+	return `Starts a broker inside the process, feeds it, scores it, prints the alerts and serves the dashboard.
+It needs nothing else, and stores nothing.
+
+Examples:
+
+  scorer demo
+  scorer demo fixes.csv --drain --emit all`
+}
+
+func (c *demoCommand) Run(ctx context.Context, env *cli.Env) error {
+	if !(c.Speed >= 0) {
+		return cli.Usagef("--speed must not be negative")
+	}
+	// Whatever the files are like, the topic holds our own JSON.
+	config, err := c.serviceConfig(ctx, env, c.startFlags, feed.Options{})
+	if err != nil {
+		return err
+	}
+	config.EmitAll = c.all()
+	input, err := c.openInput(ctx, env, &config)
+	if err != nil {
+		return err
+	}
+	defer input.Close()
+	embedded, err := broker.Start()
+	if err != nil {
+		return err
+	}
+	defer embedded.Close()
+	cluster, err := kafka.Connection{Brokers: []string{embedded.Addr()}, Prefix: c.Prefix, Partitions: demoPartitions}.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(env.Stderr, "Broker: %s (topics %s and %s). Any Kafka client can join in, but this is no durable broker: it forgets all when the demo ends.\n",
+		embedded.Addr(), cluster.Topics.Points, cluster.Topics.Anomalies)
+	return c.play(ctx, env, config, &demo.Stage{Broker: embedded, Cluster: cluster, Input: input})
+}
+
+// openInput also gives the simulated fleet a model of its day before, so that alerts come at once.
+func (c *demoCommand) openInput(ctx context.Context, env *cli.Env, config *pipeline.ServiceConfig) (*demo.Input, error) {
+	if len(c.Files) > 0 {
+		if err := c.Input.Validate(); err != nil {
+			return nil, cli.Usagef("%w", err)
+		}
+		c.Input.Log = env.Log
+		return demo.Files(c.Files, env.Stdin, c.Input, c.Speed)
+	}
+	if config.Model == nil {
+		history := demo.History()
+		env.Log.Info().Msgf("learning from %d trips that a simulated fleet made the day before", len(history))
+		var err error
+		if config.Model, err = pipeline.Fit(ctx, history, config.Fit); err != nil {
+			return nil, err
+		}
+	}
+	return demo.Fleet(c.Speed, c.Drain), nil
+}
+
+func (c *demoCommand) play(ctx context.Context, env *cli.Env, config pipeline.ServiceConfig, stage *demo.Stage) error {
+	fed := make(chan struct{})
+	if c.Drain {
+		config.Drain = fed
+	}
+	server, err := c.Serving.Open(env.Log)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	service, err := newService(config, stage.Cluster, server)
+	if err != nil {
+		return err
+	}
+	page, err := c.Page.Mount(server, stage.Cluster, feed.Options{}, env.Log)
+	if err != nil {
+		return err
+	}
+	out, err := c.open(env, stage.Model)
+	if err != nil {
+		return err
+	}
+	if err := stage.Cluster.Ensure(ctx, stage.Cluster.Topics.All()...); err != nil {
+		return err
+	}
+	fmt.Fprintln(env.Stderr, "Dashboard:", server.URL())
+
+	group, running := errgroup.WithContext(ctx)
+	// The rest stops when the scorer has, so that its last events are still printed.
+	rest, stopRest := context.WithCancel(context.WithoutCancel(ctx))
+	group.Go(func() error {
+		defer stopRest()
+		return server.While(running, service.Run)
+	})
+	group.Go(func() error { return page.Run(rest) })
+	group.Go(func() error { return stage.Print(rest, out) })
+	group.Go(func() error { return stage.Feed(rest, fed) })
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	fmt.Fprintln(env.Stderr, service.Summary())
+	if c.Drain {
+		return ctx.Err()
+	}
+	return nil
+}

@@ -1,3 +1,127 @@
 package main
 
-type runCommand struct{}
+import (
+	"context"
+	"fmt"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"offcourse/internal/cli"
+	"offcourse/internal/cutting"
+	"offcourse/internal/feed"
+	"offcourse/internal/kafka"
+	"offcourse/internal/serve"
+	"offcourse/pipeline"
+	"offcourse/window"
+)
+
+type runCommand struct {
+	Kafka kafka.Connection `embed:""`
+	startFlags
+	emitFlag
+	Drain bool `help:"Stop once the input is used up, after closing every open trip."`
+	serviceFlags
+	Serving serve.Flags  `embed:""`
+	Input   feed.Options `embed:""`
+}
+
+func (runCommand) Help() string {
+	return `Start it several times to share the load. Missing topics are created.
+With no model it learns from the first trips, and judges them once it has one.
+
+Examples:
+
+  scorer run --brokers localhost:9092
+  scorer run --brokers localhost:9092 --points-topic positions --id device.imei --model city.model`
+}
+
+func (c *runCommand) Run(ctx context.Context, env *cli.Env) error {
+	cluster, err := c.Kafka.Cluster()
+	if err != nil {
+		return err
+	}
+	config, err := c.serviceConfig(ctx, env, c.startFlags, c.Input)
+	if err != nil {
+		return err
+	}
+	config.EmitAll = c.all()
+	if c.Drain {
+		now := make(chan struct{})
+		close(now)
+		config.Drain = now
+	}
+	server, err := c.Serving.Open(env.Log)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	service, err := newService(config, cluster, server)
+	if err != nil {
+		return err
+	}
+	if err := cluster.Ping(ctx); err != nil {
+		return err
+	}
+	if err := server.While(ctx, service.Run); err != nil {
+		return err
+	}
+	fmt.Fprintln(env.Stderr, service.Summary())
+	if c.Drain {
+		return ctx.Err() // a script must not take an interrupted drain for a whole one
+	}
+	return nil
+}
+
+// serviceFlags are those that run and demo share.
+type serviceFlags struct {
+	modelFlags
+	engineFlags
+	Trips cutting.Flags `embed:""`
+}
+
+func (f serviceFlags) serviceConfig(ctx context.Context, env *cli.Env, start startFlags, input feed.Options) (config pipeline.ServiceConfig, err error) {
+	if err := input.Validate(); err != nil {
+		return config, cli.Usagef("%w", err)
+	}
+	if config.Rules, err = f.Trips.Rules(); err != nil {
+		return config, err
+	}
+	if config.Model, config.Fit, err = startWith(ctx, env, start, f.modelFlags, pipeline.Fit); err != nil {
+		return config, err
+	}
+	config.RefitEvery, config.Silence, config.SilenceGroups, config.MaxObjects = start.RefitEvery, f.Silence, f.SilenceGroup, f.MaxObjects
+	input.Log = env.Log
+	config.Log = env.Log
+	config.NewDecoder = func() (pipeline.Decoder, error) { return newRecordDecoder(input) }
+	return config, nil
+}
+
+func newService(config pipeline.ServiceConfig, cluster *kafka.Cluster, server *serve.Server) (*pipeline.Service, error) {
+	topics := cluster.Topics
+	config.Kafka, config.Metrics = cluster.Options(), server.Metrics
+	config.Prefix, config.PointsTopic, config.AnomaliesTopic, config.Partitions = topics.Prefix, topics.Points, topics.Anomalies, topics.Partitions
+	service, err := pipeline.NewService(config)
+	if err != nil {
+		return nil, cli.Usagef("%w", err)
+	}
+	server.Ready = service.Ready
+	return service, nil
+}
+
+func newRecordDecoder(input feed.Options) (pipeline.Decoder, error) {
+	decoder, err := feed.NewDecoder(input)
+	return func(record *kgo.Record, dst []window.Point) ([]window.Point, error) {
+		dst, err := decoder.DecodeAt(record.Key, record.Value, record.Timestamp.UnixNano(), dst)
+		if err == nil {
+			return dst, nil
+		}
+		if unusable := feed.AllUnusable(err); len(unusable) > 0 {
+			reject := &pipeline.Reject{Reason: unusable[0].Reason, Detail: unusable[0].Detail}
+			if len(unusable) > 1 {
+				reject.Detail += fmt.Sprintf(" (and %d more fixes of this message are unusable)", len(unusable)-1)
+			}
+			return dst, reject
+		}
+		return dst, err
+	}, err
+}

@@ -37,39 +37,38 @@ type startFlags struct {
 }
 
 // start returns the model to start from, if any, and the settings for later fits.
-// Those are the model's own, but for flags that are not at their defaults.
 func (f startFlags) start(ctx context.Context, env *cli.Env, flags modelFlags) (*model.Model, model.Settings, error) {
-	settings, err := flags.settings()
+	return startWith(ctx, env, f, flags, model.Fit)
+}
+
+// startWith is start for either type of model. The settings are the model's own,
+// but for flags that are not at their defaults.
+func startWith[M fmt.Stringer](ctx context.Context, env *cli.Env, f startFlags, flags modelFlags,
+	fit func(context.Context, []window.Trip, model.Settings) (M, error),
+) (first M, settings model.Settings, err error) {
+	settings, err = flags.settings()
 	if err == nil && f.RefitEvery < 0 {
 		err = cli.Usagef("--refit-every must not be negative")
 	}
 	if err != nil || f.Model == "" {
-		return nil, settings, err
+		return first, settings, err
 	}
-	first, err := readModel(f.Model)
+	data, err := os.ReadFile(f.Model)
 	if err != nil {
-		return nil, settings, err
+		return first, settings, fmt.Errorf("reading the model: %w", err)
 	}
-	if settings = overridden(first.Settings(), settings); !reflect.DeepEqual(settings, first.Settings()) {
+	stored, trips, err := model.Contents(data)
+	if err != nil {
+		return first, settings, fmt.Errorf("reading the model %s: %w", f.Model, err)
+	}
+	if settings = overridden(stored, settings); !reflect.DeepEqual(settings, stored) {
 		env.Log.Info().Msgf("the flags differ from those that %s was fitted with, so its trips are fitted again", f.Model)
-		if first, err = model.Fit(ctx, first.Trips(), settings); err != nil {
-			return nil, settings, err
-		}
+	}
+	if first, err = fit(ctx, trips, settings); err != nil {
+		return first, settings, fmt.Errorf("the model %s cannot be used: %w", f.Model, err)
 	}
 	env.Log.Info().Msgf("starting from %s", first)
 	return first, settings, nil
-}
-
-func readModel(path string) (*model.Model, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, fmt.Errorf("reading the model: %w", err)
-	}
-	decoded, err := model.Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("reading the model %s: %w", path, err)
-	}
-	return decoded, nil
 }
 
 // overridden returns base with each setting that the flags have moved from its default.

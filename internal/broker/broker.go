@@ -29,3 +29,15 @@ func Start(options ...kfake.Opt) (*Broker, error) {
 
 // Addr returns the broker's host and port.
 func (b *Broker) Addr() string { return b.ListenAddrs()[0] }
+
+// Trim deletes the records of each partition below its offset in before, and
+// returns the offsets at which the partitions now end.
+func (b *Broker) Trim(topic string, before []int64) (ends []int64) {
+	for partition, offset := range before {
+		_ = b.DeleteRecords(topic, int32(partition), offset) // fails only if a client has deleted the topic
+	}
+	for _, partition := range b.PartitionInfos(topic) {
+		ends = append(ends, partition.HighWatermark)
+	}
+	return ends
+}

@@ -153,13 +153,18 @@ func (d *Dashboard) followPoints(ctx context.Context) error {
 }
 
 func (d *Dashboard) followModels(ctx context.Context) error {
-	var drawn *model.Model
-	return modelstore.Follow(ctx, d.cluster.Options(), d.cluster.Topics.Models, func(contents modelstore.Contents) {
-		if contents.Model != nil && contents.Model != drawn {
-			drawn = contents.Model
-			routes := packed(board.NewRoutes(drawn.Trips()))
-			d.change(func() { d.model, d.routes = drawn.ID(), routes })
+	var drawn string
+	return modelstore.Follow(ctx, d.cluster.Options(), d.cluster.Topics.Models, func(contents modelstore.Contents) error {
+		if contents.Manifest.Model == drawn {
+			return nil
 		}
+		_, trips, err := model.Contents(contents.Data)
+		if err == nil {
+			drawn = contents.Manifest.Model
+			routes := packed(board.NewRoutes(trips))
+			d.change(func() { d.model, d.routes = drawn, routes })
+		}
+		return err
 	})
 }
 

@@ -12,14 +12,14 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"offcourse/internal/model"
 	"offcourse/internal/topic"
+	"offcourse/internal/wire"
 )
 
 // Contents is what the topic holds at one moment. Nobody may change it.
 type Contents struct {
-	// Model is nil until one has been published. It stays the same pointer until another is.
-	Model    *model.Model
+	// Data is the current model in its stored format, or nil if none has been published.
+	Data     []byte
 	Manifest Manifest
 	Progress Progress
 	// Chunks lists the keys of all stored chunks, those of half-written models too.
@@ -27,9 +27,9 @@ type Contents struct {
 }
 
 // Follow calls changed with the topic's contents once it has read them all, and
-// again after each change. It returns when ctx ends or reading fails; unless the
-// error is model.ErrNewer or ErrDamaged, it is worth calling again.
-func Follow(ctx context.Context, options []kgo.Opt, name string, changed func(Contents)) error {
+// again after each change. It returns when ctx ends, or reading or changed fails.
+// Unless the error is wire.ErrNewer or ErrDamaged, it is worth calling again.
+func Follow(ctx context.Context, options []kgo.Opt, name string, changed func(Contents) error) error {
 	reader, err := topic.NewReader(options, name, 0)
 	if err != nil {
 		return err
@@ -46,7 +46,9 @@ func Follow(ctx context.Context, options []kgo.Opt, name string, changed func(Co
 			}
 		}
 		if err == nil {
-			changed(contents)
+			err = changed(contents)
+		}
+		if err == nil {
 			err = reader.Poll(ctx, time.Hour, store.apply)
 		}
 	}
@@ -55,7 +57,7 @@ func Follow(ctx context.Context, options []kgo.Opt, name string, changed func(Co
 
 func explain(name string, err error) error {
 	switch {
-	case errors.Is(err, model.ErrNewer):
+	case errors.Is(err, wire.ErrNewer):
 		return fmt.Errorf("topic %s: %w; run that version again, or delete the topic to fit a new model to the stored samples", name, err)
 	case errors.Is(err, ErrDamaged):
 		return fmt.Errorf("topic %s: %w; delete the topic to fit a new model to the stored samples", name, err)
@@ -101,8 +103,8 @@ func (s *store) contents() (_ Contents, err error) {
 		if err := parse(s.manifest, &now.Manifest); err != nil {
 			return now, err
 		}
-		if now.Model = s.last.Model; now.Model == nil || now.Manifest.SHA256 != s.last.Manifest.SHA256 {
-			if now.Model, err = s.assemble(now.Manifest); err != nil {
+		if now.Data = s.last.Data; now.Data == nil || now.Manifest.SHA256 != s.last.Manifest.SHA256 {
+			if now.Data, err = s.assemble(now.Manifest); err != nil {
 				return now, err
 			}
 		}
@@ -111,7 +113,7 @@ func (s *store) contents() (_ Contents, err error) {
 	return now, nil
 }
 
-func (s *store) assemble(manifest Manifest) (*model.Model, error) {
+func (s *store) assemble(manifest Manifest) ([]byte, error) {
 	var parts [][]byte
 	for i := range manifest.Chunks {
 		part, ok := s.chunks[manifest.chunkKey(i)]
@@ -124,9 +126,5 @@ func (s *store) assemble(manifest Manifest) (*model.Model, error) {
 	if checksum(data) != manifest.SHA256 {
 		return nil, fmt.Errorf("%w: its checksum is wrong", ErrDamaged)
 	}
-	decoded, err := model.Decode(data)
-	if err != nil && !errors.Is(err, model.ErrNewer) {
-		err = fmt.Errorf("%w: %w", ErrDamaged, err)
-	}
-	return decoded, err
+	return data, nil
 }

@@ -18,7 +18,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"offcourse/internal/model"
+	"offcourse/internal/wire"
 )
 
 const (
@@ -37,6 +37,7 @@ var ErrDamaged = errors.New("the stored model is damaged")
 // A Manifest names the model in use.
 type Manifest struct {
 	Version   int       `json:"version"`
+	Model     string    `json:"model"` // its id
 	SHA256    string    `json:"sha256"`
 	Chunks    int       `json:"chunks"`
 	Published time.Time `json:"published"`
@@ -112,7 +113,7 @@ func parse(value []byte, into any) error {
 	var head struct{ Version int }
 	err := json.Unmarshal(value, &head)
 	if err == nil && head.Version > version {
-		return model.ErrNewer
+		return wire.ErrNewer
 	}
 	if err == nil {
 		err = json.Unmarshal(value, into)
