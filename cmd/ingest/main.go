@@ -4,8 +4,13 @@ package main
 import "offcourse/internal/cli"
 
 type commands struct {
-	File     fileCommand     `cmd:"" help:"Send files to the points topic."`
-	Simulate simulateCommand `cmd:"" help:"Send the fixes of a simulated fleet."`
+	File        fileCommand        `cmd:"" help:"Send files to the points topic."`
+	Check       checkCommand       `cmd:"" help:"Show what is understood of files or a topic, without sending anything."`
+	HTTP        httpCommand        `cmd:"" name:"http" help:"Take fixes over HTTP, from programs, phones and Traccar."`
+	MQTT        mqttCommand        `cmd:"" name:"mqtt" help:"Take fixes from an MQTT broker."`
+	GTFS        gtfsCommand        `cmd:"" name:"gtfs-rt" help:"Poll a GTFS-Realtime feed."`
+	Repartition repartitionCommand `cmd:"" help:"Copy a topic that is not keyed by object to the points topic."`
+	Simulate    simulateCommand    `cmd:"" help:"Send the fixes of a simulated fleet."`
 }
 
 func program() cli.Program {

@@ -44,23 +44,30 @@ func (f outputFlags) connect(ctx context.Context, env *cli.Env) (*output, error)
 }
 
 // serveUntilStopped runs a live source beside the server. Ctrl-C is how such a
-// source is meant to end, so it is no failure.
-func (f outputFlags) serveUntilStopped(ctx context.Context, env *cli.Env, work func(context.Context, *output, *serve.Server) error) error {
+// source is meant to end, so it is no failure. If set, admit may refuse the
+// address before anything else is done.
+func (f outputFlags) serveUntilStopped(ctx context.Context, env *cli.Env, admit func(*serve.Server) error, work func(context.Context, *output, *serve.Server) error) error {
 	server, err := f.Serving.Open(env.Log)
 	if err != nil {
 		return err
 	}
 	defer server.Close()
+	if admit != nil {
+		if err := admit(server); err != nil {
+			return err
+		}
+	}
 	out, err := f.connect(ctx, env)
 	if err != nil {
 		return err
 	}
 	defer out.Close()
 	out.expose(server)
-	err = work(ctx, out, server)
-	out.summarise()
-	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
-		return nil
+	if err = work(ctx, out, server); ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		err = nil
+	}
+	if err == nil || out.Sent() > 0 {
+		out.summarise()
 	}
 	return err
 }

@@ -59,7 +59,7 @@ func (c *simulateCommand) Run(ctx context.Context, env *cli.Env) error {
 		config.Duration = c.History + c.Duration
 	}
 	fleet := sim.New(config)
-	return c.Output.serveUntilStopped(ctx, env, func(ctx context.Context, out *output, server *serve.Server) error {
+	return c.Output.serveUntilStopped(ctx, env, nil, func(ctx context.Context, out *output, server *serve.Server) error {
 		out.Patience = maxSpan // outlast a restart of Kafka
 		return server.While(ctx, func(ctx context.Context) error {
 			if err := produce.Pump(ctx, until{fleet, config.Start.Add(c.History)}, out, 0, nil); err != nil {

@@ -35,8 +35,9 @@ type Decoder struct {
 	scratch   []byte
 	extras    []float64
 
-	layouts []Layout
-	warned  map[string]bool
+	producer string
+	layouts  []Layout
+	warned   map[string]bool
 }
 
 // NewDecoder returns a decoder, or an error that names the wrong option.
@@ -85,6 +86,7 @@ func (d *Decoder) DecodeAt(key, value []byte, arrival int64, dst []window.Point)
 
 func (d *Decoder) begin(key []byte, arrival int64) {
 	d.record.key, d.rawKey, d.keyErr, d.record.arrival, d.out = nil, key, nil, arrival, d.out[:0]
+	d.producer = ""
 }
 
 func (d *Decoder) collect(dst []window.Point) ([]window.Point, error) {
@@ -112,6 +114,9 @@ func (d *Decoder) collect(dst []window.Point) ([]window.Point, error) {
 
 // Layouts tells how the records so far were understood, in order of first use.
 func (d *Decoder) Layouts() []Layout { return d.layouts }
+
+// Producer names the known producer of the latest message, or is empty.
+func (d *Decoder) Producer() string { return d.producer }
 
 func (d *Decoder) announce(b *binding) {
 	const maxLayouts = 20

@@ -55,7 +55,11 @@ func (s *gtfsSource) read() (int, error) {
 // GTFS-Realtime feed. It leaves out the fixes that earlier calls gave.
 func (d *Decoder) DecodeSnapshot(snapshot []byte, arrival int64, dst []window.Point) ([]window.Point, error) {
 	d.begin(nil, arrival)
-	d.readGTFS(snapshot, &d.vehicles)
+	if bytes.HasPrefix(snapshot, []byte("{")) {
+		d.readJSON(snapshot) // some agencies serve the same fields so
+	} else {
+		d.readGTFS(snapshot, &d.vehicles)
+	}
 	return d.collect(dst)
 }
 

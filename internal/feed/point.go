@@ -21,7 +21,8 @@ type outcome struct {
 
 // emit adds the outcome of a record, unless it never claimed to be a fix.
 func (d *Decoder) emit(b *binding, values [][]byte) {
-	if d.record.values = values; b.usesKey && d.rawKey != nil {
+	d.record.values, d.producer = values, b.producer.name
+	if b.usesKey && d.rawKey != nil {
 		d.record.key, d.rawKey = d.plainKey(d.rawKey), nil
 	}
 	for i := range b.rules {

@@ -39,6 +39,11 @@ func (u *Unusable) Error() string {
 	return u.Place + ": " + u.Detail
 }
 
+// RecordPlace is the place of a Kafka record.
+func RecordPlace(topic string, partition int32, offset int64) string {
+	return fmt.Sprintf("%s/%d@%d", topic, partition, offset)
+}
+
 func unusable(reason, format string, args ...any) *Unusable {
 	return &Unusable{Reason: reason, Detail: fmt.Sprintf(format, args...)}
 }
