@@ -65,7 +65,7 @@ func (e Event) shape() orb.Geometry {
 		line = append(line, to)
 	}
 	switch {
-	case len(line) == 0:
+	case len(line) == 0 || e.Type == FeedSilence:
 		return nil
 	case len(parts) == 0:
 		return line

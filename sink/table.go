@@ -56,10 +56,12 @@ func (t *table) status(e Event) string {
 		return "  stretch end"
 	case e.Type == Segment:
 		return "  stretch"
-	case e.Type != Trajectory && e.Final:
-		return "silence over"
-	case e.Type != Trajectory:
+	case e.Type != Trajectory && !e.Final:
 		return "SILENT"
+	case e.Type != Trajectory && e.Anomalous:
+		return "lost"
+	case e.Type != Trajectory:
+		return "back"
 	case !e.Final:
 		return "ALERT"
 	case e.Anomalous:

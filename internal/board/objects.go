@@ -75,12 +75,22 @@ func (o *object) move(p *window.Point) {
 	case !o.trailed && n >= recentFixes:
 		o.fixes = slices.Delete(o.fixes, 0, n-recentFixes+1)
 	case n >= trailFixes:
-		for i := range n / 2 {
-			o.fixes[i] = o.fixes[2*i]
-		}
-		o.fixes = o.fixes[:n/2]
+		least := leastTelling(o.fixes)
+		o.fixes = slices.Delete(o.fixes, least, least+1)
 	}
 	o.fixes = append(o.fixes, p.Fix)
+}
+
+// leastTelling returns the inner fix whose loss changes the line's shape least.
+func leastTelling(fixes []window.Fix) (index int) {
+	least := math.Inf(1)
+	for i := 1; i < len(fixes)-1; i++ {
+		a, b, c := fixes[i-1], fixes[i], fixes[i+1]
+		if area := math.Abs((b.X-a.X)*(c.Y-a.Y) - (b.Y-a.Y)*(c.X-a.X)); area < least {
+			index, least = i, area
+		}
+	}
+	return index
 }
 
 func (o *object) turn(from window.Fix, to *window.Point) {
@@ -118,7 +128,7 @@ type Trail struct {
 // rest. Those with an open alert among the given ones keep a longer trail from now on.
 func (o *Objects) Positions(now time.Time, alerts []*Alert) Positions {
 	out := Positions{
-		Planar: o.planar, More: o.overflow, Trails: map[string]Trail{},
+		Planar: o.planar, Trails: map[string]Trail{},
 		IDs: []string{}, Groups: []string{}, Places: Line{}, Headings: []int{},
 	}
 	for _, alert := range alerts {
@@ -139,6 +149,7 @@ func (o *Objects) Positions(now time.Time, alerts []*Alert) Positions {
 		}
 	}
 	o.overflow = o.overflow && len(o.byID) >= MaxObjects
+	out.More = o.overflow
 	return out
 }
 

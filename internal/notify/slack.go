@@ -18,8 +18,8 @@ type slack struct {
 }
 
 func (s slack) send(ctx context.Context, n notice) error {
-	if n.change == closed && !n.silence() {
-		return errNotWanted // people have heard of this trip, and nothing has changed for them
+	if n.change == closed {
+		return errNotWanted // people have heard of this alert, and nothing has changed for them
 	}
 	body, err := json.Marshal(map[string]any{"text": s.message(n), "unfurl_links": false})
 	if err != nil {
@@ -32,8 +32,8 @@ func (n notice) silence() bool { return n.Type == sink.Silence || n.Type == sink
 
 func (n notice) headline() string {
 	switch {
-	case n.silence() && n.Final:
-		return ":white_check_mark: *Silence over*"
+	case n.silence() && n.change == cleared:
+		return ":white_check_mark: *Reporting again*"
 	case n.silence():
 		return ":mute: *Gone silent*"
 	case n.change == cleared:

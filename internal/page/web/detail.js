@@ -26,7 +26,7 @@ function factsOf(alert) {
   if (alert.status === "pattern") return [];
   const since = `${dayAndClock(alert.start)} ${zone(alert.start)}`;
   const facts = [["Trip", alert.trip], [isSilence(alert) ? "From" : "Set off", since]];
-  if (alert.status !== "open") facts.push(["Lasted", duration((Date.parse(alert.end) - Date.parse(alert.start)) / 1000)]);
+  if (alert.status !== "open" && alert.end !== alert.start) facts.push(["Lasted", duration((Date.parse(alert.end) - Date.parse(alert.start)) / 1000)]);
   if (!isSilence(alert)) facts.push(["Score", alert.score.toFixed(1)], ["Normal trips as strange", rarity(alert.p_value)]);
   return facts.filter(([, value]) => value).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value)));
 }

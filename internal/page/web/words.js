@@ -38,8 +38,8 @@ export const nameOf = (alert) => (alert.type === "feed_silence" ? "The whole fee
 
 /** @param {Alert} alert */
 export function statusOf(alert) {
-  if (isSilence(alert)) return alert.status === "open" ? "Silent" : "Silence over";
-  return { open: "Open", ended: "Ended", cleared: "All clear", pattern: "Pattern" }[alert.status];
+  const [open, ended, cleared] = isSilence(alert) ? ["Silent", "Lost", "Reporting again"] : ["Open", "Ended", "All clear"];
+  return { open, ended, cleared, pattern: "Pattern" }[alert.status];
 }
 
 /** @param {number} share of normal trips that look at least this strange */
