@@ -110,13 +110,18 @@ type cellTally struct {
 
 func (t *cellTally) add(x []float32) {
 	t.kernel.Cells(x, t.cells)
+	psi := t.kernel.psi
+	if counts := t.dense; counts != nil {
+		for i, cell := range t.cells {
+			// No cell adds zero to cell 0, which spares a branch that is hard to predict.
+			none := cell >> 15
+			counts[i*psi+int(cell&^none)] += uint32(1 + none)
+		}
+		return
+	}
 	for i, cell := range t.cells {
-		switch feature := i*t.kernel.psi + int(cell); {
-		case cell < 0:
-		case t.dense != nil:
-			t.dense[feature]++
-		default:
-			t.sparse[int32(feature)]++
+		if cell >= 0 {
+			t.sparse[int32(i*psi+int(cell))]++
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 )
 
@@ -40,7 +41,7 @@ type sampler struct {
 	dims   int
 	random *rand.PCG
 	order  []int32
-	seen   map[uint64]struct{}
+	seen   []uint64 // a hash table of the fingerprints drawn
 	drawn  []float32
 }
 
@@ -49,24 +50,36 @@ func newSampler(points []float32, dims int, seed uint64) *sampler {
 	for i := range order {
 		order[i] = int32(i)
 	}
-	return &sampler{points: points, dims: dims, random: rand.NewPCG(seed, 0), order: order, seen: map[uint64]struct{}{}}
+	return &sampler{points: points, dims: dims, random: rand.NewPCG(seed, 0), order: order}
 }
 
 // draw returns up to size distinct points, valid until the next call. Skipping
 // repeats keeps a parked fleet from filling the sample with one place.
 func (s *sampler) draw(size int) []float32 {
-	clear(s.seen)
+	s.seen = append(s.seen[:0], make([]uint64, 2<<bits.Len(uint(min(size, len(s.order)))))...)
 	s.drawn = s.drawn[:0]
-	for i := 0; len(s.seen) < size && i < min(len(s.order), size*drawsPerPoint); i++ {
+	for i := 0; len(s.drawn) < size*s.dims && i < min(len(s.order), size*drawsPerPoint); i++ {
 		j := i + int(s.random.Uint64()%uint64(len(s.order)-i))
 		s.order[i], s.order[j] = s.order[j], s.order[i]
 		point := s.points[int(s.order[i])*s.dims:][:s.dims]
-		before := len(s.seen)
-		if s.seen[fingerprint(point)] = struct{}{}; len(s.seen) > before {
+		if s.isNew(fingerprint(point) | 1) {
 			s.drawn = append(s.drawn, point...)
 		}
 	}
 	return s.drawn
+}
+
+// isNew remembers a fingerprint, which must not be zero. A map would do, but
+// takes most of the time of building a small kernel.
+func (s *sampler) isNew(key uint64) bool {
+	for slot := key >> 40; ; slot++ {
+		if held := &s.seen[slot&uint64(len(s.seen)-1)]; *held == key {
+			return false
+		} else if *held == 0 {
+			*held = key
+			return true
+		}
+	}
 }
 
 func fingerprint(point []float32) uint64 {
