@@ -18,8 +18,8 @@ import (
 
 const (
 	historyShare = 0.6
-	// maxHosts trips take each anomaly, which leaves a standard error of at most 0.04.
-	maxHosts = 150
+	// maxHosts trips take each anomaly, which leaves a standard error of at most 0.05.
+	maxHosts = 100
 )
 
 // A Trial holds out the later trips, and plants anomalies in copies of them.

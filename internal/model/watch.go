@@ -173,6 +173,7 @@ func (w *Watch) Finish(trip *window.Trip, all bool, events []sink.Event) ([]sink
 		events = w.closeStretch(trip, last, events)
 	}
 	j := w.judgeTrip(trip)
+	events = w.paperStretches(trip, j, events)
 	if all || j.anomalous || w.ledger.TripAlert {
 		events = append(events, w.tripEvent(trip, last, j, true))
 	}
