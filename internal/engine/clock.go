@@ -71,7 +71,8 @@ type stamp struct {
 }
 
 // sweep ends the trips of objects that the fleet has left behind, and reports whether it got through.
-func (s *Shard) sweep(clock reading, work *budget, out *Output) bool {
+func (s *Shard) sweep(clock reading, work budget, out *Output) bool {
+	s.work = work
 	for i := len(s.objects) - 1; i >= 0; i-- {
 		o := s.objects[i]
 		if !o.stamp.set {
@@ -82,11 +83,8 @@ func (s *Shard) sweep(clock reading, work *budget, out *Output) bool {
 		if quiet <= 0 || quiet <= o.track.Patience(&s.config.Rules) {
 			continue
 		}
-		if work.spent() {
+		if s.work.spent() {
 			return false
-		}
-		if o.isOpen() {
-			work.spend(o.track.Trip())
 		}
 		s.idle(o, quiet, out)
 	}

@@ -130,12 +130,11 @@ func (f *Fleet) Tidy(out *Output) {
 		now = f.clock.read()
 	}
 	f.each(out, func(l *lane) {
-		l.judgeHeld(unlimited(), &l.out)
-		if l.pulse = f.pulse; sweep {
-			for i := len(l.objects) - 1; i >= 0; i-- {
-				l.checkSilence(l.objects[i], f.pulse.last, &l.out)
-			}
-			l.sweep(now, unlimited(), &l.out)
+		l.work = unlimited
+		l.judgeHeld(&l.out)
+		if sweep {
+			l.checkAllSilences(f.pulse)
+			l.sweep(now, unlimited, &l.out)
 		}
 		l.rankByTime()
 	})
@@ -144,9 +143,17 @@ func (f *Fleet) Tidy(out *Output) {
 // Drain is like [Shard.Drain].
 func (f *Fleet) Drain(out *Output) {
 	f.each(out, func(l *lane) {
+		l.checkAllSilences(f.pulse)
 		l.Drain(&l.out)
 		l.rankByTime()
 	})
+}
+
+func (l *lane) checkAllSilences(fleet pulse) {
+	l.pulse = fleet
+	for i := len(l.objects) - 1; i >= 0; i-- {
+		l.checkSilence(l.objects[i], fleet.last, &l.out)
+	}
 }
 
 // rankByTime orders events by their end, but never against their object's own order.

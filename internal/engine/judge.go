@@ -15,8 +15,7 @@ const (
 	remapPerFix = 2
 	remapBurst  = 20_000
 
-	// Limits on the fixes of trips that wait for a model: one to pause at, one to drop at.
-	crowdedFixes = 500_000
+	// maxHeldFixes bounds the trips that wait for a model. Further ones go unjudged.
 	maxHeldFixes = 2_000_000
 
 	// offersPerHour is how many of a group's trips in one hour are all offered to the
@@ -50,6 +49,7 @@ func (s *Shard) watchOf(o *object, trip *window.Trip) *model.Watch {
 }
 
 func (s *Shard) finish(o *object, trip window.Trip, out *Output) {
+	s.work.spend(&trip)
 	verdict := model.Unjudged
 	// An alert that is open must close, whatever else is true of its trip.
 	unsaid := o.ledger == model.Ledger{}
@@ -107,18 +107,14 @@ func (h *heldTrips) pop() heldTrip {
 // Held returns the number of finished trips that wait to be judged.
 func (s *Shard) Held() int { return len(s.held.trips) }
 
-// Crowded reports that many trips wait for a model. If a fit is under way the
-// caller should wait for it, because at four times as many they go unjudged.
-func (s *Shard) Crowded() bool { return s.model == nil && s.held.fixes >= crowdedFixes }
-
 // judgeHeld reports whether it judged all that it could.
-func (s *Shard) judgeHeld(work *budget, out *Output) bool {
+func (s *Shard) judgeHeld(out *Output) bool {
 	for s.model != nil && len(s.held.trips) > 0 {
-		if work.spent() {
+		if s.work.spent() {
 			return false
 		}
 		held := s.held.pop()
-		work.spend(&held.trip)
+		s.work.spend(&held.trip)
 		s.conclude(s.model.Watch(held.ledger), &held.trip, out)
 	}
 	return true

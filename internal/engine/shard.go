@@ -38,6 +38,7 @@ type Shard struct {
 	remapCredit int
 	offers      offers
 	visit       visit
+	work        budget // what is left for the current call
 
 	// storage is nil in a Fleet, which has no transactions.
 	storage *storage
@@ -107,6 +108,7 @@ func (s *Shard) Add(p *window.Point, arrival int64, out *Output) {
 	if o != nil && arrival > s.due[o.slot] {
 		// No tick came in time, perhaps because this is a backlog. The trips must be as if one had.
 		s.idle(o, time.Duration(arrival-o.arrived), out)
+		o = s.byName[p.Object] // it may have been forgotten
 	}
 	if arrival > 0 && s.tooFarAhead(p, o, arrival) {
 		out.Fixes++
@@ -117,7 +119,7 @@ func (s *Shard) Add(p *window.Point, arrival int64, out *Output) {
 		s.clock.observe(o.serial, p.UnixNano)
 	}
 	if s.clock.sweepDue(s.open, len(s.objects)) {
-		if !s.sweep(s.clock.read(), newBudget(), out) {
+		if !s.sweep(s.clock.read(), oneTransaction, out) {
 			s.clock.sweepSoon()
 		}
 	}
@@ -143,7 +145,8 @@ func (s *Shard) tooFarAhead(p *window.Point, o *object, arrival int64) bool {
 // take gives a point to its object, which is nil if new. It returns the object if the point was news.
 func (s *Shard) take(p *window.Point, o *object, arrival int64, out *Output) *object {
 	out.Fixes++
-	s.judgeHeld(&budget{trips: 1, fixes: 1}, out)
+	s.work = oneTrip
+	s.judgeHeld(out)
 	s.remapCredit = min(s.remapCredit+remapPerFix, remapBurst)
 	if o == nil {
 		if o = s.admit(p.Object, out); o == nil {
@@ -172,6 +175,7 @@ type visit struct {
 }
 
 func (s *Shard) enter(o *object, out *Output) {
+	s.work.visits--
 	s.touch(o)
 	s.visit = visit{s, o, out, o.isOpen()}
 }

@@ -8,14 +8,19 @@ import (
 	"offcourse/window"
 )
 
-// A budget bounds the trips that one call ends, so that its transaction cannot time out.
-type budget struct{ trips, fixes int }
+// A budget bounds the work of one call, so that its transaction cannot time out.
+type budget struct {
+	visits       int
+	trips, fixes int // ended or judged
+}
 
-func newBudget() *budget { return &budget{trips: 1000, fixes: 100_000} }
+var (
+	oneTrip        = budget{math.MaxInt, 1, math.MaxInt}
+	oneTransaction = budget{visits: 10_000, trips: 1000, fixes: 100_000}
+	unlimited      = budget{math.MaxInt, math.MaxInt, math.MaxInt}
+)
 
-func unlimited() *budget { return &budget{math.MaxInt, math.MaxInt} }
-
-func (b *budget) spent() bool { return b.trips <= 0 || b.fixes <= 0 }
+func (b *budget) spent() bool { return b.visits <= 0 || b.trips <= 0 || b.fixes <= 0 }
 
 func (b *budget) spend(trip *window.Trip) {
 	b.trips--
@@ -29,8 +34,7 @@ func (b *budget) spend(trip *window.Trip) {
 // ones. If there are very many it returns false, and leaves some for the next call.
 func (s *Shard) Tick(now int64, out *Output) (done bool) {
 	now = coarse(now)
-	work := newBudget()
-	if !s.judgeHeld(work, out) {
+	if s.work = oneTransaction; !s.judgeHeld(out) {
 		return false
 	}
 	if now <= s.soonest {
@@ -40,16 +44,12 @@ func (s *Shard) Tick(now int64, out *Output) (done bool) {
 		if now <= s.due[i] {
 			continue
 		}
-		if work.spent() {
+		if s.work.spent() {
 			return false
 		}
-		o, wasOpen := s.objects[i], s.open
-		trip := *o.track.Trip()
+		o := s.objects[i]
 		if s.checkSilence(o, now, out); o.slot >= 0 {
 			s.idle(o, time.Duration(now-o.arrived), out)
-		}
-		if s.open < wasOpen {
-			work.spend(&trip)
 		}
 	}
 	if s.soonest = never; len(s.due) > 0 {
@@ -85,13 +85,13 @@ func (s *Shard) schedule(o *object) bool {
 }
 
 // Drain ends every open trip and closes every alert. With no model, the trips are held.
-func (s *Shard) Drain(out *Output) { s.drain(unlimited(), out) }
+func (s *Shard) Drain(out *Output) { s.drain(unlimited, out) }
 
 // DrainSome does as much of a Drain as is safe in one transaction, and reports whether that was all.
-func (s *Shard) DrainSome(out *Output) (done bool) { return s.drain(newBudget(), out) }
+func (s *Shard) DrainSome(out *Output) (done bool) { return s.drain(oneTransaction, out) }
 
-func (s *Shard) drain(work *budget, out *Output) bool {
-	if !s.judgeHeld(work, out) {
+func (s *Shard) drain(work budget, out *Output) bool {
+	if s.work = work; !s.judgeHeld(out) {
 		return false
 	}
 	for i := len(s.objects) - 1; i >= 0; i-- {
@@ -99,10 +99,9 @@ func (s *Shard) drain(work *budget, out *Output) bool {
 		if o.track.Closed() && !o.absence.noted() {
 			continue
 		}
-		if work.spent() {
+		if s.work.spent() {
 			return false
 		}
-		work.spend(o.track.Trip())
 		s.enter(o, out)
 		o.track.Close(&s.config.Rules, &s.visit)
 		s.giveUp(o, out)
