@@ -188,3 +188,12 @@ func (a *Atlas) distance(p *pose, view View, self int32, enough float32) (float3
 	}
 	return a.index.ask(poll{pose: p, view: view, self: self, enough: square(enough)}, limit)
 }
+
+// isUsual is a quick way to tell that no view objects to a pose. It may miss some.
+func (a *Atlas) isUsual(p *pose, views uint8, self int32) bool {
+	c := check{pose: p, views: views, self: self}
+	for view, tolerance := range a.tolerance {
+		c.squared[view] = square(tolerance)
+	}
+	return a.index.confirm(0, &c)
+}

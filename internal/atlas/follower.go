@@ -122,6 +122,9 @@ func (f *Follower) examine(p *pose, waypoints int) (extremes [Views]Extreme, unu
 	if waypoints-f.offRoute <= 1 {
 		views &^= 1 << Heading
 	}
+	if a.isUsual(p, views, f.self) {
+		return extremes, false
+	}
 	for view := range Dwell {
 		if views&(1<<view) == 0 {
 			continue

@@ -1,11 +1,5 @@
 package atlas
 
-import (
-	"math"
-
-	"offcourse/internal/peers"
-)
-
 // A trace is a short straight piece of a reference trip. Its pose's place is its middle.
 type trace struct {
 	pose
@@ -19,8 +13,8 @@ type trace struct {
 func (t *trace) squaredDistance(place point) float32 {
 	offset := place.sub(t.place)
 	along := offset.dot(t.heading)
-	within := min(max(along, -t.reach), t.reach)
-	return max(0, offset.dot(offset)-float32(within*(2*along-within)))
+	within := clamp(along, -t.reach, t.reach)
+	return offset.sub(t.heading.scale(within)).squaredLength()
 }
 
 const leafSize = 12
@@ -32,9 +26,11 @@ type index struct {
 }
 
 type node struct {
-	low, high point
+	low, high [3]float32
 	from, to  int32 // its traces
 	right     int32 // its right child, or 0 in a leaf
+	axis      int32 // along which its children are divided
+	split     float32
 }
 
 func newIndex(traces []trace) index {
@@ -59,17 +55,18 @@ func (x *index) build(from, to int) {
 	}
 	middle := (from + to) / 2
 	split(x.traces[from:to], middle-from, widest)
+	x.nodes[at].axis, x.nodes[at].split = int32(widest), x.traces[middle].place.axes()[widest]
 	x.build(from, middle)
 	x.nodes[at].right = int32(len(x.nodes))
 	x.build(middle, to)
 }
 
-func bounds(traces []trace) (low, high point) {
-	low, high = traces[0].place, traces[0].place
+func bounds(traces []trace) (low, high [3]float32) {
+	low, high = traces[0].place.axes(), traces[0].place.axes()
 	for i := range traces {
 		t := &traces[i]
-		for axis, middle := range t.place {
-			for _, end := range [2]float32{middle - t.heading[axis]*t.reach, middle + t.heading[axis]*t.reach} {
+		for axis, middle := range t.place.axes() {
+			for _, end := range [2]float32{middle - t.heading.axes()[axis]*t.reach, middle + t.heading.axes()[axis]*t.reach} {
 				if end < low[axis] {
 					low[axis] = end
 				} else if end > high[axis] {
@@ -84,13 +81,13 @@ func bounds(traces []trace) (low, high point) {
 // split moves the count lowest traces along an axis to the front (quickselect).
 func split(traces []trace, count, axis int) {
 	for low, high := 0, len(traces)-1; low < high; {
-		pivot := traces[(low+high)/2].place[axis]
+		pivot := traces[(low+high)/2].place.axes()[axis]
 		i, j := low, high
 		for i <= j {
-			for traces[i].place[axis] < pivot {
+			for traces[i].place.axes()[axis] < pivot {
 				i++
 			}
-			for traces[j].place[axis] > pivot {
+			for traces[j].place.axes()[axis] > pivot {
 				j--
 			}
 			if i <= j {
@@ -109,84 +106,19 @@ func split(traces []trace, count, axis int) {
 	}
 }
 
-func (n *node) squaredDistance(place point) (sum float32) {
-	for axis, v := range place {
-		if v < n.low[axis] {
-			sum += square(n.low[axis] - v)
-		} else if v > n.high[axis] {
-			sum += square(v - n.high[axis])
-		}
-	}
-	return sum
+func (n *node) squaredDistance(place point) float32 {
+	return square(outside(place.x, n.low[0], n.high[0])) + square(outside(place.y, n.low[1], n.high[1])) + square(outside(place.z, n.low[2], n.high[2]))
 }
 
-// A poll looks for the nearest traces of a quorum of voters.
-type poll struct {
-	pose *pose
-	view View
-	self int32 // the trip that has no say
-	// enough is a squared distance below which nearer traces change nothing.
-	enough float32
-	votes  [peers.Quorum]vote // nearest first
-}
+func outside(v, low, high float32) float32 { return v - clamp(v, low, high) }
 
-type vote struct {
-	squared float32
-	voter   int32
-	trace   *trace
-}
-
-// ask returns how far one must go to find a quorum, but at most limit, and the
-// trace that completes it. It stops once the distance is known to be within enough.
-func (x *index) ask(p poll, limit float32) (distance float32, witness *trace) {
-	for i := range p.votes {
-		p.votes[i] = vote{squared: square(limit), voter: peers.Nobody}
+// clamp is quicker than min and max, which must mind NaN.
+func clamp(v, low, high float32) float32 {
+	if v < low {
+		return low
 	}
-	x.visit(0, &p)
-	return float32(math.Sqrt(float64(p.bound()))), p.votes[peers.Quorum-1].trace
-}
-
-func (p *poll) bound() float32 { return p.votes[peers.Quorum-1].squared }
-
-func (x *index) visit(at int32, p *poll) {
-	n := &x.nodes[at]
-	if n.right == 0 {
-		for i := n.from; i < n.to && p.bound() > p.enough; i++ {
-			p.consider(&x.traces[i])
-		}
-		return
+	if v > high {
+		return high
 	}
-	near, far := at+1, n.right
-	toNear, toFar := x.nodes[near].squaredDistance(p.pose.place), x.nodes[far].squaredDistance(p.pose.place)
-	if toFar < toNear {
-		near, far, toNear, toFar = far, near, toFar, toNear
-	}
-	if toNear < p.bound() {
-		x.visit(near, p)
-	}
-	if toFar < p.bound() && p.bound() > p.enough {
-		x.visit(far, p)
-	}
-}
-
-func (p *poll) consider(t *trace) {
-	squared := p.pose.differs(p.view, &t.pose)
-	if squared >= p.bound() || t.trip == p.self {
-		return
-	}
-	if squared += t.squaredDistance(p.pose.place); squared >= p.bound() {
-		return
-	}
-	// A voter's better vote replaces its own; a new voter's replaces the worst.
-	slot := 0
-	for slot < peers.Quorum-1 && p.votes[slot].voter != t.voter {
-		slot++
-	}
-	if squared >= p.votes[slot].squared {
-		return
-	}
-	for ; slot > 0 && p.votes[slot-1].squared > squared; slot-- {
-		p.votes[slot] = p.votes[slot-1]
-	}
-	p.votes[slot] = vote{squared, t.voter, t}
+	return v
 }

@@ -28,17 +28,25 @@ const (
 )
 
 // point is a geo.Vec in steps from the set's centre, at half the size.
-type point [3]float32
+type point struct{ x, y, z float32 }
 
 func newPoint(v geo.Vec) point { return point{float32(v.X), float32(v.Y), float32(v.Z)} }
 
-func (p point) sub(q point) point { return point{p[0] - q[0], p[1] - q[1], p[2] - q[2]} }
+func (p point) sub(q point) point { return point{p.x - q.x, p.y - q.y, p.z - q.z} }
 
-func (p point) dot(q point) float32 {
-	return float32(p[0]*q[0]) + float32(p[1]*q[1]) + float32(p[2]*q[2])
+func (p point) scale(k float32) point {
+	return point{float32(p.x * k), float32(p.y * k), float32(p.z * k)}
 }
 
-func (p point) squaredDistance(q point) float32 { return p.sub(q).dot(p.sub(q)) }
+func (p point) dot(q point) float32 {
+	return float32(p.x*q.x) + float32(p.y*q.y) + float32(p.z*q.z)
+}
+
+func (p point) squaredDistance(q point) float32 { return p.sub(q).squaredLength() }
+
+func (p point) squaredLength() float32 { return p.dot(p) }
+
+func (p point) axes() [3]float32 { return [3]float32{p.x, p.y, p.z} }
 
 // A pose is a fix as all the views see it. Lengths are in steps.
 type pose struct {

@@ -61,10 +61,10 @@ func (th *thinner) binOf(t *trace) bin {
 	if th.atlas.views&(1<<Hour) != 0 {
 		key.hour = int8(t.hour)
 	}
-	for axis := range t.place {
-		key.place[axis] = round(t.place[axis] / float32(th.atlas.radius))
-		key.heading[axis] = int8(round(t.heading[axis] * 2))
-		key.origin[axis] = int8(round(t.origin[axis] / 2))
+	for axis := range key.place {
+		key.place[axis] = round(t.place.axes()[axis] / float32(th.atlas.radius))
+		key.heading[axis] = int8(round(t.heading.axes()[axis] * 2))
+		key.origin[axis] = int8(round(t.origin.axes()[axis] / 2))
 	}
 	return key
 }

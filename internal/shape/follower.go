@@ -1,11 +1,8 @@
 package shape
 
 import (
-	"math"
-
 	"offcourse/internal/geo"
 	"offcourse/internal/peers"
-	"offcourse/internal/simd"
 )
 
 // Few neighbours tell a trip that is like no other. Many tell one of a rare kind.
@@ -26,7 +23,7 @@ type Follower struct {
 	bank   *Bank
 	self   peers.Identity
 	course course
-	stage  int
+	looks  int
 }
 
 // Follow starts on a trip.
@@ -37,8 +34,8 @@ func (b *Bank) Follow(self peers.Identity) Follower {
 // Step takes the trip's next place, and looks at the trip if it has reached a stage.
 func (f *Follower) Step(place geo.Vec) (look Look, looked bool) {
 	f.course.advance(f.bank, place, func() {
-		f.stage++
-		look, looked = f.compare(f.table()), true
+		f.looks++
+		look, looked = f.compare(f.stageNow()), true
 	})
 	return look, looked
 }
@@ -46,27 +43,28 @@ func (f *Follower) Step(place geo.Vec) (look Look, looked bool) {
 // Finish compares the trip with the whole reference trips.
 func (f *Follower) Finish() Look { return f.compare(&f.bank.whole) }
 
-func (f *Follower) table() *table {
-	if f.stage == 0 || f.stage > len(f.bank.stages) {
+// stageNow returns the reference trips as they were at the trip's latest look.
+func (f *Follower) stageNow() *stage {
+	if f.looks > len(f.bank.stages) || len(f.bank.stages) == 0 {
 		return &f.bank.whole
 	}
-	return &f.bank.stages[f.stage-1]
+	return &f.bank.stages[max(f.looks, 1)-1]
 }
 
-type neighbour struct {
-	squared int32
-	row     int32
+// isPeer leaves out the trip itself, and its object's other trips if objects vote.
+func (f *Follower) isPeer(track int32) bool {
+	return f.bank.set.Voter(f.bank.tracks[track].Identity) != f.bank.set.Voter(f.self)
 }
 
-func (f *Follower) compare(t *table) (look Look) {
+func (f *Follower) compare(s *stage) (look Look) {
 	units := f.course.unit()
 	many := min(max(len(f.bank.tracks)/10, fewNeighbours), manyNeighbours)
-	for view := range t {
+	for view := range s {
 		var room [manyNeighbours]neighbour
-		var sum float32
-		for i, n := range f.nearest(&units[view], t[view], room[:0:many]) {
-			sum += float32(math.Sqrt(float64(n.squared))) / unitLength
-			look[2*view+1] = sum / float32(i+1)
+		var sum float64
+		for i, n := range s[view].nearest(&units[view], f.isPeer, room[:0:many]) {
+			sum += n.distance() / unitLength
+			look[2*view+1] = float32(sum / float64(i+1))
 			if i < fewNeighbours {
 				look[2*view] = look[2*view+1]
 			}
@@ -75,37 +73,15 @@ func (f *Follower) compare(t *table) (look Look) {
 	return look
 }
 
-// nearest fills found, up to its capacity, with the nearest rows in order.
-func (f *Follower) nearest(unit *sketch, rows []int16, found []neighbour) []neighbour {
-	var distances [maxRows]int32
-	tracks, set := f.bank.tracks, f.bank.set
-	simd.SquaredDistances(distances[:len(tracks)], unit[:], rows)
-	for row, squared := range distances[:len(tracks)] {
-		if len(found) == cap(found) && squared >= found[len(found)-1].squared || set.Voter(tracks[row].Identity) == set.Voter(f.self) {
-			continue
-		}
-		if len(found) < cap(found) {
-			found = append(found, neighbour{})
-		}
-		i := len(found) - 1
-		for ; i > 0 && found[i-1].squared > squared; i-- {
-			found[i] = found[i-1]
-		}
-		found[i] = neighbour{squared, int32(row)}
-	}
-	return found
-}
-
 // Similar returns the reference trips most like this one, so far or as a whole.
-func (f *Follower) Similar(whole bool) []*peers.Track {
-	t := f.table()
+func (f *Follower) Similar(whole bool) (similar []*peers.Track) {
+	s := f.stageNow()
 	if whole {
-		t = &f.bank.whole
+		s = &f.bank.whole
 	}
 	units := f.course.unit()
-	var similar []*peers.Track
-	for _, n := range f.nearest(&units[views-1], t[views-1], make([]neighbour, 0, fewNeighbours)) {
-		similar = append(similar, f.bank.tracks[n.row])
+	for _, n := range s[views-1].nearest(&units[views-1], f.isPeer, make([]neighbour, 0, fewNeighbours)) {
+		similar = append(similar, f.bank.tracks[n.track])
 	}
 	return similar
 }

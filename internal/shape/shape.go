@@ -47,12 +47,12 @@ type Bank struct {
 	// spread is the length of a heading: turning round counts as much as crossing the area.
 	spread float64
 	tracks []*peers.Track
-	stages []table
-	whole  table
+	stages []stage
+	whole  stage
 }
 
-// A table holds a unit sketch of each of the bank's tracks, in each view.
-type table [views][]int16
+// A stage is the bank's tracks as they were after some number of waypoints, in each view.
+type stage [views]table
 
 // Options adapt a bank to the user's wishes.
 type Options struct {
@@ -75,15 +75,12 @@ func New(set *peers.Set, options Options) (*Bank, error) {
 		}
 		lengths[row] = float64(len(prefixes[row]))
 		prefixes[row] = append(prefixes[row], c.unit())
-		b.whole.add(&prefixes[row][len(prefixes[row])-1])
 	}
 	// Stages that hardly any trip reaches would only repeat the whole trips.
-	b.stages = make([]table, int(math.Ceil(stats.Quantile(lengths, 0.99))))
-	for stage := range b.stages {
-		for _, sketches := range prefixes {
-			b.stages[stage].add(&sketches[min(stage, len(sketches)-1)])
-		}
+	for look := range int(math.Ceil(stats.Quantile(lengths, 0.99))) {
+		b.stages = append(b.stages, newStage(prefixes, look))
 	}
+	b.whole = newStage(prefixes, math.MaxInt)
 	return b, nil
 }
 
@@ -96,10 +93,16 @@ func choose(tracks []*peers.Track) []*peers.Track {
 	return append(stats.Spread(tracks[:older], maxRows*3/4), tracks[older:]...)
 }
 
-func (t *table) add(sketches *unitSketches) {
-	for view := range t {
-		t[view] = append(t[view], sketches[view][:]...)
+// newStage takes each track as it was at a look, or whole if it had ended by then.
+func newStage(prefixes [][]unitSketches, look int) (s stage) {
+	sketches := make([]int16, 0, len(prefixes)*sketchSize)
+	for view := range s {
+		for _, track := range prefixes {
+			sketches = append(sketches, track[min(look, len(track)-1)][view][:]...)
+		}
+		s[view], sketches = newTable(sketches), sketches[:0]
 	}
+	return s
 }
 
 func (b *Bank) drawMaps(options Options) error {
