@@ -7,19 +7,10 @@
 package atlas
 
 import (
-	"math"
 	"time"
 
 	"offcourse/internal/geo"
 	"offcourse/internal/peers"
-	"offcourse/internal/stats"
-)
-
-const (
-	// shortestStop keeps a fleet that never stands from alerting at a red light.
-	shortestStop = 30 * time.Second
-	// toleranceTrips is how many trips the tolerances are measured on.
-	toleranceTrips = 48
 )
 
 // An Atlas holds what one set of peers has done, and where. It is immutable.
@@ -32,6 +23,8 @@ type Atlas struct {
 	radius float64
 	// stop is the longest that a usual trip stands still.
 	stop time.Duration
+	// topSpeed is the steps a second beyond which a fix may well be wrong.
+	topSpeed float64
 	// tolerance is the distance in each view, in steps, up to which a fix is usual.
 	tolerance [Views]float32
 }
@@ -49,7 +42,7 @@ func New(set *peers.Set, options Options) *Atlas {
 	if !options.TimeOfDay {
 		a.views &^= 1 << Hour
 	}
-	a.stop = a.usualStop()
+	a.measureHabits()
 	kept := newThinner(a)
 	// The newest trips come first, so that thinning keeps them.
 	for i := len(set.Tracks) - 1; i >= 0; i-- {
@@ -80,100 +73,10 @@ func (a *Atlas) underWay(arrived, left, now int64) float64 {
 	return (min(time.Duration(left-arrived), a.stop) + time.Duration(now-left)).Seconds()
 }
 
-// A stay is a place to which a reference trip moved, in steps.
-type stay struct {
-	place         geo.Vec
-	arrived, left int64
-}
-
-func (a *Atlas) stays(track *peers.Track) []stay {
-	var stays []stay
-	for i, fix := range track.Trip.Fixes {
-		next := stay{a.inSteps(track.Places[i]), fix.UnixNano, fix.UnixNano}
-		if i > 0 {
-			last := &stays[len(stays)-1]
-			length := next.place.Distance(last.place)
-			if length < a.radius {
-				last.left = fix.UnixNano
-				continue
-			}
-			last.left = a.leftAt(last.left, fix.UnixNano, length)
-		}
-		stays = append(stays, next)
-	}
-	return stays
-}
-
-func (a *Atlas) usualStop() time.Duration {
-	var longest []float64
-	for _, track := range stats.Spread(a.set.Tracks, 4*toleranceTrips) {
-		if !track.Moves() {
-			continue
-		}
-		var most int64
-		stays := a.stays(track)
-		// Layovers at the ends say nothing about stops on the way.
-		for i := 1; i < len(stays)-1; i++ {
-			most = max(most, stays[i].left-stays[i].arrived)
-		}
-		longest = append(longest, float64(most))
-	}
-	stop := max(time.Duration(stats.Median(longest)), 2*a.set.Interval)
-	if a.set.Planar {
-		return stop
-	}
-	return max(stop, shortestStop)
-}
-
-// trace cuts a reference trip into traces of at most a step.
-func (a *Atlas) trace(track *peers.Track, yield func(trace)) {
-	stays := a.stays(track)
-	w := newWalker(stays[0].place, stays[0].arrived)
-	t := trace{pose: w.pose(), trip: track.Index, voter: a.set.Voter(track.Identity)}
-	for i, s := range stays {
-		if i > 0 {
-			before := stays[i-1]
-			seconds := a.underWay(before.arrived, before.left, s.arrived)
-			parts := min(math.Ceil(s.place.Distance(before.place)), 64)
-			for part := 1.0; part <= parts; part++ {
-				from, to := w.at, before.place.Towards(s.place, part/parts)
-				t.pose = w.move(to, s.arrived, seconds/parts)
-				t.place, t.reach = newPoint(from.Towards(to, 0.5)), float32(from.Distance(to)/2)
-				if part < parts {
-					yield(t)
-				}
-			}
-		}
-		t.dwell = float32(s.left-s.arrived) / float32(a.stop)
-		yield(t)
-	}
-}
-
-// leastTolerance keeps a very regular fleet from making a fuss about nothing.
-var leastTolerance = [Views]float32{Heading: 0.4, Origin: 0.5, Pace: 0.7, Hour: 1, Dwell: 1}
-
-// measureTolerances sees how far reference trips lie from each other. It doubles
-// a moderate quantile, which anomalies in the history do not reach.
-func (a *Atlas) measureTolerances() {
-	a.tolerance = leastTolerance
-	a.tolerance[Place] = float32(a.set.Noise / a.set.Step)
-	var distances [Dwell][]float64
-	for _, track := range stats.Spread(a.set.Tracks, toleranceTrips) {
-		stays := a.stays(track)
-		w := newWalker(stays[0].place, stays[0].arrived)
-		for i := 1; i < len(stays); i++ {
-			p := w.move(stays[i].place, stays[i].arrived, a.underWay(stays[i-1].arrived, stays[i-1].left, stays[i].arrived))
-			for view := range Dwell {
-				if i%(1+len(stays)/32) == 0 && p.known&a.views&(1<<view) != 0 {
-					distance, _ := a.distance(&p, view, track.Index, a.tolerance[view]/2)
-					distances[view] = append(distances[view], float64(distance))
-				}
-			}
-		}
-	}
-	for view := range Dwell {
-		a.tolerance[view] = max(a.tolerance[view], float32(2*stats.Quantile(distances[view], 0.85)))
-	}
+// isGap reports whether a leg is too long, for a tracker with the given interval,
+// for the straight line to say which way the object went.
+func (a *Atlas) isGap(length float64, nanoseconds, interval int64) bool {
+	return length > 2 && nanoseconds/4 > max(interval, int64(a.set.Interval))
 }
 
 // searchLimit is how far, in steps, the views that add to place search.

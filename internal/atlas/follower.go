@@ -1,7 +1,6 @@
 package atlas
 
 import (
-	"cmp"
 	"math"
 	"time"
 
@@ -14,15 +13,20 @@ type Follower struct {
 	self   int32
 	walker walker
 	// arrival is the fix at which the object came to where it is.
-	arrival  int
-	lastSeen int64
+	arrival         int
+	began, lastSeen int64
+	// polled is the wait at which the atlas was last asked about the present stop.
+	polled float32
 	// doubted is the fix, if any, that was unusual after a usual one. It counts
 	// only once the next bears it out, so that one stray fix changes nothing.
 	doubted int
 	// offRoute is the number of waypoints when the object was last off the routes.
 	offRoute int
 	calm     calm
-	Stretch  Stretch
+
+	Stretch Stretch
+	// Unheard is the way covered during gaps in the feed, in metres or planar units.
+	Unheard float64
 }
 
 // calm is how long the object has behaved since its stretch's last unusual fix.
@@ -43,7 +47,7 @@ type Stretch struct {
 	Worst [Views]Extreme
 	// Length is the way covered, in metres or planar units.
 	Length float64
-	// TurnedBack says that the object came back towards where it had just been.
+	// TurnedBack says that it began with the object coming back towards where it had just been.
 	TurnedBack bool
 }
 
@@ -55,11 +59,12 @@ type Extreme struct {
 }
 
 const (
-	none = -1
+	none    = -1
+	longAgo = -2 * originSteps
 	// maxExcess keeps two fixes far away from outweighing a long detour.
 	maxExcess = 10
 	// decay is how much evidence a usual step wears down.
-	decay = 0.5
+	decay = 0.25
 	// A stretch ends after this many usual moves and steps, so that crossing a
 	// usual road does not cut a detour in two.
 	calmMoves = 2
@@ -68,7 +73,7 @@ const (
 
 // Follow starts on a trip. The reference trip self, if any, is left out.
 func (a *Atlas) Follow(self int32) Follower {
-	return Follower{atlas: a, self: self, doubted: none, offRoute: -originSteps}
+	return Follower{atlas: a, self: self, doubted: none, offRoute: longAgo}
 }
 
 // Step takes the trip's fix number i. It reports whether the object moved to
@@ -76,9 +81,8 @@ func (a *Atlas) Follow(self int32) Follower {
 func (f *Follower) Step(i int, place geo.Vec, now int64) (moved bool) {
 	a := f.atlas
 	place = a.inSteps(place)
-	if i == 0 {
-		f.walker, f.lastSeen = newWalker(place, now), now
-		return true
+	if f.walker.waypoints == 0 {
+		return f.begin(i, place, now)
 	}
 	length := place.Distance(f.walker.at)
 	if length < a.radius {
@@ -92,23 +96,48 @@ func (f *Follower) Step(i int, place geo.Vec, now int64) (moved bool) {
 	}
 
 	tried := f.walker
-	p := tried.move(place, now, a.underWay(tried.arrived, left, now))
+	var p pose
+	gap := i >= 2 && a.isGap(length, now-f.lastSeen, (f.lastSeen-f.began)/int64(i-1))
+	if gap {
+		p = tried.restart(place, now)
+	} else {
+		p = tried.move(place, now, a.underWay(tried.arrived, left, now))
+	}
 	extremes, unusual := f.examine(&p, tried.waypoints)
-	if unusual && f.doubted == none && (!f.Stretch.Active || f.calm.moves > 0) {
+	surprising := unusual && (!f.Stretch.Active || f.calm.moves > 0) || length > a.topSpeed*time.Duration(now-f.lastSeen).Seconds()
+	if surprising && f.doubted == none {
 		f.doubted = i
 		return false
 	}
 	if unusual {
 		f.extend(f.doubted, i)
-		f.Stretch.TurnedBack = f.Stretch.TurnedBack || extremes[Origin].excess > 0 && p.origin.dot(p.heading) < -1
 	}
-	f.walker, f.arrival, f.lastSeen, f.doubted = tried, i, now, none
+	if gap {
+		f.Unheard, f.offRoute = f.Unheard+length*a.set.Step, longAgo
+	}
 	if extremes[Place].excess > 0 {
 		f.offRoute = tried.waypoints
 	}
+	f.walker, f.arrival, f.lastSeen, f.doubted, f.polled = tried, i, now, none, 0
 	if f.Stretch.Active {
-		f.weigh(&extremes, unusual, length)
+		f.weigh(&p, &extremes, unusual, length)
 	}
+	return true
+}
+
+// begin starts from the first fix, or from the second if the first is in doubt.
+func (f *Follower) begin(i int, place geo.Vec, now int64) (moved bool) {
+	var w walker
+	p := w.restart(place, now)
+	p.known = 1 << Place
+	_, unusual := f.examine(&p, w.waypoints)
+	if unusual && i == 0 {
+		return false
+	}
+	if unusual {
+		f.extend(0, i)
+	}
+	f.walker, f.arrival, f.began, f.lastSeen = w, i, now, now
 	return true
 }
 
@@ -116,11 +145,12 @@ func (f *Follower) Step(i int, place geo.Vec, now int64) (moved bool) {
 func (f *Follower) examine(p *pose, waypoints int) (extremes [Views]Extreme, unusual bool) {
 	a := f.atlas
 	views := p.known & a.views
-	if waypoints-f.offRoute <= originSteps {
-		views &^= 1<<Origin | 1<<Pace // coming back from a detour is not a second anomaly
-	}
-	if waypoints-f.offRoute <= 1 {
-		views &^= 1 << Heading
+	// Coming back from a detour is not a second anomaly. Getting nowhere is.
+	switch back := waypoints - f.offRoute; {
+	case back >= 0 && back <= 1:
+		views &^= 1<<Origin | 1<<Heading
+	case back >= 0 && back <= originSteps:
+		views &^= 1<<Origin | 1<<Pace
 	}
 	if a.isUsual(p, views, f.self) {
 		return extremes, false
@@ -157,7 +187,7 @@ func (a *Atlas) extreme(view View, p *pose, witness *trace, distance float32) Ex
 		e.Value, e.Usual = p.hour, usual.hour
 	case Dwell:
 		seconds := float32(a.stop.Seconds())
-		e.Value, e.Usual = p.dwell*seconds, max(1, usual.dwell)*seconds
+		e.Value, e.Usual = p.dwell*seconds, min(max(1, usual.dwell), p.dwell)*seconds
 	}
 	return e
 }
@@ -174,9 +204,14 @@ func (f *Follower) stand(i int, now int64) {
 	if f.Stretch.Active && f.calm.moves == 0 {
 		f.Stretch.Last = i
 	}
-	if p.dwell <= a.tolerance[Dwell] {
+	if worst := &f.Stretch.Worst[Dwell]; f.Stretch.Active && worst.excess > 0 {
+		worst.Value = max(worst.Value, p.dwell*float32(a.stop.Seconds()))
+	}
+	// A search for long waits goes far, so it is made only as the wait grows.
+	if p.dwell <= max(a.tolerance[Dwell], 1.1*f.polled) {
 		return
 	}
+	f.polled = p.dwell
 	distance, witness := a.distance(&p, Dwell, f.self, a.tolerance[Dwell])
 	// Off the usual routes, only the wait itself counts, not the way to a road.
 	distance = min(distance, p.dwell)
@@ -188,10 +223,9 @@ func (f *Follower) stand(i int, now int64) {
 	e := a.extreme(Dwell, &p, witness, distance)
 	f.Stretch.Evidence[Dwell] = max(f.Stretch.Evidence[Dwell], e.excess-1)
 	f.Stretch.Peak[Dwell] = f.Stretch.Evidence[Dwell]
-	if worst := &f.Stretch.Worst[Dwell]; e.Value > worst.Value {
-		// Later, the nearest wait as long is one far away, such as at a terminus.
-		e.Usual = cmp.Or(worst.Usual, e.Usual)
-		*worst = e
+	// Later, the nearest wait as long is one far away, such as at a terminus.
+	if f.Stretch.Worst[Dwell].excess == 0 {
+		f.Stretch.Worst[Dwell] = e
 	}
 }
 
@@ -205,7 +239,7 @@ func (f *Follower) extend(first, last int) {
 
 // weigh adds a move to the evidence, as a cumulative sum that usual moves wear
 // down. It counts by the way covered, so the rate of fixes does not matter.
-func (f *Follower) weigh(extremes *[Views]Extreme, unusual bool, steps float64) {
+func (f *Follower) weigh(p *pose, extremes *[Views]Extreme, unusual bool, steps float64) {
 	s := &f.Stretch
 	weight := float32(min(steps, 2))
 	for view, e := range extremes[:Dwell] {
@@ -220,6 +254,9 @@ func (f *Follower) weigh(extremes *[Views]Extreme, unusual bool, steps float64) 
 		}
 	}
 	if unusual {
+		if s.Length < paceSteps*f.atlas.set.Step && extremes[Origin].excess > 0 && p.origin.dot(p.heading) < -1 {
+			s.TurnedBack = true
+		}
 		s.Length += (f.calm.steps + steps) * f.atlas.set.Step
 		f.calm = calm{}
 		return

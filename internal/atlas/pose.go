@@ -103,10 +103,11 @@ type waypoint struct {
 	moving float64
 }
 
-func newWalker(at geo.Vec, now int64) walker {
-	w := walker{at: at, arrived: now, waypoints: 1}
+// restart puts the walker at a place, with no memory of how it got there.
+func (w *walker) restart(at geo.Vec, now int64) pose {
+	*w = walker{at: at, arrived: now, waypoints: 1}
 	w.trail[0].place = at
-	return w
+	return w.pose()
 }
 
 func (w *walker) pose() pose {

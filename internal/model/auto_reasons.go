@@ -33,7 +33,7 @@ func (f *autoFollower) explainStretch(trip *window.Trip) finding {
 		}
 		found.reason = fmt.Sprintf("%s, and went %s in %s", turn, way, lasting)
 	case atlas.Pace:
-		found.reason = fmt.Sprintf("went %s%s, for %s", text.Speed(float64(worst.Value), trip.Planar), whereUsual(worst, trip.Planar), lasting)
+		found.reason = fmt.Sprintf("%s, for %s", pace(worst, trip.Planar), lasting)
 	case atlas.Hour:
 		found.reason = fmt.Sprintf("under way at %s UTC where the nearest usual time is %s, for %s", clock(worst.Value), clock(worst.Usual), lasting)
 	default:
@@ -66,15 +66,16 @@ func (f *autoFollower) routes() string {
 	return "any usual route"
 }
 
-func whereUsual(speed atlas.Extreme, planar bool) string {
-	if speed.Usual == 0 {
-		return ", unlike any trip nearby"
+func pace(speed atlas.Extreme, planar bool) string {
+	measured, usual := text.Speed(float64(speed.Value), planar), text.Speed(float64(speed.Usual), planar)
+	switch {
+	case speed.Usual == 0:
+		return fmt.Sprintf("went %s, unlike any trip nearby", measured)
+	case speed.Usual > speed.Value:
+		return fmt.Sprintf("made headway at %s where at least %s is usual", measured, usual)
+	default:
+		return fmt.Sprintf("went %s where at most %s is usual", measured, usual)
 	}
-	limit := "at most"
-	if speed.Usual > speed.Value {
-		limit = "at least"
-	}
-	return fmt.Sprintf(" where %s %s is usual", limit, text.Speed(float64(speed.Usual), planar))
 }
 
 func seconds(s float32) time.Duration { return time.Duration(float64(s) * float64(time.Second)) }
@@ -87,6 +88,9 @@ func (f *autoFollower) explainCourse(trip *window.Trip, last int, whole bool) fi
 	found := finding{distance: d.Stray, duration: d.Away}
 	elapsed := time.Duration(trip.Fixes[last].UnixNano - trip.Fixes[0].UnixNano)
 	switch {
+	case f.hasGaps():
+		found.excused = true
+		found.reason = fmt.Sprintf("went unheard for %s, so its course is not known", words(f.stretches.Unheard))
 	case f.lacks(d, d.Before):
 		// Every trip looks like this that was under way when the feed began.
 		found.excused = true
@@ -117,14 +121,16 @@ func (f *autoFollower) lacks(d shape.Departure, part float64) bool {
 	return d.Follows && part > fragmentSteps*f.set.Step
 }
 
+func (f *autoFollower) hasGaps() bool { return f.stretches.Unheard > fragmentSteps*f.set.Step }
+
 // hadFarToGo reports whether the trips that began like this one went on much farther.
 func (f *autoFollower) hadFarToGo(trip *window.Trip) bool {
 	d := f.course.Depart(trip.Fixes, false)
 	return d.UsualLength > 1.2*d.Length+fragmentSteps*f.set.Step
 }
 
-// isFragment reports whether a finished trip is a usual one with an end missing.
+// isFragment reports whether a finished trip is a usual one with a part missing.
 func (f *autoFollower) isFragment(trip *window.Trip) bool {
 	d := f.course.Depart(trip.Fixes, true)
-	return f.lacks(d, d.Before) || f.lacks(d, d.After) || trip.Interrupted && f.hadFarToGo(trip)
+	return f.hasGaps() || f.lacks(d, d.Before) || f.lacks(d, d.After) || trip.Interrupted && f.hadFarToGo(trip)
 }

@@ -24,15 +24,15 @@ func BenchmarkWatch(b *testing.B) {
 		b.Run(fmt.Sprintf("interval=%s", interval), func(b *testing.B) {
 			fleet := sim.New(sim.Config{Seed: 1, Interval: interval, AnomalyShare: 0.01})
 			history, _ := fleet.Trips(1000)
-			live, _ := fleet.Trips(500)
+			later, _ := fleet.Trips(500)
 			m := mustFit(b, history, Settings{})
 			b.ReportAllocs()
 			for b.Loop() {
-				for i := range live {
-					m.Watch(Ledger{}).Finish(&live[i], false, nil)
+				for i := range later {
+					m.Watch(Ledger{}).Finish(&later[i], false, nil)
 				}
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*countFixes(live)), "ns/fix")
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*countFixes(later)), "ns/fix")
 		})
 	}
 }
