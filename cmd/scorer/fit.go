@@ -9,6 +9,7 @@ import (
 
 	"offcourse/internal/cli"
 	"offcourse/internal/model"
+	"offcourse/internal/sample"
 )
 
 type fitCommand struct {
@@ -34,7 +35,7 @@ func (c *fitCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	fitted, err := model.Fit(ctx, trips, settings)
+	fitted, err := model.Fit(ctx, sample.Select(trips), settings)
 	if err != nil {
 		return err
 	}

@@ -38,7 +38,7 @@ type Options struct {
 
 // New draws the atlas of a set.
 func New(set *peers.Set, options Options) *Atlas {
-	a := &Atlas{set: set, views: 1<<Views - 1, radius: max(0.25, 0.8*set.Noise/set.Step)}
+	a := &Atlas{set: set, views: 1<<Views - 1, radius: set.Radius() / set.Step}
 	if !options.TimeOfDay {
 		a.views &^= 1 << Hour
 	}

@@ -82,7 +82,8 @@ func (f *Follower) Step(i int, place geo.Vec, now int64) (moved bool) {
 	a := f.atlas
 	place = a.inSteps(place)
 	if f.walker.waypoints == 0 {
-		return f.begin(i, place, now)
+		f.begin(i, place, now)
+		return false
 	}
 	length := place.Distance(f.walker.at)
 	if length < a.radius {
@@ -126,19 +127,18 @@ func (f *Follower) Step(i int, place geo.Vec, now int64) (moved bool) {
 }
 
 // begin starts from the first fix, or from the second if the first is in doubt.
-func (f *Follower) begin(i int, place geo.Vec, now int64) (moved bool) {
+func (f *Follower) begin(i int, place geo.Vec, now int64) {
 	var w walker
 	p := w.restart(place, now)
 	p.known = 1 << Place
 	_, unusual := f.examine(&p, w.waypoints)
 	if unusual && i == 0 {
-		return false
+		return
 	}
 	if unusual {
 		f.extend(0, i)
 	}
 	f.walker, f.arrival, f.began, f.lastSeen = w, i, now, now
-	return true
 }
 
 // examine asks each view about a pose.
@@ -254,7 +254,7 @@ func (f *Follower) weigh(p *pose, extremes *[Views]Extreme, unusual bool, steps 
 		}
 	}
 	if unusual {
-		if s.Length < paceSteps*f.atlas.set.Step && extremes[Origin].excess > 0 && p.origin.dot(p.heading) < -1 {
+		if s.Length < 2*f.atlas.set.Step && extremes[Origin].excess > 0 && p.origin.dot(p.heading) < -originSteps/4 {
 			s.TurnedBack = true
 		}
 		s.Length += (f.calm.steps + steps) * f.atlas.set.Step

@@ -74,6 +74,9 @@ func usualExtent(tracks []*Track) float64 {
 	return stats.Median(extents)
 }
 
+// Radius returns how far an object must go to have moved.
+func (s *Set) Radius() float64 { return max(s.Step/4, 0.8*s.Noise) }
+
 // Voter returns in whose name a trip votes.
 func (s *Set) Voter(trip Identity) int32 {
 	if s.ByObject {

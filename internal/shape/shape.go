@@ -70,7 +70,7 @@ func New(set *peers.Set, options Options) (*Bank, error) {
 	prefixes, lengths := make([][]unitSketches, len(b.tracks)), make([]float64, len(b.tracks))
 	for row, track := range b.tracks {
 		c := course{nextLook: firstStage}
-		for _, place := range track.Places {
+		for _, place := range b.afterSettingOff(track) {
 			c.advance(b, place, func() { prefixes[row] = append(prefixes[row], c.unit()) })
 		}
 		lengths[row] = float64(len(prefixes[row]))
@@ -82,6 +82,17 @@ func New(set *peers.Set, options Options) (*Bank, error) {
 	}
 	b.whole = newStage(prefixes, math.MaxInt)
 	return b, nil
+}
+
+// afterSettingOff leaves out where a trip began, as is done for trips under way:
+// nothing bears out a first fix, and a wrong one would add a leg that never was.
+func (b *Bank) afterSettingOff(track *peers.Track) []geo.Vec {
+	for i, place := range track.Places {
+		if place.Distance(track.Places[0]) >= b.set.Radius() {
+			return track.Places[i:]
+		}
+	}
+	return nil
 }
 
 // choose keeps the newest trips, which show the latest changes, and a spread of the rest.
