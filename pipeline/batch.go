@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"errors"
 	"strconv"
 	"time"
 
@@ -48,7 +47,7 @@ func (w *worker) score(models models, latest *mark) *batch {
 	learning := models.model == nil || !w.frozen()
 	credit := unlimited
 	if learning {
-		credit = w.pacer.credit(models, time.Now())
+		credit = w.pacer.credit(models, time.Unix(0, b.lastFix), time.Now())
 	}
 	w.readInbox(b, credit)
 	w.passTime(b, latest)
@@ -86,13 +85,12 @@ func (w *worker) readInbox(b *batch, credit int) {
 func (w *worker) read(b *batch, record *kgo.Record, now time.Time) bool {
 	var err error
 	if w.points, err = w.decode(record, w.points[:0]); err != nil {
-		unusable, ok := errors.AsType[*Reject](err)
-		if !ok {
+		unusable := asReject(err)
+		if unusable == nil {
 			w.retryLog.Warn().Err(err).Int32("partition", w.partition).Int64("offset", record.Offset).Msg("cannot read a record yet")
 			return false
 		}
-		b.rejected = append(b.rejected, rejected{unusable, record.Offset})
-		b.records = append(b.records, reject.Record(w.topics.Rejects, record, unusable.Reason, unusable.Detail))
+		w.reject(b, record, unusable)
 	}
 	// The producer set the stamp, perhaps by a wrong clock or to the fix's own time.
 	// We know that the record came after we were last caught up, and before now.
@@ -106,10 +104,18 @@ func (w *worker) read(b *batch, record *kgo.Record, now time.Time) bool {
 	for i := range w.points {
 		w.shard.Add(&w.points[i], b.reached.UnixNano(), &w.output)
 	}
-	if b.taken < splitChecks && len(w.points) > 0 {
-		w.checkHome(w.points[0].Object, w.partition)
+	if len(w.points) > 0 {
+		b.lastFix = w.points[0].UnixNano
+		if b.taken < splitChecks {
+			w.checkHome(w.points[0].Object, w.partition)
+		}
 	}
 	return true
+}
+
+func (w *worker) reject(b *batch, source *kgo.Record, why *Reject) {
+	b.rejected = append(b.rejected, rejected{why, source.Offset})
+	b.records = append(b.records, reject.Record(w.topics.Rejects, source, why.Reason, why.Detail))
 }
 
 // passTime does what is due by the newest mark that the batch has passed. A
@@ -154,9 +160,7 @@ func (w *worker) writeOut(b *batch) {
 		if err != nil {
 			// Failing here would stop the partition for good.
 			source := &kgo.Record{Topic: w.topics.Points, Partition: w.partition, Offset: b.position - 1, Key: []byte(event.Object)}
-			unwritable := &Reject{Reason: "unwritable_event", Detail: err.Error()}
-			b.rejected = append(b.rejected, rejected{unwritable, source.Offset})
-			b.records = append(b.records, reject.Record(w.topics.Rejects, source, unwritable.Reason, unwritable.Detail))
+			w.reject(b, source, &Reject{Reason: "unwritable_event", Detail: err.Error()})
 			continue
 		}
 		b.records = append(b.records, &kgo.Record{Topic: w.topics.Anomalies, Key: key, Value: value})

@@ -2,20 +2,10 @@ package pipeline
 
 import (
 	"context"
-	"fmt"
-	"maps"
-	"slices"
-	"strings"
-	"sync"
 	"time"
 
-	"offcourse/internal/cutting"
-	"offcourse/internal/model"
 	"offcourse/internal/status"
-	"offcourse/window"
 )
-
-var verdictNames = [...]string{model.Unjudged: "unjudged", model.Normal: "normal", model.Anomalous: "anomalous"}
 
 // health is how a scorer is at one moment, for /readyz, the gauges and the status topic.
 type health struct {
@@ -93,69 +83,4 @@ func (s *session) report(ctx context.Context) error {
 func (s *session) signOff(ctx context.Context) {
 	s.client.TryProduce(ctx, status.Health{State: status.Offline}.Record(s.topics.Status, s.id), nil)
 	_ = s.client.Flush(ctx) // an unreported scorer soon counts as gone anyway
-}
-
-// counts are what some batches did.
-type counts struct {
-	fixes    int
-	verdicts [len(verdictNames)]int
-	// These count by event type, and by reason.
-	alerts, drops, rejects map[string]int
-}
-
-// totals are the counts of all that a scorer has committed. They are safe for concurrent use.
-type totals struct {
-	mu sync.Mutex
-	counts
-	open, held int64 // when the last session ended
-}
-
-func (t *totals) add(c counts) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.fixes += c.fixes
-	for verdict, n := range c.verdicts {
-		t.verdicts[verdict] += n
-	}
-	t.alerts, t.drops, t.rejects = addCounts(t.alerts, c.alerts), addCounts(t.drops, c.drops), addCounts(t.rejects, c.rejects)
-}
-
-func addCounts[N int | int64](sum map[string]N, more map[string]int) map[string]N {
-	if sum == nil {
-		sum = map[string]N{}
-	}
-	for name, n := range more {
-		sum[name] += N(n)
-	}
-	return sum
-}
-
-func (t *totals) leave(open, held int64) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.open, t.held = open, held
-}
-
-func (t *totals) fill(h *status.Health) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	h.Fixes, h.Drops, h.Rejects = int64(t.fixes), addCounts(h.Drops, t.drops), addCounts(h.Rejects, t.rejects)
-}
-
-func (t *totals) summary() string {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	lines := []string{fmt.Sprintf("%d fixes; trips: %d normal, %d anomalous, %d unjudged",
-		t.fixes, t.verdicts[model.Normal], t.verdicts[model.Anomalous], t.verdicts[model.Unjudged])}
-	if t.held > 0 {
-		lines = append(lines, fmt.Sprintf("%d finished trips are not judged, as there is no model yet; they are kept in Kafka", t.held))
-	}
-	if t.open > 0 {
-		lines = append(lines, fmt.Sprintf("%d trips are still under way; they are kept in Kafka", t.open))
-	}
-	lines = append(lines, cutting.Describe(window.Drops(t.drops))...)
-	for _, reason := range slices.Sorted(maps.Keys(t.rejects)) {
-		lines = append(lines, fmt.Sprintf("%d rejected as %s: see the rejects topic", t.rejects[reason], reason))
-	}
-	return strings.Join(lines, "\n")
 }

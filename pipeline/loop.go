@@ -46,6 +46,8 @@ type cursor struct {
 	caughtUp time.Time
 	// reached is a time before which all that arrived has been scored.
 	reached time.Time
+	// lastFix is the time that the last fix read bears, in Unix nanoseconds.
+	lastFix int64
 	note    string
 }
 

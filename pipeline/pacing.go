@@ -8,6 +8,8 @@ const (
 	leadDivisor = 4
 	// A worker that the trainer has kept waiting this long goes on with the model it has.
 	trainerDeadline = time.Minute
+	// Fixes that are this fresh come live, and no alert of theirs waits for a better model.
+	liveWithin = 5 * time.Minute
 
 	unlimited = 1 << 30
 )
@@ -24,11 +26,11 @@ type pacer struct {
 }
 
 // credit returns how many more trips may finish before the worker must wait.
-func (p *pacer) credit(m models, now time.Time) int {
+func (p *pacer) credit(m models, lastFix, now time.Time) int {
 	if m.Progress.Seen > p.offset || now.Sub(p.offered) > trainerDeadline {
 		p.unseen = 0
 	}
-	if m.Progress.Mature && m.model != nil {
+	if m.model != nil && (m.Progress.Mature || now.Sub(lastFix).Abs() < liveWithin) {
 		return unlimited
 	}
 	return max(2, m.Progress.Have/leadDivisor/p.partitions) - p.unseen

@@ -21,7 +21,7 @@ import (
 )
 
 // ServiceConfig says what a Service reads, how it judges, and where it writes.
-// Only Kafka and NewDecoder are required.
+// Only Kafka is required.
 type ServiceConfig struct {
 	// Kafka holds the options that connect a client: brokers, TLS and SASL.
 	Kafka []kgo.Opt
@@ -31,6 +31,7 @@ type ServiceConfig struct {
 	// Partitions is how many the points topic gets, if it has to be created.
 	Partitions int32
 	// NewDecoder is called for each partition. No Decoder is used concurrently.
+	// The default reads the formats that "scorer run" recognises.
 	NewDecoder func() (Decoder, error)
 
 	Rules window.Rules
@@ -52,23 +53,11 @@ type ServiceConfig struct {
 	// Drain, once closed, has Run close every trip and return when the input is used up.
 	Drain <-chan struct{}
 
-	Log     zerolog.Logger
+	// Log is silent unless set.
+	Log zerolog.Logger
+	// Metrics, if set, gets the metrics of docs/metrics.md.
 	Metrics prometheus.Registerer
 }
-
-// A Decoder appends the points in one record of the points topic to dst. They
-// must share no memory with the record. With a *Reject it may still append some.
-// After any other error the record is tried again, and its partition waits.
-type Decoder func(record *kgo.Record, dst []window.Point) ([]window.Point, error)
-
-// A Reject is the error for a record that can never be used. It goes to the rejects topic.
-type Reject struct {
-	// Reason is one of a few fixed words, as it becomes a metric's label.
-	Reason string
-	Detail string
-}
-
-func (r *Reject) Error() string { return r.Reason + ": " + r.Detail }
 
 // A Service is one scorer. Any number of them, in one process or many, share the
 // points topic's partitions and write each event exactly once.
@@ -100,6 +89,9 @@ func NewService(config ServiceConfig) (*Service, error) {
 	if err = errors.Join(err, config.validate()); err != nil {
 		return nil, err
 	}
+	if config.NewDecoder == nil {
+		config.NewDecoder = newDefaultDecoder
+	}
 	if config.Model != nil {
 		config.Fit = config.Model.inner.Settings()
 	}
@@ -121,8 +113,6 @@ func (c ServiceConfig) validate() error {
 	switch {
 	case len(c.Kafka) == 0:
 		return errors.New("no options are given to connect to Kafka")
-	case c.NewDecoder == nil:
-		return errors.New("no decoder is given for the points topic")
 	case c.RefitEvery < 0:
 		return errors.New("the time between refits must not be negative")
 	}
@@ -134,9 +124,9 @@ func (c ServiceConfig) engine() engine.Config {
 }
 
 // Run scores until ctx ends or a drain is complete. It then commits what is
-// under way, leaves the group, and returns nil. It returns an error if Kafka
-// cannot be reached at first, or for a fault that only an operator can mend;
-// from any other it recovers by itself. Call it once.
+// under way, leaves the group, logs a summary and returns nil. It returns an error
+// if Kafka cannot be reached at first, or for a fault that only an operator can
+// mend; from any other it recovers by itself. Call it once.
 func (s *Service) Run(ctx context.Context) error {
 	const shortestWait, longestWait = 250 * time.Millisecond, 8 * time.Second
 	wait := shortestWait
@@ -149,6 +139,7 @@ func (s *Service) Run(ctx context.Context) error {
 		}
 		switch {
 		case ctx.Err() != nil, errors.Is(err, errDrained):
+			s.totals.log(s.log)
 			return nil
 		case refusal(err) != nil:
 			return refusal(err)
@@ -165,9 +156,6 @@ func (s *Service) Run(ctx context.Context) error {
 
 // Ready reports whether the scorer is in the group and has restored all its partitions.
 func (s *Service) Ready() bool { return s.health().ready }
-
-// Summary says in a sentence or two what the scorer has committed. Call it after Run.
-func (s *Service) Summary() string { return s.totals.summary() }
 
 // options returns the options for a new client.
 func (s *Service) options(more ...kgo.Opt) []kgo.Opt {

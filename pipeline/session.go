@@ -91,8 +91,7 @@ func (s *session) run() error {
 		s.spawn(s.ctx, &running, task)
 	}
 	<-s.ctx.Done()
-	last := s.health()
-	s.totals.leave(last.OpenTrips, last.HeldTrips)
+	s.totals.leave(s.health())
 	s.current.Store(nil)
 	s.releaseAll()
 	s.leave()

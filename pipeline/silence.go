@@ -23,7 +23,7 @@ func (f *feedSilence) update(m *mark, patience time.Duration, events []sink.Even
 	switch {
 	case f.since != 0 && (m.total != f.total || m.last):
 		event := f.event(m.at)
-		event.Final = true
+		event.Final, event.Anomalous = true, m.total == f.total // a feed that is back is an all-clear
 		event.Reason = "no fix arrived from any object for " + text.Duration(event.End.Sub(event.Start))
 		*f = feedSilence{}
 		return append(events, event)

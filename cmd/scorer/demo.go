@@ -130,7 +130,6 @@ func (c *demoCommand) play(ctx context.Context, env *cli.Env, config pipeline.Se
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	fmt.Fprintln(env.Stderr, service.Summary())
 	if c.Drain {
 		return ctx.Err()
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -65,7 +64,6 @@ func (c *runCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err := server.While(ctx, service.Run); err != nil {
 		return err
 	}
-	fmt.Fprintln(env.Stderr, service.Summary())
 	if c.Drain {
 		return ctx.Err() // a script must not take an interrupted drain for a whole one
 	}
@@ -92,7 +90,12 @@ func (f serviceFlags) serviceConfig(ctx context.Context, env *cli.Env, start sta
 	config.RefitEvery, config.Silence, config.SilenceGroups, config.MaxObjects = start.RefitEvery, f.Silence, f.SilenceGroup, f.MaxObjects
 	input.Log = env.Log
 	config.Log = env.Log
-	config.NewDecoder = func() (pipeline.Decoder, error) { return newRecordDecoder(input) }
+	config.NewDecoder = func() (pipeline.Decoder, error) {
+		decoder, err := feed.NewDecoder(input)
+		return func(record *kgo.Record, dst []window.Point) ([]window.Point, error) {
+			return decoder.DecodeAt(record.Key, record.Value, record.Timestamp.UnixNano(), dst)
+		}, err
+	}
 	return config, nil
 }
 
@@ -106,22 +109,4 @@ func newService(config pipeline.ServiceConfig, cluster *kafka.Cluster, server *s
 	}
 	server.Ready = service.Ready
 	return service, nil
-}
-
-func newRecordDecoder(input feed.Options) (pipeline.Decoder, error) {
-	decoder, err := feed.NewDecoder(input)
-	return func(record *kgo.Record, dst []window.Point) ([]window.Point, error) {
-		dst, err := decoder.DecodeAt(record.Key, record.Value, record.Timestamp.UnixNano(), dst)
-		if err == nil {
-			return dst, nil
-		}
-		if unusable := feed.AllUnusable(err); len(unusable) > 0 {
-			reject := &pipeline.Reject{Reason: unusable[0].Reason, Detail: unusable[0].Detail}
-			if len(unusable) > 1 {
-				reject.Detail += fmt.Sprintf(" (and %d more fixes of this message are unusable)", len(unusable)-1)
-			}
-			return dst, reject
-		}
-		return dst, err
-	}, err
 }

@@ -7,7 +7,8 @@
 #   broker.sh crash  kill it and keep its data, for "up" to recover
 #
 # BROKER_PORT (19092), BROKER_CONTROLLER_PORT (the next one) and BROKER_DIR
-# let several run side by side.
+# let several run side by side. BROKER_SETTINGS holds further lines for its
+# properties file, which win over those below.
 set -eu
 
 here=$(cd "$(dirname "$0")" && pwd)
@@ -56,6 +57,7 @@ configure() {
 		log.cleaner.dedupe.buffer.size=33554432
 		broker.heartbeat.interval.ms=500
 		broker.session.timeout.ms=4000
+		${BROKER_SETTINGS:-}
 	END
 	[ -f "$dir/data/meta.properties" ] && return
 	java -XX:TieredStopAtLevel=1 -cp "$libs/*" kafka.tools.StorageTool format --standalone \

@@ -66,11 +66,7 @@ func (s *Stage) tidy(ctx context.Context) {
 // Print copies the committed events to out until ctx ends, and then those that are left. It closes out.
 func (s *Stage) Print(ctx context.Context, out sink.Sink) (err error) {
 	defer func() { err = errors.Join(err, out.Close()) }()
-	var partitions []int32
-	for partition := range s.Cluster.Topics.Partitions {
-		partitions = append(partitions, partition)
-	}
-	reader, err := topic.NewReader(s.Cluster.Options(), s.Cluster.Topics.Anomalies, partitions...)
+	reader, err := topic.NewReader(s.Cluster.Options(), s.Cluster.Topics.Anomalies, topic.AllPartitions(int(s.Cluster.Topics.Partitions))...)
 	if err != nil {
 		return err
 	}

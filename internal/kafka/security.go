@@ -5,8 +5,6 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strings"
 
 	segmentsasl "github.com/segmentio/kafka-go/sasl"
@@ -17,13 +15,10 @@ import (
 	"github.com/twmb/franz-go/pkg/sasl/scram"
 
 	"offcourse/internal/cli"
+	"offcourse/internal/secret"
 )
 
-const (
-	// passwordVariable has no flag, because other users of a machine can read command lines.
-	passwordVariable = "OFFCOURSE_SASL_PASSWORD"
-	maxSecretFile    = 4 << 20
-)
+const passwordVariable = "OFFCOURSE_SASL_PASSWORD"
 
 // Security is the flags for encryption and logging in.
 type Security struct {
@@ -45,12 +40,12 @@ func (s Security) tlsConfig() (*tls.Config, error) {
 	}
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if s.TLSCA != "" {
-		pem, err := readSecret("--tls-ca", s.TLSCA)
+		pem, err := secret.Read("--tls-ca", s.TLSCA, "")
 		if err != nil {
 			return nil, err
 		}
 		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM(pem) {
+		if !config.RootCAs.AppendCertsFromPEM([]byte(pem)) {
 			return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", s.TLSCA)
 		}
 	}
@@ -65,12 +60,12 @@ func (s Security) tlsConfig() (*tls.Config, error) {
 }
 
 func (s Security) keyPair() (*tls.Certificate, error) {
-	certificate, certificateErr := readSecret("--tls-cert", s.TLSCert)
-	key, keyErr := readSecret("--tls-key", s.TLSKey)
+	certificate, certificateErr := secret.Read("--tls-cert", s.TLSCert, "")
+	key, keyErr := secret.Read("--tls-key", s.TLSKey, "")
 	if err := errors.Join(certificateErr, keyErr); err != nil {
 		return nil, err
 	}
-	pair, err := tls.X509KeyPair(certificate, key)
+	pair, err := tls.X509KeyPair([]byte(certificate), []byte(key))
 	if err != nil {
 		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
 	}
@@ -119,32 +114,12 @@ func scramLogin(franz sasl.Mechanism, hash segmentscram.Algorithm, auth scram.Au
 }
 
 func (s Security) password() (string, error) {
-	password := os.Getenv(passwordVariable)
-	if s.SASLPasswordFile != "" {
-		content, err := readSecret("--sasl-password-file", s.SASLPasswordFile)
-		if err != nil {
-			return "", err
-		}
-		password = strings.TrimRight(string(content), "\r\n")
+	password, err := secret.Read("--sasl-password-file", s.SASLPasswordFile, passwordVariable)
+	if err != nil {
+		return "", err
 	}
 	if s.SASLUser == "" || password == "" {
 		return "", cli.Usagef("--sasl needs --sasl-user, and a password in --sasl-password-file or %s", passwordVariable)
 	}
 	return password, nil
-}
-
-func readSecret(flag, path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", flag, err)
-	}
-	defer file.Close()
-	content, err := io.ReadAll(io.LimitReader(file, maxSecretFile+1))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", flag, err)
-	}
-	if len(content) > maxSecretFile {
-		return nil, fmt.Errorf("%s: %s is larger than %d MiB", flag, path, maxSecretFile>>20)
-	}
-	return content, nil
 }

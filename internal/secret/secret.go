@@ -9,7 +9,8 @@ import (
 	"strings"
 )
 
-const maxBytes = 64 << 10
+// maxBytes has room for a whole system's certificate authorities.
+const maxBytes = 4 << 20
 
 // Read returns what the file named by a flag holds, less its final line break.
 // With no file, it returns the environment variable, which may be empty.
@@ -28,7 +29,7 @@ func Read(flag, path, variable string) (string, error) {
 	case err != nil:
 		return "", fmt.Errorf("%s: %w", flag, err)
 	case len(content) > maxBytes:
-		return "", fmt.Errorf("%s: %s is larger than %d KiB", flag, path, maxBytes>>10)
+		return "", fmt.Errorf("%s: %s is larger than %d MiB", flag, path, maxBytes>>20)
 	case value == "":
 		return "", fmt.Errorf("%s: %s is empty", flag, path)
 	}

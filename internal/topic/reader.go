@@ -45,6 +45,14 @@ func NewReader(options []kgo.Opt, topic string, partitions ...int32) (*Reader, e
 	return &Reader{client: client, topic: topic, next: next}, nil
 }
 
+// AllPartitions returns the numbers of a topic's partitions, given how many it has.
+func AllPartitions(n int) (partitions []int32) {
+	for partition := range int32(n) {
+		partitions = append(partitions, partition)
+	}
+	return partitions
+}
+
 // Close ends the reader's connections.
 func (r *Reader) Close() { r.client.Close() }
 

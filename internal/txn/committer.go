@@ -82,7 +82,7 @@ type request struct {
 
 // Start returns a Committer, which the caller closes.
 func Start(config Config) *Committer {
-	c := &Committer{producer: producer{Config: config}, requests: make(chan request)}
+	c := &Committer{producer: producer{Config: config, timeout: usualTimeout}, requests: make(chan request)}
 	c.running.Go(c.run)
 	return c
 }
@@ -111,10 +111,10 @@ func (c *Committer) run() {
 	for first := range c.requests {
 		time.Sleep(time.Until(last.Add(pace)))
 		last = time.Now()
-		requests, bytes := c.gather(first)
+		requests := c.gather(first)
 		err := broken
 		if broken == nil {
-			err = c.transact(requests, bytes)
+			err = c.transact(requests)
 		}
 		if !errors.Is(err, ErrAborted) {
 			broken = err
@@ -125,26 +125,26 @@ func (c *Committer) run() {
 	}
 }
 
-func (c *Committer) gather(first request) (requests []request, bytes int) {
-	for next := first; ; {
+func (c *Committer) gather(first request) (requests []request) {
+	for next, bytes := first, 0; ; {
 		requests = append(requests, next)
 		for _, record := range next.Records {
 			bytes += len(record.Key) + len(record.Value)
 		}
 		if bytes >= usualBytes {
-			return requests, bytes
+			return requests
 		}
 		select {
 		case next = <-c.requests:
 		default:
-			return requests, bytes
+			return requests
 		}
 	}
 }
 
-func (c *Committer) transact(requests []request, bytes int) error {
+func (c *Committer) transact(requests []request) error {
 	began := time.Now()
-	outcome, cause := c.producer.transact(requests, bytes)
+	outcome, cause := c.producer.transact(requests)
 	c.producer.Observe(outcome, time.Since(began), cause)
 	switch outcome {
 	case Aborted:

@@ -15,10 +15,14 @@ import (
 )
 
 const (
-	// usualTimeout is how long a dead scorer's transaction holds up its readers and its successor.
-	usualTimeout = 5 * time.Second
-	// longTimeout is for the rare huge transaction, which would otherwise time out again and again.
-	longTimeout = 2 * time.Minute
+	// usualTimeout is how long a dead scorer's transaction holds up its readers and
+	// its successor, beside the 10 s that a broker may take to notice.
+	usualTimeout = 4 * time.Second
+	// A transaction that times out gets twice as long next time, up to longestTimeout.
+	// A huge one, or one on a slow link, would otherwise never commit.
+	longestTimeout = 2 * time.Minute
+	// answerTimeout is how much longer than that we wait for a broker.
+	answerTimeout = 5 * time.Second
 )
 
 // MemberOption is needed by the client in Config.Member. It keeps TxnOffsetCommit
@@ -32,29 +36,26 @@ func MemberOption() kgo.Opt {
 // A producer runs one transaction at a time.
 type producer struct {
 	Config
-	client  *kgo.Client // nil until needed
-	timeout time.Duration
+	client  *kgo.Client   // nil until needed
+	timeout time.Duration // fixed for the client's life
 }
 
 // Check reports whether the cluster lets us use transactions under this id. It
 // also ends any transaction that an earlier Committer left open under it.
 func Check(ctx context.Context, options []kgo.Opt, id string) error {
-	p := producer{Config: Config{Options: options, ID: id}}
+	p := producer{Config: Config{Options: options, ID: id}, timeout: usualTimeout}
 	defer p.disconnect()
-	return p.connect(ctx, usualTimeout)
+	return p.connect(ctx)
 }
 
-func (p *producer) connect(ctx context.Context, timeout time.Duration) (err error) {
-	if p.client != nil && p.timeout == timeout {
+func (p *producer) connect(ctx context.Context) (err error) {
+	if p.client != nil {
 		return nil
 	}
-	p.disconnect()
-	p.timeout = timeout
 	p.client, err = kgo.NewClient(append(slices.Clip(p.Options),
 		kgo.TransactionalID(p.ID),
-		kgo.TransactionTimeout(timeout),
+		kgo.TransactionTimeout(p.timeout),
 		kgo.MaxBufferedRecords(1<<20),
-		kgo.MetadataMinAge(250*time.Millisecond),
 	)...)
 	if err == nil {
 		_, _, err = p.client.ProducerID(ctx)
@@ -72,21 +73,30 @@ func (p *producer) disconnect() {
 	}
 }
 
-func (p *producer) transact(requests []request, bytes int) (Outcome, error) {
-	timeout := usualTimeout
-	if bytes > 2*usualBytes {
-		timeout = longTimeout
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), timeout+usualTimeout)
+func (p *producer) transact(requests []request) (Outcome, error) {
+	began := time.Now()
+	ctx, cancel := context.WithTimeout(context.Background(), p.timeout+answerTimeout)
 	defer cancel()
-	if err := p.prepare(ctx, timeout, requests); err != nil {
+	if err := p.prepare(ctx, requests); err != nil {
 		p.abort(ctx)
+		if expired(err) && time.Since(began) >= p.timeout {
+			p.timeout = min(2*p.timeout, longestTimeout)
+		}
 		return Aborted, err
 	}
 	if err := p.client.EndTransaction(ctx, kgo.TryCommit); err != nil {
 		return Unknown, err
 	}
+	if p.timeout > usualTimeout && time.Since(began) < usualTimeout/2 {
+		p.disconnect()
+		p.timeout = usualTimeout
+	}
 	return Committed, nil
+}
+
+// expired reports whether an error is one that a broker gives after it has timed a transaction out.
+func expired(err error) bool {
+	return errors.Is(err, kerr.ProducerFenced) || errors.Is(err, kerr.InvalidProducerEpoch) || errors.Is(err, kerr.InvalidTxnState)
 }
 
 // abort need not succeed, since nobody will ask for this transaction to commit.
@@ -101,8 +111,8 @@ func (p *producer) abort(ctx context.Context) {
 
 // prepare writes records before offsets. Once the offsets have passed the fence,
 // all records must lie below the high watermark that a successor restores to.
-func (p *producer) prepare(ctx context.Context, timeout time.Duration, requests []request) error {
-	if err := p.connect(ctx, timeout); err != nil {
+func (p *producer) prepare(ctx context.Context, requests []request) error {
+	if err := p.connect(ctx); err != nil {
 		return err
 	}
 	if err := p.client.BeginTransaction(); err != nil {

@@ -28,15 +28,21 @@ func Embedded(t testing.TB, options ...kfake.Opt) (kafka.Connection, *broker.Bro
 	return kafka.Connection{Brokers: []string{embedded.Addr()}, Prefix: "offcourse", Partitions: 4}, embedded
 }
 
-// Apache connects to the broker that "make kafka-up" starts, under a new prefix
-// whose topics go with the test. It skips the test if none is named.
-func Apache(t testing.TB) kafka.Connection {
+// ApacheAddr returns the address of the broker that "make kafka-up" starts, or skips the test.
+func ApacheAddr(t testing.TB) string {
 	t.Helper()
 	address := os.Getenv(apacheVariable)
 	if address == "" {
 		t.Skipf("needs Apache Kafka: run \"make kafka-up\" and set %s=127.0.0.1:19092", apacheVariable)
 	}
-	connection := kafka.Connection{Brokers: []string{address}, Prefix: "test-" + rand.Text()[:10], Partitions: 4}
+	return address
+}
+
+// Apache connects to the broker that "make kafka-up" starts, under a new prefix
+// whose topics go with the test. It skips the test if none is named.
+func Apache(t testing.TB) kafka.Connection {
+	t.Helper()
+	connection := kafka.Connection{Brokers: []string{ApacheAddr(t)}, Prefix: "test-" + rand.Text()[:10], Partitions: 4}
 	cluster := Connect(t, connection)
 	t.Cleanup(func() {
 		client, err := cluster.Client()
