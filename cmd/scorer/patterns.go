@@ -47,7 +47,7 @@ func (c *patternsCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	clusters, err := c.clusters(trips)
+	clusters, err := c.clusters(env, trips)
 	if err != nil {
 		return err
 	}
@@ -62,9 +62,9 @@ func (c *patternsCommand) Run(ctx context.Context, env *cli.Env) error {
 }
 
 // clusters returns each trip's cluster, or nil if they are to be found.
-func (c *patternsCommand) clusters(trips []window.Trip) ([]string, error) {
+func (c *patternsCommand) clusters(env *cli.Env, trips []window.Trip) ([]string, error) {
 	if c.Labels != "" {
-		return labels.Names(c.Labels, "cluster", trips)
+		return labels.Names(c.Labels, "cluster", trips, env.Log)
 	}
 	groups := make([]string, len(trips))
 	for i := range trips {

@@ -2,29 +2,20 @@
 package labels
 
 import (
-	"bufio"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"slices"
 	"strings"
 
+	"github.com/rs/zerolog"
+
+	"offcourse/internal/text"
 	"offcourse/window"
 )
 
-// maxBytes allows for millions of trips.
-const maxBytes = 256 << 20
-
-// A key names trips. An empty part matches any.
-type key struct{ object, trip string }
-
 // Names returns each trip's value in the given column of the file, or an empty
 // string if it has none. The file names trips by the columns trip and id (or
-// object); either may be missing.
-func Names(path, column string, trips []window.Trip) ([]string, error) {
-	return read(path, column, trips, func(value string) (string, error) { return value, nil })
+// object); either may be missing. Log hears of rows and trips that find no partner.
+func Names(path, column string, trips []window.Trip, log zerolog.Logger) ([]string, error) {
+	return read(path, column, trips, log, func(value string) (string, error) { return value, nil })
 }
 
 // A Truth says whether a trip is anomalous.
@@ -38,10 +29,10 @@ const (
 )
 
 // Truths is like Names for the column anomalous.
-func Truths(path string, trips []window.Trip) ([]Truth, error) {
-	return read(path, "anomalous", trips, func(value string) (Truth, error) {
+func Truths(path string, trips []window.Trip, log zerolog.Logger) ([]Truth, error) {
+	return read(path, "anomalous", trips, log, func(value string) (Truth, error) {
 		switch strings.ToLower(value) {
-		case "":
+		case "", "na", "n/a", "nan", "null":
 			return Unknown, nil
 		case "0", "0.0", "false", "no":
 			return Normal, nil
@@ -52,82 +43,58 @@ func Truths(path string, trips []window.Trip) ([]Truth, error) {
 	})
 }
 
-func read[T comparable](path, column string, trips []window.Trip, parse func(string) (T, error)) ([]T, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("read labels: %w", err)
-	}
-	defer file.Close()
-	limited := &io.LimitedReader{R: file, N: maxBytes}
-	known, err := parseRows(limited, column, parse)
-	if limited.N == 0 {
-		err = fmt.Errorf("larger than %d MB", maxBytes>>20)
-	}
+// A key names trips. An empty part matches any.
+type key struct{ object, trip string }
+
+type label[T any] struct {
+	value T
+	line  int
+	used  bool
+}
+
+func read[T comparable](path, column string, trips []window.Trip, log zerolog.Logger, parse func(string) (T, error)) ([]T, error) {
+	known := map[key]*label[T]{}
+	err := eachRow(path, column, func(line int, k key, cell string) error {
+		value, err := parse(cell)
+		if earlier := known[k]; earlier == nil {
+			known[k] = &label[T]{value: value, line: line}
+		} else if err == nil && earlier.value != value {
+			return fmt.Errorf("line %d gives the same trip another label", earlier.line)
+		}
+		return err
+	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	values, matched := make([]T, len(trips)), false
+	values, matched := make([]T, len(trips)), 0
 	for i, trip := range trips {
 		for _, k := range []key{{trip.Object, trip.ID}, {"", trip.ID}, {trip.Object, ""}} {
-			if value, ok := known[k]; ok {
-				values[i], matched = value, true
+			if l := known[k]; l != nil {
+				values[i], l.used, matched = l.value, true, matched+1
 				break
 			}
 		}
 	}
-	if !matched && len(trips) > 0 {
+	if matched == 0 && len(trips) > 0 {
 		return nil, fmt.Errorf("%s names none of the trips, the first of which is trip %q of %q", path, trips[0].ID, trips[0].Object)
+	}
+	if matched < len(trips) {
+		log.Warn().Msgf("%s has no row for %d of the %d trips", path, len(trips)-matched, len(trips))
+	}
+	if count, first := unused(known); count > 0 {
+		log.Warn().Msgf("%s has %s that no trip matches, the first on line %d", path, text.Count(count, "row"), first)
 	}
 	return values, nil
 }
 
-func parseRows[T comparable](r io.Reader, column string, parse func(string) (T, error)) (map[key]T, error) {
-	rows := newReader(r)
-	header, err := rows.Read()
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	object, trip, wanted := find(header, "id", "object"), find(header, "trip"), find(header, column)
-	if wanted < 0 || object < 0 && trip < 0 {
-		return nil, fmt.Errorf("the header must have the columns trip (or id) and %s", column)
-	}
-	known := map[key]T{}
-	for {
-		row, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return known, nil
-		} else if err != nil {
-			return nil, err
+func unused[T any](known map[key]*label[T]) (count, firstLine int) {
+	for _, l := range known {
+		if l.used {
+			continue
 		}
-		line, _ := rows.FieldPos(0)
-		k := key{field(row, object), field(row, trip)}
-		value, err := parse(field(row, wanted))
-		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", line, err)
+		if count++; count == 1 || l.line < firstLine {
+			firstLine = l.line
 		}
-		if earlier, ok := known[k]; ok && earlier != value {
-			return nil, fmt.Errorf("line %d: an earlier line gives the same trip another label", line)
-		}
-		known[k] = value
 	}
-}
-
-// newReader skips the byte order mark that spreadsheets write.
-func newReader(r io.Reader) *csv.Reader {
-	buffered := bufio.NewReader(r)
-	if first, _, err := buffered.ReadRune(); err == nil && first != '\ufeff' {
-		_ = buffered.UnreadRune() // cannot fail just after a read
-	}
-	return csv.NewReader(buffered)
-}
-
-func find(header []string, names ...string) int {
-	return slices.IndexFunc(header, func(name string) bool { return slices.Contains(names, strings.ToLower(strings.TrimSpace(name))) })
-}
-
-func field(row []string, column int) string {
-	if column < 0 {
-		return ""
-	}
-	return strings.TrimSpace(row[column])
+	return count, firstLine
 }
