@@ -18,7 +18,7 @@ import (
 
 type evalCommand struct {
 	Labels  string  `placeholder:"FILE" help:"A CSV file with the columns trip and anomalous (1 or 0). Without it anomalies are planted."`
-	Compare bool    `help:"Also rank by the paper's kernels and detectors, and by LOF on DTW, Hausdorff and Fréchet distances."`
+	Compare bool    `help:"Also rank by each of the paper's kernels and detectors, or by the named one, and by LOF on DTW, Hausdorff and Fréchet distances."`
 	Grid    bool    `help:"Also search the paper's ranges for each kernel and detector, or for the named one. Takes minutes."`
 	Reach   float64 `placeholder:"METRES" help:"The smallest detour to plant. By default a twentieth of a typical trip's span."`
 	Output  string  `default:"auto" enum:"auto,table,jsonl" help:"How to write figures: table or jsonl. By default a table on a terminal, else jsonl."`
@@ -58,7 +58,7 @@ func (c *evalCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil || !c.Compare && !c.Grid {
 		return err
 	}
-	entries, err := c.contest(ctx, env, eval.NewContest(set, model.FirstLevel(settings), c.Grid))
+	entries, err := c.contest(ctx, env, eval.NewContest(set, model.FirstLevel(settings), model.SecondLevel(settings), c.Grid))
 	return errors.Join(err, out.Entries(entries))
 }
 
@@ -68,7 +68,7 @@ func (c *evalCommand) alertRates() []float64 {
 }
 
 func (c *evalCommand) labelled(ctx context.Context, env *cli.Env, out *eval.Report, trips []window.Trip, s model.Settings) (set eval.Set, err error) {
-	truths, err := labels.Truths(c.Labels, trips)
+	truths, err := labels.Truths(c.Labels, trips, env.Log)
 	if err != nil {
 		return set, err
 	}
@@ -92,7 +92,11 @@ func (c *evalCommand) labelled(ctx context.Context, env *cli.Env, out *eval.Repo
 }
 
 func (c *evalCommand) planted(ctx context.Context, env *cli.Env, out *eval.Report, trips []window.Trip, s model.Settings) (set eval.Set, err error) {
-	trial, err := eval.NewTrial(trips, c.Reach, c.Seed)
+	rules, err := c.rules()
+	if err != nil {
+		return set, err
+	}
+	trial, err := eval.NewTrial(trips, rules, c.Reach, c.Seed)
 	if err != nil {
 		return set, err
 	}

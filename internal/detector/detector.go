@@ -78,7 +78,7 @@ func (s Settings) withDefaults(d Distances) Settings {
 	case s.Kind == LOF && s.Neighbours == 0:
 		s.Neighbours = root
 	case (s.Kind == GDK || s.Kind == OCSVM) && s.Sigma == 0:
-		s.Sigma = typicalReach(d, root)
+		s.Sigma = typicalReach(d, root) / 2 // a Gaussian reaches about 2σ
 	}
 	s.Psi, s.Neighbours = min(s.Psi, len(d)), min(s.Neighbours, len(d)-1)
 	return s
@@ -99,14 +99,14 @@ func typicalReach(d Distances, k int) float64 {
 	return stats.Median(reaches)
 }
 
-// Flags spells out the one number that the detector depends on, as a flag.
+// Flags spells out the detector, and the one number that it depends on, as flags.
 func (s Settings) Flags() string {
 	switch s.Kind {
 	case IDK:
-		return fmt.Sprintf("--psi2 %d", s.Psi)
+		return fmt.Sprintf("--detector idk --psi2 %d", s.Psi)
 	case LOF:
-		return fmt.Sprintf("--neighbours %d", s.Neighbours)
+		return fmt.Sprintf("--detector lof --neighbours %d", s.Neighbours)
 	default:
-		return fmt.Sprintf("--sigma2 %.4g", s.Sigma)
+		return fmt.Sprintf("--detector %s --sigma2 %.4g", s.Kind, s.Sigma)
 	}
 }

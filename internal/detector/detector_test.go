@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"offcourse/internal/shared"
 	"offcourse/kernel"
 )
 
@@ -78,16 +79,14 @@ print(json.dumps({
 `
 
 func TestAgreesWithScikitLearn(t *testing.T) {
-	if os.Getenv("OFFCOURSE_TEST_TOOLS") == "" {
-		t.Skip("needs python3 with scikit-learn: set OFFCOURSE_TEST_TOOLS=1")
-	}
+	interpreter := shared.Tool(t, "python3")
 	points := clusters(rand.New(rand.NewPCG(1, 2)), 400)
 	var rows [][]float32
 	for _, point := range points {
 		rows = append(rows, point.Values)
 	}
 	input, _ := json.Marshal(rows)
-	python := exec.CommandContext(t.Context(), "python3", "-c", scikitLearn)
+	python := exec.CommandContext(t.Context(), interpreter, "-c", scikitLearn)
 	python.Stdin, python.Stderr = bytes.NewReader(input), os.Stderr
 	output, err := python.Output()
 	var theirs map[string][]float64

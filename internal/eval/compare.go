@@ -22,8 +22,9 @@ const maxSteps = 3e11
 // A Contest ranks the trips of one set by the paper's methods, each on its own.
 type Contest struct {
 	set Set // its History is the references
-	// options holds the user's choices for the first level, and the seed.
-	options feature.Settings
+	// first and second hold the user's choices for the two levels.
+	first  feature.Settings
+	second detector.Settings
 	// grid adds a search of the paper's ranges to each method.
 	grid bool
 }
@@ -34,10 +35,10 @@ type Entry struct {
 	Measure  string  `json:"measure"`
 	Detector string  `json:"detector"`
 	AUC      float64 `json:"auc"`
-	Flags    string  `json:"flags"` // the defaults, spelled out
+	Flags    string  `json:"flags"` // the settings, with the defaults spelled out
 	Seconds  float64 `json:"seconds"`
-	// Tuned is the best of the grid. It was chosen by looking at the answers, so
-	// it flatters the method.
+	// Tuned is the best of those settings and the grid. It was chosen by looking
+	// at the answers, so it flatters the method.
 	Tuned *Tuned `json:"tuned,omitempty"`
 }
 
@@ -50,9 +51,9 @@ type Tuned struct {
 
 // NewContest takes the references from the set's history, and leaves out the
 // trips that are neither references nor labelled.
-func NewContest(s Set, options feature.Settings, grid bool) *Contest {
+func NewContest(s Set, first feature.Settings, second detector.Settings, grid bool) *Contest {
 	references := stats.Spread(parallel.Numbers(s.History), detector.MaxReferences)
-	c := &Contest{Set{History: len(references)}, options, grid}
+	c := &Contest{Set{History: len(references)}, first, second, grid}
 	add := func(i int) {
 		c.set.Trips, c.set.Truths = append(c.set.Trips, s.Trips[i]), append(c.set.Truths, s.Truths[i])
 	}
@@ -69,13 +70,13 @@ func NewContest(s Set, options feature.Settings, grid bool) *Contest {
 
 // Kernel returns an entry for each of the detectors on one kernel.
 func (c *Contest) Kernel(ctx context.Context, kernel string, detectors []string) ([]Entry, error) {
-	began, level := time.Now(), c.options
+	began, level := time.Now(), c.first
 	level.Kernel = kernel
 	table, flags, err := c.kernelTable(ctx, level)
 	if err != nil {
 		return nil, err
 	}
-	entries := c.atDefaults(table, kernel, flags, detectors, time.Since(began))
+	entries := c.untuned(table, kernel, flags, detectors, time.Since(began))
 	if !c.grid {
 		return entries, nil
 	}
@@ -135,7 +136,7 @@ func (c *Contest) Baseline(ctx context.Context, distance baseline.Distance) (Ent
 		return Entry{}, err
 	}
 	detector.Distances(table).Mirror()
-	entries := c.atDefaults(table, distance.Name, "", []string{detector.LOF}, time.Since(began))
+	entries := c.untuned(table, distance.Name, "", []string{detector.LOF}, time.Since(began))
 	if c.grid {
 		err = c.tune(ctx, entries, table, "")
 	}
@@ -156,10 +157,11 @@ func pathsOf(trips []window.Trip) []baseline.Path {
 	return paths
 }
 
-func (c *Contest) atDefaults(table detector.Distances, measure, flags string, detectors []string, spent time.Duration) (entries []Entry) {
+func (c *Contest) untuned(table detector.Distances, measure, flags string, detectors []string, spent time.Duration) (entries []Entry) {
 	for _, kind := range detectors {
-		began := time.Now()
-		auc, settings := c.try(table, detector.Settings{Kind: kind, Seed: c.options.Seed})
+		began, settings := time.Now(), c.second
+		settings.Kind = kind
+		auc, settings := c.try(table, settings)
 		seconds := (spent + time.Since(began)).Round(time.Millisecond).Seconds()
 		entries = append(entries, Entry{Measure: measure, Detector: kind, AUC: auc, Flags: flags + settings.Flags(), Seconds: seconds})
 	}

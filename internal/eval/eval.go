@@ -58,15 +58,18 @@ func auc(normal, anomalous []float64) float64 {
 	return wins / float64(max(len(normal)*len(anomalous), 1))
 }
 
+// unjudged is the score of a trip that could not be judged: the lowest there is.
+const unjudged = -math.MaxFloat64
+
 // An outcome is what the model said of one trip.
 type outcome struct {
-	score   float64 // the lowest there is, if the trip could not be judged
+	score   float64
 	verdict model.Verdict
 	events  []sink.Event
 }
 
 func judge(m *model.Model, trip *window.Trip) outcome {
-	o := outcome{score: -math.MaxFloat64}
+	o := outcome{score: unjudged}
 	o.events, o.verdict = m.Watch(model.Ledger{}).Finish(trip, true, nil)
 	for _, event := range o.events {
 		if event.Type == sink.Trajectory && event.Final {

@@ -77,7 +77,7 @@ func secondLevelGrid(level detector.Settings, references int) (grid []detector.S
 func (c *Contest) tune(ctx context.Context, entries []Entry, table detector.Distances, flags string) error {
 	for i := range entries {
 		entry := &entries[i]
-		grid := secondLevelGrid(detector.Settings{Kind: entry.Detector, Seed: c.options.Seed}, c.set.History)
+		grid := secondLevelGrid(detector.Settings{Kind: entry.Detector, Seed: c.second.Seed}, c.set.History)
 		results, err := parallel.Map(ctx, grid, func(settings detector.Settings) float64 {
 			auc, _ := c.try(table, settings)
 			return auc
@@ -86,7 +86,7 @@ func (c *Contest) tune(ctx context.Context, entries []Entry, table detector.Dist
 			return err
 		}
 		if entry.Tuned == nil {
-			entry.Tuned = &Tuned{AUC: -1}
+			entry.Tuned = &Tuned{AUC: entry.AUC, Flags: entry.Flags, Tried: 1}
 		}
 		entry.Tuned.Tried += len(grid)
 		if best := slices.Max(results); best > entry.Tuned.AUC {

@@ -3,6 +3,7 @@ package eval
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -28,18 +29,20 @@ type Trial struct {
 	Later     []window.Trip
 	Anomalies []plant.Anomaly
 	hosts     []window.Trip
+	rules     window.Rules
 	seed      uint64
 }
 
-// NewTrial splits trips, which must be in order of their start. Reach is as for plant.Catalogue.
-func NewTrial(trips []window.Trip, reach float64, seed uint64) (*Trial, error) {
+// NewTrial splits trips, which were cut by rules and are in order of their
+// start. Reach is as for plant.Catalogue.
+func NewTrial(trips []window.Trip, rules window.Rules, reach float64, seed uint64) (*Trial, error) {
 	trips = slices.DeleteFunc(slices.Clone(trips), func(t window.Trip) bool { return len(t.Fixes) < model.MinFixes })
 	cut := int(historyShare * float64(len(trips)))
 	if cut < model.MinTrips {
 		return nil, fmt.Errorf("only %d trips have %d fixes or more; it takes %.0f to learn from some and hold out the rest",
-			len(trips), model.MinFixes, model.MinTrips/historyShare)
+			len(trips), model.MinFixes, math.Ceil(model.MinTrips/historyShare))
 	}
-	t := &Trial{History: trips[:cut], Later: trips[cut:], seed: seed}
+	t := &Trial{History: trips[:cut], Later: trips[cut:], rules: rules, seed: seed}
 	t.hosts = slices.DeleteFunc(slices.Clone(t.Later), func(trip window.Trip) bool { return !plant.Suits(&trip) })
 	random := rand.New(rand.NewPCG(seed, 0))
 	random.Shuffle(len(t.hosts), func(i, j int) { t.hosts[i], t.hosts[j] = t.hosts[j], t.hosts[i] })
@@ -55,6 +58,25 @@ func (t *Trial) planted(anomaly, host int) (trip window.Trip, onset time.Time) {
 	random := rand.New(rand.NewPCG(t.seed, uint64(1+anomaly*maxHosts+host)))
 	trip, last := t.Anomalies[anomaly].Into(&t.hosts[host], random)
 	return trip, trip.Fixes[last].Time()
+}
+
+// recut puts a planted trip through the rules that real fixes go through, so
+// that a detour may be dropped as a spike, and a long stop may end the trip.
+func (t *Trial) recut(trip *window.Trip) []window.Trip {
+	point := window.Point{Object: trip.Object, Trip: trip.ID, Group: trip.Group, Planar: trip.Planar}
+	if trip.ID == trip.Fixes[0].Time().Format(time.RFC3339Nano) {
+		point.Trip = "" // the input named no trip
+	}
+	points, columns := make([]window.Point, len(trip.Fixes)), len(trip.Extra)/len(trip.Fixes)
+	for i, fix := range trip.Fixes {
+		point.Fix, point.Extra = fix, trip.Extra[i*columns:][:columns]
+		points[i] = point
+	}
+	pieces, _ := window.Cut(points, t.rules)
+	if len(pieces) > 0 {
+		pieces[len(pieces)-1].Interrupted = trip.Interrupted
+	}
+	return pieces
 }
 
 // Set returns the trial as labelled trips: the history, some of the later trips
@@ -106,13 +128,13 @@ type find struct {
 // have been fitted to the history alone.
 func (t *Trial) Run(ctx context.Context, m *model.Model) (Dial, error) {
 	dial := Dial{AlertRate: m.Settings().AlertRate, Untouched: len(t.Later)}
-	untouched, err := parallel.Map(ctx, t.Later, func(trip window.Trip) find { return look(m, &trip, time.Time{}) })
+	untouched, err := parallel.Map(ctx, t.Later, func(trip window.Trip) find { return look(m, []window.Trip{trip}, time.Time{}) })
 	if err != nil {
 		return dial, err
 	}
 	finds, err := parallel.Map(ctx, parallel.Numbers(len(t.Anomalies)*len(t.hosts)), func(i int) find {
 		trip, onset := t.planted(i/len(t.hosts), i%len(t.hosts))
-		return look(m, &trip, onset)
+		return look(m, t.recut(&trip), onset)
 	})
 	if err != nil {
 		return dial, err
@@ -124,20 +146,31 @@ func (t *Trial) Run(ctx context.Context, m *model.Model) (Dial, error) {
 	return dial, nil
 }
 
-// look counts no alert that was raised before the onset, unless it is a verdict
-// that still stands at the end of the trip.
-func look(m *model.Model, trip *window.Trip, onset time.Time) find {
-	o, end := judge(m, trip), trip.Fixes[len(trip.Fixes)-1].Time()
-	for _, event := range o.events {
-		if (event.Anomalous || event.Type == sink.Segment) && (event.End.After(onset) || event.End.Equal(end)) {
-			raised := end
-			if !event.Final || event.Type == sink.Segment {
-				raised = event.End
-			}
-			return find{o.score, true, raised.Before(end), raised.Sub(onset)}
+// look judges the pieces of one trip. It counts no alert that was raised before
+// the onset, unless it is a verdict that still stands at the end of a piece.
+func look(m *model.Model, pieces []window.Trip, onset time.Time) find {
+	f := find{score: unjudged}
+	for i := range pieces {
+		o, end := judge(m, &pieces[i]), pieces[i].Fixes[len(pieces[i].Fixes)-1].Time()
+		f.score = max(f.score, o.score)
+		first := slices.IndexFunc(o.events, func(e sink.Event) bool {
+			return e.Anomalous && (e.End.After(onset) || e.End.Equal(end))
+		})
+		if f.caught || first < 0 {
+			continue
 		}
+		raised := o.events[first].End
+		if o.events[first].Final && !opened(o.events, first) {
+			raised = end
+		}
+		f.caught, f.beforeEnd, f.delay = true, raised.Before(end) || i+1 < len(pieces), max(0, raised.Sub(onset))
 	}
-	return find{score: o.score}
+	return f
+}
+
+// opened reports whether an earlier event opened the alert that event i closes.
+func opened(events []sink.Event, i int) bool {
+	return slices.ContainsFunc(events[:i], func(e sink.Event) bool { return e.ID == events[i].ID })
 }
 
 func summarise(finds, untouched []find) Catch {

@@ -69,14 +69,21 @@ func orDash(v *float64, words func(float64) string) string {
 }
 
 func delay(seconds float64) string {
+	if seconds == 0 {
+		return "at the end" // of a trip that is cut short
+	}
 	return text.Duration(time.Duration(seconds * float64(time.Second)))
 }
 
 // Accuracy writes the figures against labels, one row for each alert rate.
 func (r *Report) Accuracy(results []Accuracy) error {
 	first := results[0]
+	short := ""
+	if first.Unjudged > 0 {
+		short = fmt.Sprintf(", %d of them too short to judge", first.Unjudged)
+	}
 	p := part{
-		heading: fmt.Sprintf("Against the labels of %d normal and %d anomalous trips, %d of them too short to judge:", first.Normal, first.Anomalous, first.Unjudged),
+		heading: fmt.Sprintf("Against the labels of %d normal and %d anomalous trips%s:", first.Normal, first.Anomalous, short),
 		rows:    [][]string{{"ALERT RATE", "AUC", "ALERTS", "PRECISION", "RECALL", "FALSE ALARMS"}},
 	}
 	for _, a := range results {
@@ -134,7 +141,7 @@ func (r *Report) Entries(entries []Entry) error {
 	if len(entries) == 0 {
 		return nil
 	}
-	p := part{heading: "The paper's methods on finished trips, at their defaults.", rows: [][]string{{"MEASURE", "DETECTOR", "AUC", "SECONDS"}}}
+	p := part{heading: "The paper's methods on finished trips, untuned.", rows: [][]string{{"MEASURE", "DETECTOR", "AUC", "SECONDS"}}}
 	if entries[0].Tuned != nil {
 		p.heading += "\nTuned is the best of a grid, chosen by looking at the answers: expect less on new trips."
 		p.rows[0] = append(p.rows[0], "TUNED AUC", "TUNED WITH")

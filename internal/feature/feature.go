@@ -217,7 +217,7 @@ func (m *Map) newLengthAxis(trips []window.Trip) *lengthAxis {
 	track := m.NewTrack()
 	for i := range trips {
 		track.Reset()
-		phi := track.Phi(&trips[i], len(trips[i].Fixes))
+		phi := track.mean.Phi(track.Phi(&trips[i], len(trips[i].Fixes))) // with the centre left in
 		lengths, norms = append(lengths, track.length), append(norms, math.Sqrt(phi.Dot(phi)))
 	}
 	return &lengthAxis{int32(max(m.settings.Psi*Partitionings, components)), typical(lengths), typical(norms) * math.Sqrt2 / math.Log(3)}

@@ -3,17 +3,23 @@
 // order, so the two give the same answers, ties included.
 package kdtree
 
-import "math"
+import (
+	"math"
+	"sync/atomic"
+)
 
 const leafSize = 8
 
-// Spheres is one set of spheres, each reaching to the nearest other centre.
+// Spheres is one set of spheres, each reaching to the nearest other centre. It is
+// safe for concurrent use.
 type Spheres struct {
 	dims int
 	// These are in the order of the leaves. Each node halves its range.
 	centres []float32
 	numbers []int16
-	radii   []float32 // squared
+	// radii holds the bits of each squared radius, or zero until it is needed.
+	// Algorithm 2 draws far more spheres than it ever looks at.
+	radii []atomic.Uint32
 	// splits is a heap: the children of node n are 2n and 2n+1.
 	splits []split
 }
@@ -26,7 +32,7 @@ type split struct {
 // New indexes at most 32767 distinct centres, which lie one after another.
 func New(centres []float32, dims int) *Spheres {
 	n := len(centres) / dims
-	s := &Spheres{dims: dims, centres: make([]float32, 0, len(centres)), numbers: make([]int16, n), radii: make([]float32, n)}
+	s := &Spheres{dims: dims, centres: make([]float32, 0, len(centres)), numbers: make([]int16, n), radii: make([]atomic.Uint32, n)}
 	s.splits = make([]split, 4*n/leafSize+1)
 	entries := make([]entry, n)
 	for i := range entries {
@@ -37,20 +43,26 @@ func New(centres []float32, dims int) *Spheres {
 		s.numbers[i] = e.number
 		s.centres = append(s.centres, centres[int(e.number)*dims:][:dims]...)
 	}
-	for i := range n {
+	return s
+}
+
+func (s *Spheres) radius(place int) float32 {
+	bits := s.radii[place].Load()
+	if bits == 0 {
 		// Starting above zero leaves out the centre itself.
-		if nearest := s.nearest(s.centre(i), math.SmallestNonzeroFloat32); nearest.place >= 0 {
-			s.radii[i] = nearest.distance
+		if other := s.nearest(s.centre(place), math.SmallestNonzeroFloat32); other.place >= 0 {
+			bits = math.Float32bits(other.distance)
+			s.radii[place].Store(bits)
 		}
 	}
-	return s
+	return math.Float32frombits(bits)
 }
 
 // Locate returns the number of the centre nearest to x, the first of several,
 // if its sphere holds x, and else -1.
 func (s *Spheres) Locate(x []float32) int {
 	nearest := s.nearest(x[:s.dims:len(x)], 0)
-	if nearest.place < 0 || nearest.distance > s.radii[nearest.place] {
+	if nearest.place < 0 || nearest.distance > s.radius(nearest.place) {
 		return -1
 	}
 	return int(s.numbers[nearest.place])

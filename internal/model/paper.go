@@ -97,7 +97,7 @@ func (p *paper) fitWhole(ctx context.Context, s Settings, batch bool) (levels []
 	if err != nil {
 		return nil, err
 	}
-	p.whole, levels, err = fitStage(ctx, phis, parallel.Numbers(len(phis)), s.secondLevel(), !batch)
+	p.whole, levels, err = fitStage(ctx, phis, parallel.Numbers(len(phis)), SecondLevel(s), !batch)
 	return levels, err
 }
 
@@ -120,7 +120,7 @@ func (p *paper) fitStages(ctx context.Context, s Settings, whole []float64) ([]f
 		if err != nil {
 			return nil, err
 		}
-		fitted, levels, err := fitStage(ctx, phis, references, s.secondLevel(), true)
+		fitted, levels, err := fitStage(ctx, phis, references, SecondLevel(s), true)
 		if err != nil {
 			return nil, err
 		}
@@ -149,7 +149,7 @@ func (p *paper) prepareAlgorithm2(ctx context.Context, s Settings, levels []floa
 }
 
 func (p *paper) String() string {
-	return fmt.Sprintf("the paper's method with %s --detector %s %s", p.features.Settings().Flags(), p.whole.settings.Kind, p.whole.settings.Flags())
+	return fmt.Sprintf("the paper's method with %s %s", p.features.Settings().Flags(), p.whole.settings.Flags())
 }
 
 // A stage is a detector for trips of one age.

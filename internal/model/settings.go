@@ -123,7 +123,8 @@ func (s Settings) fitter() fitter {
 	return fitPaper
 }
 
-func (s Settings) secondLevel() detector.Settings {
+// SecondLevel returns the settings of a named detector.
+func SecondLevel(s Settings) detector.Settings {
 	return detector.Settings{Kind: s.Detector, Psi: s.Psi2, Neighbours: s.Neighbours, Sigma: s.Sigma2, Seed: s.Seed}
 }
 

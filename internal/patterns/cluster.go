@@ -19,7 +19,7 @@ const (
 	// Leaders are chosen among at most maxCandidates trips.
 	maxCandidates = 2048
 	// A cluster needs minMembers trips, and minShare of the largest one's.
-	// Every cluster weighs the same in Algorithm 3, so strays must form none.
+	// Each cluster may give a pattern, so strays must form none.
 	minMembers = 3
 	minShare   = 0.1
 )

@@ -22,6 +22,9 @@ const (
 	minCorridor = 0.005
 )
 
+// checkpointsOf leaves out the ends, which tend to reach a little past a fork.
+func checkpointsOf(l *polyline.Line) []geo.Vec { return l.Marks(checkpoints + 2)[1 : checkpoints+1] }
+
 // covered reports whether the patterns together come near most of the marks.
 func covered(marks []geo.Vec, patterns []Pattern, corridor float64) bool {
 	count := 0
@@ -50,8 +53,7 @@ func (m *miner) corridor() float64 {
 	var offsets []float64
 	for _, c := range stats.Spread(m.clusters, 100) {
 		representative := &m.trips[c.representative]
-		route := polyline.New(representative.Fixes, representative.Planar)
-		marks := route.Marks(checkpoints)
+		marks := checkpointsOf(polyline.New(representative.Fixes, representative.Planar))
 		for _, member := range stats.Spread(c.members, 20) {
 			if member != c.representative {
 				l := polyline.New(m.trips[member].Fixes, representative.Planar)

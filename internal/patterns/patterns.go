@@ -160,7 +160,7 @@ func (m *miner) frequentRuns(c cluster, overall dense, gamma float64) (runs []Pa
 		if i-first >= 2 {
 			p := Pattern{Cluster: c.name, Trip: trip, First: first, Last: i - 1, phi: unit(track.Stretch(trip, first, i))}
 			p.line = polyline.New(p.Fixes(), trip.Planar)
-			p.Length, p.marks = p.line.Length(), p.line.Marks(checkpoints)
+			p.Length, p.marks = p.line.Length(), checkpointsOf(p.line)
 			runs = append(runs, p)
 		}
 		first = i + 1

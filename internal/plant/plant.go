@@ -93,7 +93,8 @@ func Suits(trip *window.Trip) bool { return len(trip.Fixes) >= MinFixes && newRo
 // Into returns a copy of trip, which must suit, with the anomaly in it. It also
 // returns the number of the last fix before the anomaly.
 func (a Anomaly) Into(trip *window.Trip, random *rand.Rand) (planted window.Trip, onset int) {
-	b := &builder{route: newRoute(trip), random: random, out: window.Trip{Object: trip.Object, ID: trip.ID, Group: trip.Group, Planar: trip.Planar}}
+	b := &builder{route: newRoute(trip), random: random, out: *trip}
+	b.out.Fixes, b.out.Extra = nil, nil
 	n := len(trip.Fixes)
 	onset = n/5 + random.IntN(n/4)
 	switch a.Kind {
