@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 )
 
 const (
@@ -37,12 +38,13 @@ func checkPoints(points []float32, dims int) error {
 
 // A sampler draws points at random, without replacement.
 type sampler struct {
-	points []float32
-	dims   int
-	random *rand.PCG
-	order  []int32
-	seen   []uint64 // a hash table of the fingerprints drawn
-	drawn  []float32
+	points         []float32
+	dims           int
+	random         *rand.PCG
+	order          []int32
+	seen           []uint64 // a hash table of the fingerprints drawn
+	picks          []int
+	fetched, drawn []float32
 }
 
 func newSampler(points []float32, dims int, seed uint64) *sampler {
@@ -58,15 +60,35 @@ func newSampler(points []float32, dims int, seed uint64) *sampler {
 func (s *sampler) draw(size int) []float32 {
 	s.seen = append(s.seen[:0], make([]uint64, 2<<bits.Len(uint(min(size, len(s.order)))))...)
 	s.drawn = s.drawn[:0]
-	for i := 0; len(s.drawn) < size*s.dims && i < min(len(s.order), size*drawsPerPoint); i++ {
-		j := i + int(s.random.Uint64()%uint64(len(s.order)-i))
-		s.order[i], s.order[j] = s.order[j], s.order[i]
-		point := s.points[int(s.order[i])*s.dims:][:s.dims]
-		if s.isNew(fingerprint(point) | 1) {
-			s.drawn = append(s.drawn, point...)
+	limit := min(len(s.order), size*drawsPerPoint)
+	for from := 0; len(s.drawn) < size*s.dims && from < limit; {
+		to := min(from+size-len(s.drawn)/s.dims, limit)
+		for point := range slices.Chunk(s.fetch(from, to), s.dims) {
+			if s.isNew(fingerprint(point) | 1) {
+				s.drawn = append(s.drawn, point...)
+			}
 		}
+		from = to
 	}
 	return s.drawn
+}
+
+// fetch shuffles points into the places from up to to, and returns a copy of
+// them. Its loops are apart so that their many cache misses overlap.
+func (s *sampler) fetch(from, to int) []float32 {
+	s.picks, s.fetched = s.picks[:0], slices.Grow(s.fetched[:0], (to-from)*s.dims)[:(to-from)*s.dims]
+	for i := from; i < to; i++ {
+		s.picks = append(s.picks, i+int(s.random.Uint64()%uint64(len(s.order)-i)))
+	}
+	for i, j := range s.picks {
+		s.order[from+i], s.order[j] = s.order[j], s.order[from+i]
+	}
+	for d := range s.dims {
+		for i, point := range s.order[from:to] {
+			s.fetched[i*s.dims+d] = s.points[int(point)*s.dims+d]
+		}
+	}
+	return s.fetched
 }
 
 // isNew remembers a fingerprint, which must not be zero. A map would do, but

@@ -89,7 +89,7 @@ func (s Settings) withDefaults(d Distances) Settings {
 func typicalReach(d Distances, k int) float64 {
 	var reaches []float64
 	for _, row := range stats.Spread(d, 256) {
-		if near := nearest(row, k, func(i int) bool { return row[i] == 0 }); len(near) > 0 {
+		if near := Nearest(row, k, func(i int) bool { return row[i] == 0 }); len(near) > 0 {
 			reaches = append(reaches, float64(row[near[len(near)-1]]))
 		}
 	}

@@ -19,7 +19,7 @@ type partitioning struct {
 	centres []int32
 	radii   []float32
 	counts  []int32
-	cells   []int16 // of each reference
+	cells   []int16 // of each reference; the complement of its nearest centre if it is in none
 }
 
 func fitIDK(d Distances, psi int, seed uint64) *idk {
@@ -40,8 +40,8 @@ func fitIDK(d Distances, psi int, seed uint64) *idk {
 	for reference, row := range d {
 		for i := range k.partitionings {
 			p := &k.partitionings[i]
-			p.cells[reference] = -1
-			if cell, inside := p.cell(row); inside {
+			cell, inside := p.cell(row, None)
+			if p.cells[reference] = int16(^cell); inside {
 				p.cells[reference] = int16(cell)
 				p.counts[cell]++
 			}
@@ -63,8 +63,12 @@ func newPartitioning(d Distances, centres []int32) partitioning {
 	return p
 }
 
-// cell returns the nearest centre, and whether its sphere holds the trip.
-func (p *partitioning) cell(distances []float32) (cell int, inside bool) {
+// cell returns the nearest centre, and whether its sphere holds the trip. That
+// is already known if the trip has a twin among the references.
+func (p *partitioning) cell(distances []float32, twin int) (cell int, inside bool) {
+	if twin != None {
+		return int(max(p.cells[twin], ^p.cells[twin])), p.cells[twin] >= 0
+	}
 	least := uint64(math.MaxUint64)
 	for i, centre := range p.centres {
 		least = min(least, uint64(math.Float32bits(distances[centre]))<<32|uint64(i))
@@ -77,10 +81,10 @@ func (p *partitioning) cell(distances []float32) (cell int, inside bool) {
 // order. The paper leaves all trips that fall in no cell tied at zero, and then
 // no threshold could part them. Here they follow the rest, nearest first.
 func (k *idk) Strangeness(distances []float32, without int) float64 {
-	company, trials, outside := 0, 0, 0.0
+	company, trials, outside, twin := 0, 0, 0.0, slices.Index(distances, 0)
 	for i := range k.partitionings {
 		p := &k.partitionings[i]
-		cell, inside := p.cell(distances)
+		cell, inside := p.cell(distances, twin)
 		// A partitioning that has the reference for a centre would differ without
 		// it. But if all references are centres, there is no other kind.
 		if int(p.centres[cell]) == without && len(p.centres) < k.references {

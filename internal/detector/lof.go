@@ -29,7 +29,7 @@ func fitLOF(d Distances, k int) *lof {
 }
 
 func (l *lof) neighbours(distances []float32, self int) []int {
-	return nearest(distances, l.k, func(i int) bool { return i == self })
+	return Nearest(distances, l.k, func(i int) bool { return i == self })
 }
 
 func (l *lof) density(distances []float32, neighbours []int) float64 {

@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// nearest returns the places of the k least distances that skip lets through,
+// Nearest returns the places of the k least distances that skip lets through,
 // nearest first. Of equal distances the earlier comes first.
-func nearest(distances []float32, k int, skip func(int) bool) []int {
+func Nearest(distances []float32, k int, skip func(int) bool) []int {
 	// The bits of a distance sort as it does, and its place breaks ties.
 	keys, limit := make([]uint64, 0, min(2*k, len(distances))), uint64(math.MaxUint64)
 	for i, distance := range distances {

@@ -1,10 +1,17 @@
 package kdtree
 
-// An entry is a centre, with its coordinate in the dimension being split.
-type entry struct {
-	key    float32
-	number int16
+import "math"
+
+// An entry is a centre's number, below its coordinate in the dimension being
+// split. So entries are distinct, and sort as the coordinates do.
+type entry uint64
+
+func newEntry(coordinate float32, number int) entry {
+	bits := math.Float32bits(coordinate)
+	return entry(bits^(uint32(int32(bits)>>31)|1<<31))<<16 | entry(number)
 }
+
+func (e entry) number() int { return int(uint16(e)) }
 
 // divide puts entries in the order of the leaves below node.
 func (s *Spheres) divide(node int, entries []entry, centres []float32) {
@@ -13,10 +20,10 @@ func (s *Spheres) divide(node int, entries []entry, centres []float32) {
 	}
 	dim, middle := s.widest(entries, centres), len(entries)/2
 	for i, e := range entries {
-		entries[i].key = centres[int(e.number)*s.dims+dim]
+		entries[i] = newEntry(centres[e.number()*s.dims+dim], e.number())
 	}
 	selectRank(entries, middle)
-	s.splits[node] = split{int32(dim), entries[middle].key}
+	s.splits[node] = split{int32(dim), centres[entries[middle].number()*s.dims+dim]}
 	s.divide(2*node, entries[:middle], centres)
 	s.divide(2*node+1, entries[middle:], centres)
 }
@@ -25,41 +32,33 @@ func (s *Spheres) divide(node int, entries []entry, centres []float32) {
 func (s *Spheres) widest(entries []entry, centres []float32) (dim int) {
 	var most float32
 	for d := range s.dims {
-		low := centres[int(entries[0].number)*s.dims+d]
-		high := low
-		for i := 0; i < len(entries); i += 1 + len(entries)/leafSize {
-			value := centres[int(entries[i].number)*s.dims+d]
-			low, high = min(low, value), max(high, value)
+		var spread float32
+		for i, e := range entries[:4] {
+			gap := centres[e.number()*s.dims+d] - centres[entries[len(entries)-1-i].number()*s.dims+d]
+			spread += gap * gap
 		}
-		if high-low > most {
-			dim, most = d, high-low
+		if spread > most {
+			dim, most = d, spread
 		}
 	}
 	return dim
 }
 
-// selectRank moves the entry of the given rank into place, with no larger key
-// before it and no smaller one after. The entries come in random order.
+// selectRank moves the entry of the given rank into place, with the smaller ones
+// before it and the larger after. Its inner loop has no branch to mispredict.
 func selectRank(entries []entry, rank int) {
-	for low, high := 0, len(entries)-1; low < high; {
-		pivot, i, j := entries[rank].key, low, high
-		for i <= j {
-			for entries[i].key < pivot {
-				i++
-			}
-			for entries[j].key > pivot {
-				j--
-			}
-			if i <= j {
-				entries[i], entries[j] = entries[j], entries[i]
-				i, j = i+1, j-1
-			}
+	for len(entries) > 1 {
+		a, b, c := entries[0], entries[len(entries)/2], entries[len(entries)-1]
+		// The pivot is the median of three, but above their least, so neither side is empty.
+		pivot, below := max(min(a, b), min(max(a, b), c), min(a, b, c)+1), 0
+		for i, e := range entries {
+			entries[i], entries[below] = entries[below], e
+			below += int((e - pivot) >> 63)
 		}
-		if j < rank {
-			low = i
-		}
-		if rank < i {
-			high = j
+		if rank < below {
+			entries = entries[:below]
+		} else {
+			entries, rank = entries[below:], rank-below
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 )
 
-const leafSize = 8
+const leafSize = 16
 
 // Spheres is one set of spheres, each reaching to the nearest other centre. It is
 // safe for concurrent use.
@@ -36,12 +36,12 @@ func New(centres []float32, dims int) *Spheres {
 	s.splits = make([]split, 4*n/leafSize+1)
 	entries := make([]entry, n)
 	for i := range entries {
-		entries[i].number = int16(i)
+		entries[i] = entry(i)
 	}
 	s.divide(1, entries, centres)
 	for i, e := range entries {
-		s.numbers[i] = e.number
-		s.centres = append(s.centres, centres[int(e.number)*dims:][:dims]...)
+		s.numbers[i] = int16(e.number())
+		s.centres = append(s.centres, centres[e.number()*dims:][:dims]...)
 	}
 	return s
 }

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,7 +8,6 @@ import (
 
 	"offcourse/internal/detector"
 	"offcourse/internal/feature"
-	"offcourse/internal/parallel"
 	"offcourse/internal/polyline"
 	"offcourse/internal/text"
 	"offcourse/sink"
@@ -87,9 +85,7 @@ func (f *paperFollower) measure() (distances []float32, self int) {
 func (f *paperFollower) similar(bool) []*window.Trip {
 	if f.peers == nil {
 		distances, self := f.measure()
-		rows := slices.DeleteFunc(parallel.Numbers(len(distances)), func(row int) bool { return row == self })
-		slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(distances[a], distances[b]) })
-		for _, row := range rows[:similarTrips] {
+		for _, row := range detector.Nearest(distances, similarTrips, func(row int) bool { return row == self }) {
 			f.peers = append(f.peers, &f.paper.trips[f.stage.references[row]])
 		}
 	}

@@ -63,8 +63,8 @@ func (m *miner) corridor() float64 {
 			}
 		}
 	}
-	// Three medians of a normal spread's distances hold 96% of it.
-	return max(3*stats.Median(offsets), minCorridor*m.typicalLength())
+	// Four medians of a normal spread's distances hold 99% of it.
+	return max(4*stats.Median(offsets), minCorridor*m.typicalLength())
 }
 
 func countPassing(ctx context.Context, patterns []Pattern, trips []window.Trip, corridor float64) error {
