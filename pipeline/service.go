@@ -120,7 +120,10 @@ func (c ServiceConfig) validate() error {
 }
 
 func (c ServiceConfig) engine() engine.Config {
-	return engine.Config{Rules: c.Rules, EmitAll: c.EmitAll, Silence: c.Silence, SilenceGroups: c.SilenceGroups, MaxObjects: c.MaxObjects}
+	return engine.Config{
+		Rules: c.Rules, EmitAll: c.EmitAll, Silence: c.Silence, SilenceGroups: c.SilenceGroups, MaxObjects: c.MaxObjects,
+		ColdStart: c.Model == nil && c.RefitEvery > 0,
+	}
 }
 
 // Run scores until ctx ends or a drain is complete. It then commits what is

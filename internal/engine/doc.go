@@ -4,7 +4,7 @@
 //
 // A [Shard] holds the objects of one partition. For each, a window.Track cuts the
 // fixes into trips, and a model.Watch judges the open trip as it grows. Trips that
-// end before there is a model are held until one comes.
+// end before there is a model are held until one comes (see held.go).
 //
 // Under one model, an object's events depend only on its own fixes and the times
 // at which they arrived: not on other objects, on where transactions begin and
@@ -29,9 +29,6 @@ import (
 	"offcourse/window"
 )
 
-// DefaultMaxObjects is the default for Config.MaxObjects.
-const DefaultMaxObjects = 2_000_000
-
 const maxSilence = 3650 * 24 * time.Hour
 
 // ErrNewer says that stored state comes from a later version.
@@ -40,13 +37,15 @@ var ErrNewer = wire.ErrNewer
 // Config may differ from the one under which the state was stored.
 type Config struct {
 	Rules window.Rules
+	// ColdStart says that models are learnt from this very feed, and will be refitted.
+	ColdStart bool
 	// EmitAll adds a verdict on each normal trip.
 	EmitAll bool
 	// Silence, if set, raises an alert when an object under way sends nothing for so long.
 	Silence time.Duration
 	// SilenceGroups, if set, are the only groups for which it does.
 	SilenceGroups []string
-	// MaxObjects bounds the objects of one shard. Fixes of further ones are dropped.
+	// MaxObjects bounds the objects of one shard or fleet, by default to two million. Fixes of further ones are dropped.
 	MaxObjects int
 }
 

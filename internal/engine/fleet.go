@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -38,6 +39,8 @@ type lane struct {
 type job struct {
 	index int
 	pulse pulse
+	// outage, unless 0, is when the silence of the whole feed began that this point ends.
+	outage int64
 }
 
 type ranked struct {
@@ -81,15 +84,16 @@ func (f *Fleet) Add(points []window.Point, out *Output) {
 	for i := range points {
 		id := xxhash.Sum64String(points[i].Object)
 		f.clock.observe(id, points[i].UnixNano)
+		var outage int64
 		if f.config.Silence > 0 {
-			f.beat(points[i].UnixNano)
+			outage = f.beat(points[i].UnixNano)
 		}
 		l := &f.lanes[id%lanes]
-		l.jobs = append(l.jobs, job{i, f.pulse})
+		l.jobs = append(l.jobs, job{i, f.pulse, outage})
 	}
 	f.each(out, func(l *lane) {
 		for _, job := range l.jobs {
-			l.add(&points[job.index], job.pulse)
+			l.add(&points[job.index], job)
 			for len(l.ranks) < len(l.out.Events) {
 				l.ranks = append(l.ranks, int64(job.index))
 			}
@@ -99,22 +103,32 @@ func (f *Fleet) Add(points []window.Point, out *Output) {
 }
 
 // beat lets the newest time stand in for the time of arrival, unless it is far ahead of the fleet's.
-func (f *Fleet) beat(at int64) {
+func (f *Fleet) beat(at int64) (outage int64) {
 	if now, known := f.clock.now(); known {
 		f.pulse.last, f.pulse.resumed = min(f.pulse.last, now+maxAhead), min(f.pulse.resumed, now+maxAhead)
 		if at > now+maxAhead {
-			return
+			return 0
 		}
 	}
+	if at-f.pulse.last >= int64(f.config.Silence) {
+		outage = f.pulse.last
+	}
 	f.pulse.beat(at, f.config.Silence)
+	return outage
 }
 
-func (l *lane) add(p *window.Point, fleet pulse) {
-	l.pulse = fleet
-	if o := l.byName[p.Object]; o != nil && l.config.Silence > 0 {
-		l.checkSilence(o, fleet.last, &l.out)
+func (l *lane) add(p *window.Point, job job) {
+	l.pulse = job.pulse
+	if job.outage != 0 {
+		since := time.Unix(0, job.outage)
+		l.out.Events = append(l.out.Events, FeedSilence(since, since.Add(l.config.Silence), false), FeedSilence(since, p.Time(), true))
 	}
-	l.take(p, l.byName[p.Object], fleet.last, &l.out)
+	if l.config.Silence > 0 {
+		if o := l.byName[p.Object]; o != nil {
+			l.checkSilence(o, l.pulse.last, &l.out)
+		}
+	}
+	l.take(p, l.byName[p.Object], l.pulse.last, &l.out)
 }
 
 // Tidy does for a file what ticks do for a live feed: it ends the trips that the
@@ -138,6 +152,20 @@ func (f *Fleet) Tidy(out *Output) {
 		}
 		l.rankByTime()
 	})
+	f.shareLimits()
+}
+
+// shareLimits offers each lane all the room that is left, so a limit is never
+// reached early, and is passed by no more than comes between two calls of Tidy.
+func (f *Fleet) shareLimits() {
+	objects, heldFixes := cmp.Or(f.config.MaxObjects, defaultMaxObjects), maxHeldFixes
+	for i := range f.lanes {
+		objects, heldFixes = objects-len(f.lanes[i].objects), heldFixes-f.lanes[i].held.fixes
+	}
+	for i := range f.lanes {
+		l := &f.lanes[i]
+		l.maxObjects, l.maxHeldFixes = len(l.objects)+objects, l.held.fixes+heldFixes
+	}
 }
 
 // Drain is like [Shard.Drain].

@@ -106,6 +106,17 @@ func addLive(s *Shard, points []window.Point, out *Output) {
 	}
 }
 
+func throughFleet(config Config, m *model.Model, points []window.Point) (out Output) {
+	fleet := NewFleet(config)
+	fleet.SetModel(m)
+	for batch := range slices.Chunk(points, 50) {
+		fleet.Add(batch, &out)
+		fleet.Tidy(&out)
+	}
+	fleet.Drain(&out)
+	return out
+}
+
 func byObject(events []sink.Event) map[string][]sink.Event {
 	own := map[string][]sink.Event{}
 	for _, e := range events {

@@ -15,21 +15,15 @@ const (
 	remapPerFix = 2
 	remapBurst  = 20_000
 
-	// maxHeldFixes bounds the trips that wait for a model. Further ones go unjudged.
-	maxHeldFixes = 2_000_000
-
 	// offersPerHour is how many of a group's trips in one hour are all offered to the
 	// sample. After that a falling share is, some 800 of the first 100,000.
 	offersPerHour = 100
 	maxOfferHours = 4096
 )
 
-// judging is false while trips are held, so that an object's events stay in order.
-func (s *Shard) judging() bool { return s.model != nil && len(s.held.trips) == 0 }
-
 func (s *Shard) advance(o *object, out *Output) {
 	trip := o.track.Trip()
-	if !s.judging() || o.ledger.Seen == len(trip.Fixes) {
+	if o.ledger.Seen == len(trip.Fixes) || !s.judging() || s.awaitsPeers(trip, o.ledger) {
 		return
 	}
 	watch := s.watchOf(o, trip)
@@ -54,11 +48,11 @@ func (s *Shard) finish(o *object, trip window.Trip, out *Output) {
 	// An alert that is open must close, whatever else is true of its trip.
 	unsaid := o.ledger == model.Ledger{}
 	switch {
-	case s.judging():
+	case s.judging() && (!s.awaitsPeers(&trip, o.ledger) || !s.canHold()):
 		verdict = s.conclude(s.watchOf(o, &trip), &trip, out)
 	case unsaid && len(trip.Fixes) < model.MinFixes:
 		out.Verdicts[model.Unjudged]++
-	case unsaid && s.model == nil && s.held.fixes >= maxHeldFixes:
+	case unsaid && s.model == nil && !s.canHold():
 		out.Verdicts[model.Unjudged]++
 		out.Unheld++
 	default:
@@ -74,50 +68,6 @@ func (s *Shard) conclude(watch *model.Watch, trip *window.Trip, out *Output) (ve
 	out.Events, verdict = watch.Finish(trip, s.config.EmitAll, out.Events)
 	out.Verdicts[verdict]++
 	return verdict
-}
-
-// A heldTrip ended before there was a model.
-type heldTrip struct {
-	trip   window.Trip
-	ledger model.Ledger
-}
-
-// heldTrips is a queue. It never overwrites an element, so a copy of it is a checkpoint.
-type heldTrips struct {
-	trips []heldTrip
-	first uint64 // numbers trips[0] among all that were ever held
-	fixes int
-}
-
-func (h *heldTrips) push(held heldTrip) {
-	h.trips = append(h.trips, held)
-	h.fixes += len(held.trip.Fixes)
-}
-
-func (h *heldTrips) pop() heldTrip {
-	held := h.trips[0]
-	if h.trips = h.trips[1:]; len(h.trips) == 0 {
-		h.trips = nil
-	}
-	h.first++
-	h.fixes -= len(held.trip.Fixes)
-	return held
-}
-
-// Held returns the number of finished trips that wait to be judged.
-func (s *Shard) Held() int { return len(s.held.trips) }
-
-// judgeHeld reports whether it judged all that it could.
-func (s *Shard) judgeHeld(out *Output) bool {
-	for s.model != nil && len(s.held.trips) > 0 {
-		if s.work.spent() {
-			return false
-		}
-		held := s.held.pop()
-		s.work.spend(&held.trip)
-		s.conclude(s.model.Watch(held.ledger), &held.trip, out)
-	}
-	return true
 }
 
 // offers keeps a huge fleet from flooding the sample. It takes no notice of

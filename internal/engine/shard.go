@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"strings"
 	"time"
@@ -10,6 +11,8 @@ import (
 )
 
 const (
+	defaultMaxObjects = 2_000_000
+
 	// maxAhead is how far in the future a fix may be dated. It is above any
 	// zone's offset, because local time sent as UTC still gives good trips.
 	maxAhead = int64(24 * time.Hour)
@@ -26,6 +29,8 @@ const (
 type Shard struct {
 	config Config
 	model  *model.Model
+	// settled is nil unless the model is young. It then holds the groups whose trips need not wait.
+	settled map[string]bool
 
 	byName  map[string]*object
 	objects []*object
@@ -33,6 +38,9 @@ type Shard struct {
 	soonest int64   // at most the least of due
 	hand    int     // where the search for an idle object goes on
 	serial  uint64
+
+	// Limits, which a Fleet shares out among its lanes.
+	maxObjects, maxHeldFixes int
 
 	totals
 	remapCredit int
@@ -83,15 +91,20 @@ func NewShard(config Config) *Shard {
 }
 
 func newShard(config Config) *Shard {
-	if config.MaxObjects == 0 {
-		config.MaxObjects = DefaultMaxObjects
+	return &Shard{
+		config: config, byName: map[string]*object{}, soonest: never, remapCredit: remapBurst,
+		maxObjects: cmp.Or(config.MaxObjects, defaultMaxObjects), maxHeldFixes: maxHeldFixes,
 	}
-	return &Shard{config: config, byName: map[string]*object{}, soonest: never, remapCredit: remapBurst}
 }
 
 // SetModel switches to another model. Open trips move over to it a few at a time,
 // and until then carry on under the old one.
-func (s *Shard) SetModel(m *model.Model) { s.model = m }
+func (s *Shard) SetModel(m *model.Model) {
+	if m != s.model && s.config.ColdStart {
+		s.settled = settledGroups(m)
+	}
+	s.model = m
+}
 
 // Open returns the number of open trips.
 func (s *Shard) Open() int { return s.open }
@@ -211,7 +224,7 @@ func (o *object) isOpen() bool { return len(o.track.Trip().Fixes) > 0 }
 
 // admit returns a new object, or nil if there is no room.
 func (s *Shard) admit(name string, out *Output) *object {
-	if len(s.objects) >= s.config.MaxObjects && !s.evict(out) {
+	if len(s.objects) >= s.maxObjects && !s.evict(out) {
 		return nil
 	}
 	o := s.newObject(strings.Clone(name))
@@ -227,7 +240,7 @@ func (s *Shard) newObject(name string) *object {
 
 // evict forgets an object that has no trip and no alert open, if it soon finds one.
 func (s *Shard) evict(out *Output) bool {
-	for range evictionTries {
+	for range min(evictionTries, len(s.objects)) {
 		s.hand = (s.hand + 1) % len(s.objects)
 		o := s.objects[s.hand]
 		if _, seen := o.track.Last(); seen && !o.isOpen() && !o.absence.raised {

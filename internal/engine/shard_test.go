@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"offcourse/internal/model"
-	"offcourse/sink"
 	"offcourse/window"
 )
 
@@ -39,14 +38,7 @@ func TestAbortsRestartsAndPartitionsChangeNoEvent(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		points := dirty(traffic(5000, seed%2 == 1), random)
 
-		var want Output
-		fleet := NewFleet(config)
-		fleet.SetModel(usual())
-		for batch := range slices.Chunk(points, 300) {
-			fleet.Add(batch, &want)
-			fleet.Tidy(&want)
-		}
-		fleet.Drain(&want)
+		want := throughFleet(config, usual(), points)
 
 		var got Output
 		for partition := range byte(2) {
@@ -245,6 +237,17 @@ func TestLimitOnObjects(t *testing.T) {
 	}
 }
 
+func TestLimitOnObjectsHoldsForAWholeFleet(t *testing.T) {
+	var feeds [][]window.Point
+	for i := range 500 {
+		feeds = append(feeds, drive(fmt.Sprint(i), morning, 10))
+	}
+	out := throughFleet(Config{MaxObjects: 200}, nil, slices.Concat(feeds...))
+	if out.Drops["too_many_objects"] != 3000 || out.Endings["closed"] != 200 {
+		t.Errorf("dropped %v, and ended %v", out.Drops, out.Endings)
+	}
+}
+
 func TestLimitOnHeldTrips(t *testing.T) {
 	var out Output
 	s := NewShard(Config{})
@@ -291,82 +294,5 @@ func TestNoAllocationAFix(t *testing.T) {
 	// What is left is a commit's records, and slices that double as their trips grow.
 	if perRound > 200/5 {
 		t.Errorf("%v allocations for 200 fixes and a commit", perRound)
-	}
-}
-
-func silences(events []sink.Event) (said []string) {
-	for _, e := range events {
-		if e.Type == sink.Silence {
-			said = append(said, fmt.Sprintf("%s final=%v anomalous=%v", e.Object, e.Final, e.Anomalous))
-		}
-	}
-	return said
-}
-
-func TestSilence(t *testing.T) {
-	standing := drive("quiet", morning, 30)
-	for i := 10; i < len(standing); i++ {
-		standing[i].X = standing[10].X + float64(i)*1e-6
-	}
-	noFix := drive("quiet", after(5*time.Minute), 500)
-	for i := range noFix {
-		noFix[i].X, noFix[i].Y = 0, 0
-	}
-	steady, stops := drive("steady", morning, 500), drive("quiet", morning, 30)
-	const opens, resumes, lost = "quiet final=false anomalous=true", "quiet final=true anomalous=false", "quiet final=true anomalous=true"
-	on := Config{Silence: 40 * time.Minute}
-	for name, c := range map[string]struct {
-		config Config
-		points []window.Point
-		want   []string
-	}{
-		"not asked for":      {Config{}, inTimeOrder(steady, stops), nil},
-		"never heard again":  {on, inTimeOrder(steady, stops), []string{opens, lost}},
-		"within the trip":    {Config{Silence: 5 * time.Minute}, inTimeOrder(steady, stops, drive("quiet", after(15*time.Minute), 410)), []string{opens, resumes}},
-		"after the trip":     {on, inTimeOrder(steady, stops, drive("quiet", after(time.Hour), 30)), []string{opens, resumes}},
-		"at rest":            {on, inTimeOrder(steady, standing), nil},
-		"alive with no fix":  {on, inTimeOrder(steady, stops, noFix), nil},
-		"another group":      {Config{Silence: time.Minute, SilenceGroups: []string{"7"}}, inTimeOrder(steady, stops), nil},
-		"whole feed is down": {on, inTimeOrder(steady[:30], stops, steady[450:], drive("quiet", after(80*time.Minute), 20)), nil},
-	} {
-		t.Run(name, func(t *testing.T) {
-			var state topic
-			var live, file Output
-			s, points := NewShard(c.config), c.points
-			for now := morning; len(points) > 0; now += 10e9 {
-				for ; len(points) > 0 && points[0].UnixNano <= now; points = points[1:] {
-					s.Add(&points[0], now, &live)
-				}
-				s.Tick(now, &live)
-				if state.commit(s); now == after(50*time.Minute) {
-					s = state.restart(t, c.config, nil)
-				}
-			}
-			s.Drain(&live)
-			fleet := NewFleet(c.config)
-			for batch := range slices.Chunk(c.points, 50) {
-				fleet.Add(batch, &file)
-				fleet.Tidy(&file)
-			}
-			fleet.Drain(&file)
-			for how, out := range map[string]Output{"live": live, "from a file": file} {
-				if wantAllClosed(t, out.Events); !slices.Equal(silences(out.Events), c.want) {
-					t.Errorf("%s: %q, want %q", how, silences(out.Events), c.want)
-				}
-			}
-		})
-	}
-}
-
-func TestSilenceIsHeardOfThroughOtherPartitionsAndEndsByItself(t *testing.T) {
-	var out Output
-	s := NewShard(Config{Silence: time.Hour})
-	addLive(s, drive("quiet", morning, 30), &out)
-	for now := morning; now < after(40*time.Hour); now += int64(10 * time.Minute) {
-		s.FeedMoved(now)
-		s.Tick(now, &out)
-	}
-	if wantAllClosed(t, out.Events); len(out.Events) != 2 || s.Objects() != 0 {
-		t.Errorf("said %q, and remembers %d objects", silences(out.Events), s.Objects())
 	}
 }

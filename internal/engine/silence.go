@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
 	"slices"
 	"time"
 
@@ -33,6 +36,20 @@ func (p *pulse) stopped(now int64, silence time.Duration) bool { return now-p.la
 func (s *Shard) FeedMoved(at int64) {
 	if at > s.pulse.last {
 		s.pulse.beat(coarse(at), s.config.Silence)
+	}
+}
+
+// FeedSilence returns the notice that no object has reported since the given time, or the one that this is over.
+func FeedSilence(since, now time.Time, over bool) sink.Event {
+	id, length := sha256.Sum256(fmt.Append(nil, sink.FeedSilence, since.UnixNano())), text.Duration(now.Sub(since))
+	reason := "no fix has arrived from any object for " + length + "; the feed may be down"
+	if over {
+		reason = "no fix arrived from any object for " + length
+	}
+	return sink.Event{
+		Schema: sink.Schema, ID: hex.EncodeToString(id[:8]), Type: sink.FeedSilence, Anomalous: true, Final: over,
+		Start: since.UTC(), End: now.UTC(), Reason: reason,
+		Geometry: sink.Line{Type: "LineString", Coordinates: make([][2]float64, 2)},
 	}
 }
 

@@ -34,7 +34,8 @@ func (b *budget) spend(trip *window.Trip) {
 // ones. If there are very many it returns false, and leaves some for the next call.
 func (s *Shard) Tick(now int64, out *Output) (done bool) {
 	now = coarse(now)
-	if s.work = oneTransaction; !s.judgeHeld(out) {
+	// With no trip open, no peers are on their way.
+	if s.work = oneTransaction; !s.judgeHeld(out) || s.open == 0 && !s.judgeAllHeld(out) {
 		return false
 	}
 	if now <= s.soonest {
@@ -107,5 +108,5 @@ func (s *Shard) drain(work budget, out *Output) bool {
 		s.giveUp(o, out)
 		s.leave(o, out)
 	}
-	return true
+	return s.judgeAllHeld(out)
 }

@@ -37,6 +37,9 @@ type Config struct {
 	// RefitEvery is in the fixes' own time. 0 freezes the first model.
 	RefitEvery time.Duration
 	Log        zerolog.Logger
+
+	// fitter is model.Fit, unless a test needs fits to fail.
+	fitter func(context.Context, []window.Trip, model.Settings) (*model.Model, error)
 }
 
 // A Summary tells what became of the input.
@@ -68,6 +71,10 @@ type run struct {
 func Run(ctx context.Context, source Source, to sink.Sink, config Config) (Summary, error) {
 	if err := errors.Join(config.Engine.Validate(), config.Settings.Validate()); err != nil {
 		return Summary{}, err
+	}
+	config.Engine.ColdStart = config.Model == nil && config.RefitEvery > 0
+	if config.fitter == nil {
+		config.fitter = model.Fit
 	}
 	r := &run{Config: config, sink: to, fleet: engine.NewFleet(config.Engine), sample: sample.New()}
 	if config.Model != nil {
@@ -136,7 +143,7 @@ func (r *run) collect() {
 
 // fit leaves the last model in place if it fails.
 func (r *run) fit(ctx context.Context) {
-	fitted, err := model.Fit(ctx, r.sample.Take(), r.Settings)
+	fitted, err := r.fitter(ctx, r.sample.Take(), r.Settings)
 	r.lastFit, r.summary.FitError = r.fleet.Now(), err
 	if err != nil {
 		if ctx.Err() == nil {
@@ -160,6 +167,9 @@ func (r *run) use(m *model.Model) {
 }
 
 func (r *run) finish(ctx context.Context) error {
+	if r.collect(); r.summary.Model != nil && r.fleet.Held() > 0 && r.sample.Fittable() {
+		r.fit(ctx) // the trips that wait for peers get all that there are
+	}
 	r.fleet.Drain(&r.out)
 	if r.collect(); r.summary.Model == nil && r.sample.Fittable() {
 		r.fit(ctx)
