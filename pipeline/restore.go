@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// checkpointKey is not among the engine's keys.
-	checkpointKey     = "\xffcheckpoint"
+	// checkpointKey is not among the engine's keys. It is short, as every transaction writes it.
+	checkpointKey     = "\xff"
 	checkpointVersion = 1
 )
 
@@ -23,9 +23,9 @@ var errDamagedState = errors.New("cannot restore the open trips")
 
 // A checkpoint is the worker's own record in the state topic.
 type checkpoint struct {
-	// position is the next offset to score, in the topic whose id is input. The
+	// position is the next offset to score, in the topic whose id starts with input. The
 	// group's offset says the same, but expires after a week with no scorer running.
-	input    [16]byte
+	input    [8]byte
 	position int64
 	// silence is the notice of a silent feed, if one is open.
 	silence feedSilence

@@ -30,9 +30,9 @@ type session struct {
 	ctx  context.Context
 	fail context.CancelCauseFunc // ends the session; the first cause counts
 
-	// partitions and input are the points topic's number of partitions and its id.
+	// partitions and input are the points topic's number of partitions and the start of its random id.
 	partitions int
-	input      [16]byte
+	input      [8]byte
 
 	client    *kgo.Client // for requests, and what is written outside transactions
 	member    *kgo.Client // in the group; fetches the points
@@ -67,7 +67,7 @@ func (s *Service) connect(ctx context.Context) (*session, error) {
 		client.Close()
 		return nil, err
 	}
-	next := &session{Service: s, client: client, partitions: int(points.Partitions), input: points.ID, hunger: make(chan struct{}, 1)}
+	next := &session{Service: s, client: client, partitions: int(points.Partitions), input: [8]byte(points.ID[:]), hunger: make(chan struct{}, 1)}
 	next.ctx, next.fail = context.WithCancelCause(ctx)
 	next.workers.Set(map[int32]*worker{})
 	return next, nil

@@ -43,8 +43,9 @@ func newSite(t testing.TB, broker *ownBroker, program, prefix string, flags ...s
 	}
 	s := &site{
 		t: t, cluster: cluster, program: program,
-		client: brokertest.Client(t, cluster, kgo.ClientID("test"), kgo.MetadataMinAge(250*time.Millisecond), kgo.UnknownTopicRetries(-1)),
-		args:   append([]string{"run", "--brokers", broker.addr(), "--prefix", prefix, "--emit=all"}, flags...),
+		client: brokertest.Client(t, cluster, kgo.ClientID("test"), kgo.ProducerLinger(0),
+			kgo.MetadataMinAge(250*time.Millisecond), kgo.UnknownTopicRetries(-1)),
+		args: append([]string{"run", "--brokers", broker.addr(), "--prefix", prefix, "--emit=all"}, flags...),
 	}
 	s.add()
 	s.add()
