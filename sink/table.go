@@ -28,9 +28,13 @@ type table struct {
 }
 
 func (t *table) Write(e Event) error {
+	score := ""
+	if e.Type == Trajectory || e.Type == Segment {
+		score = strconv.FormatFloat(e.Score, 'f', 1, 64)
+	}
 	row := []string{
 		e.End.UTC().Format(time.DateTime), t.status(e), text.Line(e.Object), text.Line(e.Group), text.Line(e.Trip),
-		strconv.FormatFloat(e.Score, 'f', 1, 64), text.Line(e.Reason),
+		score, text.Line(e.Reason),
 	}
 	for i := range t.widths {
 		t.widths[i] = max(t.widths[i], min(uniseg.StringWidth(row[i]), maxColumnWidth))

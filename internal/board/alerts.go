@@ -16,6 +16,7 @@ const (
 	MaxAlerts = 1000
 	// maxStretches is how many of a trip's stretches are kept: the latest.
 	maxStretches = 50
+	maxLooks     = 200
 )
 
 // The states of an alert.
@@ -138,6 +139,8 @@ func (l *Alerts) Add(e sink.Event, written time.Time) {
 	// Until its trip's own event comes, an alert speaks for its latest stretch.
 	if alert.Type == e.Type {
 		alert.describe(e)
+	} else if alert.Status == Open && e.Anomalous && e.Score > alert.Score {
+		alert.worsen(e)
 	}
 	l.insert(&alert)
 }
@@ -208,6 +211,15 @@ func (a *Alert) describe(e sink.Event) {
 		for _, peer := range e.Similar {
 			a.Evidence.Similar = append(a.Evidence.Similar, NewLine(peer.Geometry.Coordinates))
 		}
+	}
+}
+
+// worsen takes the words of a stretch that is stranger than what opened the
+// alert, which may have been only the first seconds of a long detour.
+func (a *Alert) worsen(stretch sink.Event) {
+	a.Reason, a.Score, a.PValue = stretch.Reason, stretch.Score, stretch.PValue
+	if looks := a.Evidence.History; len(looks) > 0 && len(looks) < maxLooks && stretch.End.After(looks[len(looks)-1].Time) {
+		a.Evidence.History = append(slices.Clip(looks), sink.Look{Time: stretch.End, Score: stretch.Score})
 	}
 }
 

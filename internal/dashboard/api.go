@@ -44,6 +44,7 @@ func (d *Dashboard) handlers(document page.Page) map[string]http.HandlerFunc {
 // news is News in the page's types.d.ts.
 type news struct {
 	Run      string         `json:"run"`
+	Edition  string         `json:"edition"`
 	Now      time.Time      `json:"now"`
 	Revision uint64         `json:"revision"`
 	Order    []string       `json:"order,omitzero"`
@@ -57,7 +58,7 @@ const noKafka = "no_kafka"
 
 func (d *Dashboard) news(r *http.Request) []byte {
 	d.mutex.Lock()
-	n := news{Run: d.run, Now: time.Now(), Revision: d.alerts.Revision(), Model: d.model, Health: d.health}
+	n := news{Run: d.run, Edition: d.edition, Now: time.Now(), Revision: d.alerts.Revision(), Model: d.model, Health: d.health}
 	if !d.kafkaUp {
 		n.Health.State = noKafka
 	}

@@ -96,7 +96,7 @@ func TestPageInABrowser(t *testing.T) {
 		t.Error("the town's tiles were not asked for")
 	}
 
-	t.Log("it outlasts a restart, and says when Kafka has gone")
+	t.Log("it outlasts a restart and an upgrade, and says when Kafka has gone")
 	s.stop()
 	browser.See("#state", "Disconnected")
 	markup.Final, markup.Anomalous = true, false
@@ -104,6 +104,11 @@ func TestPageInABrowser(t *testing.T) {
 	s.start(flags)
 	browser.See("#detail .status", "All clear")
 	browser.Lists(pagetest.Formula, pagetest.Markup)
+	s.stop()
+	flags.TilesAttribution = "another edition"
+	s.start(flags)
+	browser.See("#attribution", flags.TilesAttribution)
+	browser.See("#detail .status", "All clear")
 	broker.Close()
 	browser.See("#state", "No Kafka")
 }

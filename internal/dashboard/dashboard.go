@@ -8,6 +8,8 @@ package dashboard
 import (
 	"cmp"
 	"crypto/rand"
+	"crypto/sha256"
+	"fmt"
 	"net/url"
 	"regexp"
 	"strings"
@@ -39,6 +41,8 @@ type Dashboard struct {
 	log     zerolog.Logger
 	// run tells browsers of a restart, after which revisions begin again.
 	run string
+	// edition tells them that the page itself, or its base map, has changed.
+	edition string
 
 	mutex   sync.Mutex // never held during I/O
 	alerts  *board.Alerts
@@ -69,10 +73,10 @@ func (f Flags) Mount(server *serve.Server, cluster *kafka.Cluster, input feed.Op
 		cluster: cluster, decoder: decoder, log: log, run: rand.Text(), kafkaUp: true,
 		alerts: board.NewAlerts(board.ByUrgency), objects: board.NewObjects(), routes: packed(board.NewRoutes(nil)),
 	}
-	document := page.Page{
-		Title: "offcourse", Live: true, TileOrigin: origin,
-		Setup: map[string]string{"tiles": f.Tiles, "attribution": f.TilesAttribution},
-	}
+	document := page.Page{Title: "offcourse", Live: true, TileOrigin: origin}
+	// The policy holds the hashes of the script and the style.
+	d.edition = fmt.Sprintf("%.8x", sha256.Sum256([]byte(document.Policy()+f.Tiles+f.TilesAttribution)))
+	document.Setup = map[string]string{"edition": d.edition, "tiles": f.Tiles, "attribution": f.TilesAttribution}
 	for pattern, handler := range d.handlers(document) {
 		server.Handle(pattern, guard.protect(handler))
 	}

@@ -86,9 +86,14 @@ func (b Browser) Value(expression string) string {
 // Until waits for a JavaScript expression to be true.
 func (b Browser) Until(condition string) {
 	b.t.Helper()
-	for deadline := time.Now().Add(patience); b.Value("Boolean("+condition+")") != "true"; time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); ; time.Sleep(50 * time.Millisecond) {
+		// An error may only mean that the page is being loaded again.
+		met, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("Boolean("+condition+")"))
+		if met {
+			return
+		}
 		if time.Now().After(deadline) || b.t.Failed() {
-			b.t.Fatalf("never true: %s\nThe page reads:\n%s", condition, b.Value("document.body.innerText"))
+			b.t.Fatalf("never true: %s (error: %v)\nThe page reads:\n%s", condition, err, b.Value("document.body.innerText"))
 		}
 	}
 }

@@ -1,8 +1,8 @@
 import { scoreChart } from "./chart.js";
 import { choose } from "./choice.js";
 import { byId, html, mark, rebuild, svg } from "./dom.js";
-import { titleOf } from "./list.js";
-import { clock, dayAndClock, duration, isSilence, rarity, statusOf, zone } from "./words.js";
+import { badgeOf, titleOf } from "./list.js";
+import { clock, dayAndClock, duration, isSilence, rarity, unbroken, zone } from "./words.js";
 
 function closeButton() {
   const cross = svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: "M4 4l8 8M12 4l-8 8" }));
@@ -27,22 +27,22 @@ function factsOf(alert) {
   const since = `${dayAndClock(alert.start)} ${zone(alert.start)}`;
   const facts = [["Trip", alert.trip], [isSilence(alert) ? "From" : "Set off", since]];
   if (alert.status !== "open" && alert.end !== alert.start) facts.push(["Lasted", duration((Date.parse(alert.end) - Date.parse(alert.start)) / 1000)]);
-  if (!isSilence(alert)) facts.push(["Score", alert.score.toFixed(1)], ["Normal trips as strange", rarity(alert.p_value)]);
+  if (!isSilence(alert)) facts.push(["Score", alert.score.toFixed(1)], ["How rare", rarity(alert.p_value)]);
   return facts.filter(([, value]) => value).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value)));
 }
 
 /** @param {Stretch} stretch */
 const stretchRow = ({ start, end, open, reason }) =>
-  html("li", {}, html("time", {}, open ? `since ${clock(start)}` : `${clock(start)}–${clock(end)}`), reason);
+  html("li", {}, html("time", {}, open ? `since ${clock(start)}` : `${clock(start)}–${clock(end)}`), html("span", { class: "reason" }, unbroken(reason)));
 
 /** @type {(alert: Alert, evidence: Evidence | undefined) => Node[]} */
 function detailOf(alert, evidence) {
   const history = evidence?.history ?? [];
   return [
     html("div", { class: "title", "data-status": alert.status },
-      mark(alert), html("h2", {}, ...titleOf(alert)), html("span", { class: "status" }, statusOf(alert)), copyButton(alert), closeButton()),
+      mark(alert), html("h2", {}, ...titleOf(alert)), ...badgeOf(alert), copyButton(alert), closeButton()),
     html("div", { class: "story" },
-      html("p", { class: "reason" }, alert.reason),
+      html("p", { class: "reason" }, unbroken(alert.reason)),
       html("dl", {}, ...factsOf(alert)),
       ...(alert.stretches ? [html("ol", { "aria-label": "Flagged stretches" }, ...alert.stretches.map(stretchRow))] : [])),
     ...(history.length > 1 ? [html("figure", {}, html("h3", {}, "Score during the trip"), scoreChart(alert, history))] : []),

@@ -49,8 +49,8 @@ export function rebuild(element, shown, build) {
   element.replaceChildren(...build());
 }
 
-/** A shape for each status, in a box of 16 by 16, for the list and the map alike. */
-export const shapes = {
+/** A shape for each status, in a box of 16 by 16. */
+const shapes = {
   open: "M6.7 1.7a1.5 1.5 0 0 1 2.6 0l6.3 11a1.5 1.5 0 0 1-1.3 2.3H1.7a1.5 1.5 0 0 1-1.3-2.3zM7.1 5v5h1.8V5zM7.1 11.2V13h1.8v-1.8z",
   ended: "M8 2l6 6-6 6-6-6z",
   cleared: "M2.5 8.5l4 4 7-8.5",

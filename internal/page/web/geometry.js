@@ -58,3 +58,9 @@ export function boundsOf(spots, strays = 0) {
 
 /** @type {(from: Spot, to: Spot, share: number) => Spot} */
 export const between = (from, to, share) => ({ x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share });
+
+/** @type {(a: Spot, b: Spot) => number} */
+export const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+
+/** @param {Bounds} bounds */
+export const sizeOf = ({ left, right, top, bottom }) => Math.max(right - left, bottom - top);

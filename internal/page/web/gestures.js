@@ -1,5 +1,5 @@
 import { byId } from "./dom.js";
-import { between } from "./geometry.js";
+import { apart, between } from "./geometry.js";
 
 /**
  * @typedef {object} Steering
@@ -12,9 +12,6 @@ import { between } from "./geometry.js";
 
 /** @type {(event: MouseEvent) => Spot} */
 const pixelOf = (event) => ({ x: event.offsetX, y: event.offsetY });
-
-/** @type {(a: Spot, b: Spot) => number} */
-export const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
 
 /** @type {(canvas: HTMLElement, map: Steering) => void} */
 function followPointers(canvas, map) {

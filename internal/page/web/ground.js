@@ -69,7 +69,7 @@ export class Ground {
     const { context } = this.pen;
     const trace = (/** @type {number} */ alpha, /** @type {number} */ width) => {
       Object.assign(context, { globalCompositeOperation: "source-over", globalAlpha: alpha });
-      for (const line of this.routes) this.pen.line(spotsOf(line), palette.usual, width);
+      for (const line of this.routes) this.pen.lines([spotsOf(line)], palette.usual, width);
     };
     const tint = (/** @type {number} */ alpha) => {
       Object.assign(context, { globalCompositeOperation: "source-in", globalAlpha: alpha, fillStyle: palette.usual });

@@ -1,6 +1,6 @@
 import { choose, linkTo } from "./choice.js";
 import { byId, html, mark, rebuild, setText } from "./dom.js";
-import { counted, dayAndClock, duration, isSilence, nameOf, statusOf } from "./words.js";
+import { counted, dayAndClock, duration, isSilence, nameOf, statusOf, unbroken } from "./words.js";
 
 const filterInputs = {
   object: /** @type {HTMLInputElement} */ (byId("filter-object")),
@@ -51,18 +51,24 @@ export function showFilters(choice, groups) {
 /** @param {Alert} alert */
 export const titleOf = (alert) => [html("bdi", {}, nameOf(alert)), html("bdi", { class: "group" }, alert.group)];
 
+/**
+ * The status in a word; but in a report every trip has ended, which is no news.
+ * @param {Alert} alert
+ */
+export const badgeOf = (alert) =>
+  alert.raised_at || alert.status !== "ended" || isSilence(alert) ? [html("span", { class: "status" }, statusOf(alert))] : [];
+
 /** @param {Alert} alert */
 function rowContent(alert) {
   const notes = isSilence(alert) ? [] : [`score ${alert.score.toFixed(1)}`];
   if (alert.stretches) notes.push(counted(alert.stretches.length, "stretch", "stretches"));
-  // In a report every trip has ended, which is no news.
-  const status = alert.raised_at || alert.status !== "ended" ? [html("span", { class: "status" }, statusOf(alert))] : [];
+  const status = badgeOf(alert);
   if (status.length > 0) notes.unshift("");
   return [
     mark(alert),
     html("strong", { class: "name" }, ...titleOf(alert)),
     html("span", { class: "when" }),
-    html("span", { class: "reason" }, alert.reason),
+    html("span", { class: "reason" }, unbroken(alert.reason)),
     ...(alert.status === "pattern" ? [] : [html("span", { class: "notes" }, ...status, notes.join(" · "))]),
   ];
 }

@@ -6,15 +6,13 @@ import { byId, setText } from "./dom.js";
 import { quietReason, showHealth, showSummary } from "./health.js";
 import { showEmpty, showFilters, showList, startList } from "./list.js";
 import { FleetMap } from "./map.js";
-import { followServer, loadReport, store, wantEvidence } from "./store.js";
+import { followServer, loadReport, setup, store, wantEvidence } from "./store.js";
 import { startTheme } from "./theme.js";
 import { count, nameOf } from "./words.js";
 
 // More than these would hide the routes; the rest are drawn when chosen.
 const mostDrawn = { open: 200, ended: 6, inReport: 20 };
 
-/** @type {Setup} */
-const setup = JSON.parse(byId("setup").textContent ?? "{}");
 const fleetMap = new FleetMap(setup.tiles);
 /** What the map and the screen reader have been told. */
 const told = { routes: store.routes, group: "", positions: store.positions, newest: "" };

@@ -1,10 +1,10 @@
 import { Camera, prefersStillness } from "./camera.js";
 import { admitsObject, choose, linkTo, readChoice } from "./choice.js";
 import { byId, setText } from "./dom.js";
-import { between, boundsOf, project, spotsOf } from "./geometry.js";
-import { apart, steer } from "./gestures.js";
+import { apart, between, boundsOf, project, sizeOf, spotsOf } from "./geometry.js";
+import { steer } from "./gestures.js";
 import { Ground } from "./ground.js";
-import { crowd, drawFigure, drawLabel, drawMarker, drawObjects, figureOf } from "./overlay.js";
+import { crowd, drawFigure, drawLabel, drawMarker, drawObjects, drawSimilar, figureOf } from "./overlay.js";
 import { Pen } from "./pen.js";
 import { palette, readPalette } from "./theme.js";
 import { nameOf } from "./words.js";
@@ -127,7 +127,10 @@ export class FleetMap {
     const { chosen, similar, alerts } = this.scene;
     if (this.following === "nothing") return undefined;
     if (this.following === "chosen" && chosen) {
-      return boundsOf([...this.figure(chosen).trip.flat(), ...similar.slice(0, 1).flatMap(spotsOf)]);
+      const trip = this.figure(chosen).trip.flat();
+      const [alone, withPeer] = [boundsOf(trip), boundsOf([...trip, ...similar.slice(0, 1).flatMap(spotsOf)])];
+      // The nearest normal trip is framed too, unless that would shrink the chosen one to a corner.
+      return alone && withPeer && sizeOf(withPeer) > 2.5 * sizeOf(alone) ? alone : withPeer;
     }
     const usual = this.routeBounds ?? boundsOf([...this.movers.values()], 0.02);
     const corners = usual ? [{ x: usual.left, y: usual.top }, { x: usual.right, y: usual.bottom }] : [];
@@ -198,7 +201,7 @@ export class FleetMap {
     for (const figure of figures.toReversed()) drawFigure(pen, figure, colour(figure.alert), urgent(figure.alert) && !chosen);
     pen.context.globalAlpha = 1;
     if (chosen) {
-      for (const line of similar) pen.line(spotsOf(line), palette.similar, 1.8, [6, 6]);
+      drawSimilar(pen, similar);
       figures.unshift(this.figure(chosen));
       drawFigure(pen, figures[0], colour(chosen), true);
       for (const spots of figures[0].trip) pen.directions(spots, colour(chosen));

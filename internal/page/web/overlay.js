@@ -1,6 +1,6 @@
 // What is drawn over the ground: objects, alerts and their labels.
 
-import { boundsOf, spotsOf } from "./geometry.js";
+import { apart, between, boundsOf, sizeOf, spotsOf } from "./geometry.js";
 import { palette } from "./theme.js";
 import { nameOf } from "./words.js";
 
@@ -54,15 +54,22 @@ export function drawObjects(pen, objects) {
 /** @type {(pen: Pen, figure: Figure, colour: string, inFull: boolean) => void} */
 export function drawFigure(pen, { alert, trip, stretches }, colour, inFull) {
   const bold = alert.status === "pattern" ? trip : stretches;
-  for (const spots of inFull || bold.length === 0 ? trip : []) {
-    if (inFull) pen.line(spots, palette.land, 4.5);
-    pen.line(spots, colour, inFull ? 2 : 1.3);
-  }
-  for (const spots of bold) {
-    pen.line(spots, palette.land, inFull ? 9 : 6);
-    pen.line(spots, colour, inFull ? 5.5 : 3.2);
-    if (inFull) ringIfTiny(pen, spots, colour);
-  }
+  if (inFull || bold.length === 0) pen.lines(trip, colour, inFull ? 2 : 1.3);
+  pen.lines(bold, palette.land, inFull ? 8 : 5.5);
+  pen.lines(bold, colour, inFull ? 5.5 : 3.2);
+  if (inFull) for (const spots of bold) ringIfTiny(pen, spots, colour);
+}
+
+/**
+ * Normal trips get a broad band, which still shows where the chosen trip runs on top of them.
+ * @type {(pen: Pen, similar: Line[]) => void}
+ */
+export function drawSimilar(pen, similar) {
+  const lines = similar.map(spotsOf);
+  pen.context.globalAlpha = palette.dark ? 0.3 : 0.2;
+  pen.lines(lines, palette.similar, 11);
+  pen.context.globalAlpha = 1;
+  pen.lines(lines, palette.similar, 1.5, [5, 6]);
 }
 
 /**
@@ -71,7 +78,7 @@ export function drawFigure(pen, { alert, trip, stretches }, colour, inFull) {
  */
 function ringIfTiny(pen, spots, colour) {
   const bounds = boundsOf(spots);
-  if (!bounds || Math.max(bounds.right - bounds.left, bounds.bottom - bounds.top) * pen.camera.scale > 22) return;
+  if (!bounds || sizeOf(bounds) * pen.camera.scale > 10 * palette.unit) return;
   const middle = pen.camera.toScreen({ x: (bounds.left + bounds.right) / 2, y: (bounds.top + bounds.bottom) / 2 });
   pen.context.beginPath();
   pen.context.arc(middle.x, middle.y, 13 * palette.unit, 0, 2 * Math.PI);
@@ -110,9 +117,12 @@ export function drawLabel(pen, pixel, alert, taken) {
     .find((a) => !taken.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom));
   if (!box) return;
   taken.push(box);
+  // Among many markers, a short line says whose name this is.
+  const middle = { x: box.left + width / 2, y: box.top + height / 2 };
+  pen.lines([[between(pixel, middle, (8 * palette.unit) / apart(pixel, middle)), middle].map((end) => camera.toMap(end))], palette.ink, 1);
   context.beginPath();
   context.roundRect(box.left, box.top, width, height, 5 * palette.unit);
   pen.paint(palette.panel, palette.rule, 2);
   context.fillStyle = palette.ink;
-  context.fillText(text, box.left + width / 2, box.top + height / 2 + 0.5);
+  context.fillText(text, middle.x, middle.y + 0.5);
 }

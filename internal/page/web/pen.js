@@ -1,4 +1,4 @@
-import { apart } from "./gestures.js";
+import { apart } from "./geometry.js";
 import { palette } from "./theme.js";
 
 /** @import { Camera } from "./camera.js" */
@@ -26,17 +26,23 @@ export class Pen {
     context.globalAlpha = 1;
   }
 
-  /** @type {(spots: Spot[], colour: string, width: number, dashes?: number[]) => void} */
-  line(spots, colour, width, dashes = []) {
+  /**
+   * Draws lines in one stroke, so that they do not darken where they overlap.
+   * @type {(lines: Spot[][], colour: string, width: number, dashes?: number[]) => void}
+   */
+  lines(lines, colour, width, dashes = []) {
     const { context } = this;
     context.beginPath();
-    let last = { x: Infinity, y: Infinity };
-    spots.forEach((spot, i) => {
-      const pixel = this.camera.toScreen(spot);
-      if (Math.abs(pixel.x - last.x) + Math.abs(pixel.y - last.y) < 2 && i < spots.length - 1) return;
-      context.lineTo(pixel.x, pixel.y);
-      last = pixel;
-    });
+    for (const spots of lines) {
+      let last = { x: Infinity, y: Infinity };
+      spots.forEach((spot, i) => {
+        const pixel = this.camera.toScreen(spot);
+        if (Math.abs(pixel.x - last.x) + Math.abs(pixel.y - last.y) < 2 && i < spots.length - 1) return;
+        if (i === 0) context.moveTo(pixel.x, pixel.y);
+        else context.lineTo(pixel.x, pixel.y);
+        last = pixel;
+      });
+    }
     context.strokeStyle = colour;
     context.lineWidth = width * palette.unit;
     context.setLineDash(dashes.map((dash) => dash * palette.unit));

@@ -1,6 +1,7 @@
 // What the page knows, and how it hears of changes. It asks, and is never sent
 // to, so that a slow browser falls behind alone.
 
+import { byId } from "./dom.js";
 import { world } from "./geometry.js";
 
 const pollMillis = 1000;
@@ -23,6 +24,9 @@ export const store = {
   skew: 0,
 };
 
+/** @type {Setup} */
+export const setup = JSON.parse(byId("setup").textContent ?? "{}");
+
 const seen = { run: "", revision: 0, model: "", evidence: "" };
 
 /** @param {string} path */
@@ -36,6 +40,8 @@ async function ask(path) {
 async function poll() {
   /** @type {[News, Positions]} */
   const [news, positions] = await Promise.all([ask(`news?run=${seen.run}&since=${seen.revision}`), ask("objects")]);
+  // Nobody reloads a wall screen after an upgrade.
+  if (news.edition !== setup.edition) return location.reload();
   if (news.model !== seen.model) store.routes = await ask("routes");
   if (news.order) {
     const known = new Map([...store.alerts, ...(news.changed ?? [])].map((alert) => [alert.id, alert]));

@@ -74,6 +74,8 @@ interface Health {
 interface News {
   /** Differs after a restart of the server, whose revisions then begin again. */
   run: string;
+  /** Differs once the server has another page to offer than this one. */
+  edition: string;
   now: string;
   revision: number;
   /** The id of each alert, in order; left out if no alert has changed. */
@@ -94,6 +96,7 @@ interface FileReport {
 
 interface Setup {
   report?: FileReport;
+  edition?: string;
   tiles?: string;
   attribution?: string;
 }

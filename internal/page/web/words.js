@@ -42,7 +42,13 @@ export function statusOf(alert) {
   return { open, ended, cleared, pattern: "Pattern" }[alert.status];
 }
 
+/**
+ * Keeps each number of a reason on one line with its unit.
+ * @param {string} reason
+ */
+export const unbroken = (reason) => reason.replace(/(\d) (?=(?:k?m|km\/h|s|min|h)\b)/g, "$1\u00a0");
+
 /** @param {number} share of normal trips that look at least this strange */
 export function rarity(share) {
-  return share < 1e-6 ? "under 1 in a million" : `1 in ${rough.format(1 / share)}`;
+  return share < 1e-6 ? "under 1 in a million trips" : `1 in ${rough.format(1 / share)} normal trips`;
 }
