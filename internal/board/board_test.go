@@ -59,6 +59,26 @@ func TestOneTripIsOneAlert(t *testing.T) {
 	}
 }
 
+func TestAnOpenAlertSpeaksOfItsStrangestStretch(t *testing.T) {
+	alerts := NewAlerts(ByUrgency)
+	for _, step := range []struct {
+		line  string
+		score float64
+		want  string
+		looks int
+	}{
+		{"trajectory t1 0-5 open", 2, "t1", 1}, {"segment s1 3-5 open", 2, "t1", 1}, {"segment s1 3-9 final", 5, "s1", 2},
+		{"segment s2 11-12 final", 3, "s1", 2}, {"trajectory t1 0-20 final", 4, "t1", 1}, {"segment s3 18-20 final", 9, "t1", 1},
+	} {
+		e := event(step.line)
+		e.Score, e.Reason, e.History = step.score, e.ID, []sink.Look{{Time: e.End}}
+		alerts.Add(e, noon)
+		if got := alerts.Find("t1"); got.Reason != step.want || len(got.Evidence.History) != step.looks {
+			t.Errorf("after %s: reason of %s, and %d looks", step.line, got.Reason, len(got.Evidence.History))
+		}
+	}
+}
+
 func TestAnOpenAlertOutlastsAFloodOfEndedOnes(t *testing.T) {
 	alerts := NewAlerts(ByUrgency)
 	alerts.Add(event("trajectory first 0-5 open"), noon)

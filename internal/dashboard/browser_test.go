@@ -15,6 +15,7 @@ import (
 
 	"offcourse/internal/broker/brokertest"
 	"offcourse/internal/page/pagetest"
+	"offcourse/internal/pause"
 	"offcourse/internal/sim"
 	"offcourse/internal/status"
 	"offcourse/sink"
@@ -25,7 +26,7 @@ func (s *site) report(health status.Health) {
 	var reporter sync.WaitGroup
 	s.Cleanup(reporter.Wait)
 	reporter.Go(func() {
-		for ok := true; ok; ok = pause(s.Context(), status.Interval) {
+		for ok := true; ok; ok = pause.For(s.Context(), status.Interval) {
 			s.client.Produce(s.Context(), health.Record(s.cluster.Topics.Status, "scorer"), nil)
 		}
 	})
@@ -83,6 +84,8 @@ func TestPageInABrowser(t *testing.T) {
 	browser.See("#detail h2", pagetest.Formula)
 	browser.Do(chromedp.KeyEvent(kb.Escape))
 	browser.Until(`document.querySelector("#detail").hidden`)
+	browser.Value(`dispatchEvent(new KeyboardEvent("keydown", {key: "/"}))`)
+	browser.Until(`document.activeElement.id === "filter-object"`)
 	browser.Do(chromedp.Focus(chromedp.CSS("#map")), chromedp.KeyEvent("++++++++++++++++++++"))
 	browser.See("#scale", "2 m")
 
@@ -131,7 +134,8 @@ func eventually(condition func() bool) bool {
 	return condition()
 }
 
-// BenchmarkFrame measures the page's drawing of one frame while the map is dragged, down to its pixels.
+// BenchmarkFrame measures the processor time that the page takes for a frame,
+// down to its pixels, while the map is panned and news keeps coming. One object in a hundred has an open alert.
 func BenchmarkFrame(b *testing.B) {
 	browser := pagetest.Start(b)
 	for _, vehicles := range []int{1000, 10_000} {
@@ -139,27 +143,24 @@ func BenchmarkFrame(b *testing.B) {
 			s := embeddedSite(b)
 			s.createTopics()
 			s.start(Flags{})
-			fleet := sim.New(sim.Config{Vehicles: vehicles, Routes: 40, Abreast: true, Interval: 4 * time.Minute})
-			s.move(fleet.Points(3 * vehicles))
+			points := sim.New(sim.Config{Vehicles: vehicles, Routes: 40, Abreast: true, Interval: 4 * time.Minute}).Points(3 * vehicles)
+			s.move(points)
+			for _, p := range points[:vehicles/100] {
+				s.produce(s.record(opening(sink.Trajectory, p.Object, "")), s.record(opening(sink.Segment, p.Object, "")))
+			}
 			browser.Do(chromedp.Navigate("http://" + s.address))
 			browser.See("#figures", strconv.Itoa(vehicles/1000)+",000")
-			millis, err := strconv.ParseFloat(browser.Value(`(async () => {
-				const map = document.querySelector("#map"), spent = [];
-				for (let i = 0; i < 101; i++) {
-					const began = await new Promise((resolve) => {
-						let began;
-						requestAnimationFrame(() => (began = performance.now()));
-						map.dispatchEvent(new KeyboardEvent("keydown", {key: i % 2 ? "ArrowLeft" : "ArrowRight"}));
-						requestAnimationFrame(() => resolve(began));
-					});
+			const frames = 200
+			busy := browser.Busy(`(async () => {
+				const map = document.querySelector("#map");
+				for (let i = 0; i < ` + strconv.Itoa(frames) + `; i++) {
+					map.dispatchEvent(new KeyboardEvent("keydown", {key: i % 2 ? "ArrowLeft" : "ArrowRight"}));
+					await new Promise(requestAnimationFrame);
 					map.getContext("2d").getImageData(0, 0, 1, 1);
-					spent.push(performance.now() - began);
 				}
-				return spent.sort((a, b) => a - b)[50];
-			})()`), 64)
-			s.must(err)
+			})()`)
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(millis, "ms/frame")
+			b.ReportMetric(busy.Seconds()*1000/frames, "ms/frame")
 		})
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"offcourse/internal/board"
 	"offcourse/internal/model"
 	"offcourse/internal/modelstore"
+	"offcourse/internal/pause"
 	"offcourse/internal/status"
 	"offcourse/sink"
 	"offcourse/window"
@@ -51,22 +52,13 @@ func (d *Dashboard) Run(ctx context.Context) error {
 func (d *Dashboard) persist(ctx context.Context, topic string, follow func(context.Context) error) {
 	for last := ""; ; {
 		err := follow(ctx)
-		if !pause(ctx, retryPause) {
+		if !pause.For(ctx, retryPause) {
 			return
 		}
 		if err.Error() != last && !errors.Is(err, kerr.UnknownTopicOrPartition) {
 			d.log.Warn().Err(err).Str("topic", topic).Msg("the dashboard cannot read a topic, and keeps trying")
 		}
 		last = err.Error()
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
 	}
 }
 
@@ -77,7 +69,7 @@ func (d *Dashboard) watch(ctx context.Context) {
 		return // the followers report it
 	}
 	defer client.Close()
-	for pause(ctx, pingEvery) {
+	for pause.For(ctx, pingEvery) {
 		limited, cancel := context.WithTimeout(ctx, 2*pingEvery)
 		err := client.Ping(limited)
 		cancel()

@@ -13,6 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"offcourse/internal/kafka"
+	"offcourse/internal/pause"
 	"offcourse/sink"
 )
 
@@ -53,7 +54,7 @@ func (c *courier) run(ctx context.Context) error {
 		cancel()
 		if err := fetches.Err(); err != nil && !errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
 			c.log.Warn().Err(err).Msg("cannot read the anomalies topic; trying again")
-			sleep(ctx, c.timing.firstRetry)
+			pause.For(ctx, c.timing.firstRetry)
 		}
 		for record := range fetches.RecordsAll() {
 			if err := c.carry(ctx, client, record); err != nil {
@@ -122,7 +123,7 @@ func (c *courier) read(record *kgo.Record) (n *notice, recalled bool, err error)
 func (c *courier) deliver(ctx context.Context, n notice, written time.Time) error {
 	defer c.metrics.delay.Set(0)
 	validUntil := time.Now()
-	for pause := c.timing.firstRetry; ctx.Err() == nil; pause = min(2*pause, c.timing.lastRetry) {
+	for backoff := c.timing.firstRetry; ctx.Err() == nil; backoff = min(2*backoff, c.timing.lastRetry) {
 		c.metrics.delay.Set(time.Since(written).Seconds())
 		sending, cancel := outlasting(ctx)
 		err := c.send(sending, n)
@@ -146,9 +147,9 @@ func (c *courier) deliver(ctx context.Context, n notice, written time.Time) erro
 			c.log.Error().Err(err).Str("alert", n.ID).Msg("giving up on a notice that the receiver calls invalid")
 			return nil
 		}
-		wait := max(pause/2+rand.N(pause/2), answer.retryAfter)
+		wait := max(backoff/2+rand.N(backoff/2), answer.retryAfter)
 		c.log.Warn().Err(err).Str("alert", n.ID).Stringer("again_in", wait.Round(time.Millisecond)).Msg("not delivered")
-		sleep(ctx, wait)
+		pause.For(ctx, wait)
 	}
 	return ctx.Err()
 }
@@ -188,12 +189,5 @@ func outlasting(ctx context.Context) (context.Context, context.CancelFunc) {
 	return longer, func() {
 		stop()
 		cancel()
-	}
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
 	}
 }

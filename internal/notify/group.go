@@ -10,6 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"offcourse/internal/pause"
 	"offcourse/internal/topic"
 )
 
@@ -21,7 +22,12 @@ func (c *courier) join(ctx context.Context) (*kgo.Client, error) {
 	if err := c.cluster.Ensure(ctx, c.cluster.Topics.Anomalies); err != nil {
 		return nil, err
 	}
-	if err := c.takePlace(ctx); err != nil {
+	err := c.takePlace(ctx)
+	// A new cluster has no coordinator until it has made its offsets topic.
+	for ; kerr.IsRetriable(err) && pause.For(ctx, c.timing.firstRetry); err = c.takePlace(ctx) {
+		c.log.Warn().Err(err).Msg("Kafka is not ready; trying again")
+	}
+	if err != nil {
 		return nil, fmt.Errorf("finding the receiver's place in %s: %w", c.cluster.Topics.Anomalies, err)
 	}
 	forget := func(_ context.Context, _ *kgo.Client, partitions map[string][]int32) {

@@ -3,8 +3,6 @@ package notify
 import (
 	"bytes"
 	"context"
-	"crypto/hmac"
-	"crypto/sha256"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -21,7 +19,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/testutil"
 	"github.com/rs/zerolog"
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"offcourse/internal/broker/brokertest"
 	"offcourse/internal/kafka"
@@ -224,6 +225,26 @@ func TestANewReceiverStartsNowOrSince(t *testing.T) {
 	r.holds(curious, "a1_opened", "a2_opened")
 }
 
+func TestItWaitsForANewClusterToBeReady(t *testing.T) {
+	connection, broker := brokertest.Embedded(t)
+	r := newRig(t, connection)
+	broker.ControlKey(kmsg.ListOffsets.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		response := request.ResponseKind().(*kmsg.ListOffsetsResponse)
+		response.Topics = []kmsg.ListOffsetsResponseTopic{{
+			Topic:      r.cluster.Topics.Anomalies,
+			Partitions: []kmsg.ListOffsetsResponseTopicPartition{{ErrorCode: kerr.OffsetNotAvailable.Code}},
+		}}
+		return response, nil, true
+	})
+	hook := r.mailbox(http.StatusOK)
+	notifier := r.start(Flags{Webhook: hook.url})
+	r.write(kgo.TryCommit, "a1 open")
+	r.holds(hook, "a1_opened")
+	if log, _ := notifier.stop(); !strings.Contains(log, "not ready") {
+		t.Errorf("the broker's refusal never reached the notifier:\n%s", log)
+	}
+}
+
 func TestAnInvalidNoticeIsGivenUpButGoneAndNewerStop(t *testing.T) {
 	r := embeddedRig(t)
 	hook := r.mailbox(http.StatusBadRequest)
@@ -257,12 +278,9 @@ func TestWebhooksAreSignedWithEachKey(t *testing.T) {
 	r.write(kgo.TryCommit, "a1 open")
 	r.holds(hook, "a1_opened")
 	got := hook.letters()[0]
-	for i, key := range keys {
-		mac := hmac.New(sha256.New, key)
-		fmt.Fprintf(mac, "%s.%s.%s", got.header.Get("webhook-id"), got.header.Get("webhook-timestamp"), got.body)
-		if want := "v1," + base64.StdEncoding.EncodeToString(mac.Sum(nil)); strings.Fields(got.header.Get("webhook-signature"))[i] != want {
-			t.Errorf("signed %q, want %q", got.header.Get("webhook-signature"), want)
-		}
+	for _, key := range keys {
+		reference, _ := standardwebhooks.NewWebhookRaw(key)
+		r.must(reference.Verify(got.body, got.header))
 	}
 	var body webhookBody
 	r.must(json.Unmarshal(got.body, &body))
@@ -309,5 +327,13 @@ func TestWrongFlagsAreRefusedWithoutQuotingSecrets(t *testing.T) {
 		if _, err := flags.targets(usualTiming, zerolog.Nop()); !strings.Contains(fmt.Sprint(err), want) || strings.Contains(err.Error(), "hidden") {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestMetricsFollowPrometheusConventions(t *testing.T) {
+	registry := prometheus.NewRegistry()
+	newMetrics(registry, "webhook")
+	if problems, err := testutil.GatherAndLint(registry); err != nil || len(problems) > 0 {
+		t.Error(problems, err)
 	}
 }

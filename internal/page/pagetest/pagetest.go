@@ -3,12 +3,16 @@ package pagetest
 
 import (
 	"context"
+	"errors"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/performance"
 	"github.com/chromedp/chromedp"
 
 	"offcourse/internal/shared"
@@ -81,6 +85,20 @@ func (b Browser) Value(expression string) string {
 		b.t.Fatalf("%s: %v", expression, err)
 	}
 	return value
+}
+
+// Busy returns the processor time that the page's thread uses while an expression is awaited.
+func (b Browser) Busy(expression string) time.Duration {
+	b.t.Helper()
+	_, enableErr := chromedp.Call(b.ctx, performance.Enable, performance.EnableParams{TimeDomain: performance.EnableTimeDomainThreadTicks})
+	b.Value(expression)
+	result, getErr := chromedp.Call(b.ctx, performance.GetMetrics, cdp.Empty{})
+	_, disableErr := chromedp.Call(b.ctx, performance.Disable, cdp.Empty{})
+	i := slices.IndexFunc(result.Metrics, func(m *performance.Metric) bool { return m.Name == "TaskDuration" })
+	if err := errors.Join(enableErr, getErr, disableErr); err != nil || i < 0 {
+		b.t.Fatalf("the browser did not tell its processor time: %v", err)
+	}
+	return time.Duration(result.Metrics[i].Value * float64(time.Second))
 }
 
 // Until waits for a JavaScript expression to be true.

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"offcourse/internal/page/pagetest"
+)
+
+// serveDemoPage runs the demo until stop is called, and returns the address that it prints.
+func serveDemoPage(t *testing.T, listen string) (url string, stop func()) {
+	t.Helper()
+	ctx, cancel := context.WithCancel(context.Background())
+	printed, stderr := io.Pipe()
+	status := make(chan int, 1)
+	go func() {
+		defer stderr.Close()
+		status <- program().Run(ctx, []string{"demo", "--speed", "60", "--listen", listen}, nil, io.Discard, stderr)
+	}()
+	stop = sync.OnceFunc(func() {
+		cancel()
+		if got := <-status; got != 0 {
+			t.Errorf("the demo exited with %d", got)
+		}
+	})
+	t.Cleanup(stop)
+	for lines := bufio.NewScanner(printed); lines.Scan(); t.Log(lines.Text()) {
+		if url, found := strings.CutPrefix(lines.Text(), "Dashboard: "); found {
+			go io.Copy(io.Discard, printed) //nolint:errcheck // Neither side can fail.
+			return url, stop
+		}
+	}
+	t.Fatal("the demo printed no address")
+	return "", nil
+}
+
+func TestTheDemoInABrowser(t *testing.T) {
+	browser := pagetest.Start(t)
+	url, stop := serveDemoPage(t, "127.0.0.1:0")
+	browser.Do(chromedp.Navigate(url))
+	browser.See("#state", "Scoring")
+	browser.Draws("object")
+	browser.Draws("usual")
+
+	t.Log("an alert arrives while the page is open")
+	const rows = `[...document.querySelectorAll("#alerts a")]`
+	browser.Until(rows + ".length > 1")
+	browser.Until(rows + ".length > " + browser.Value(rows+".length"))
+
+	t.Log("it is chosen")
+	link := browser.Value(rows + `[0].getAttribute("href")`)
+	row := "#alerts a[href=" + strconv.Quote(link) + "]"
+	object := browser.Value("document.querySelector(" + strconv.Quote(row+" .name > :first-child") + ").textContent")
+	browser.Do(chromedp.Click(chromedp.CSS(row)))
+	chosen := func() {
+		t.Helper()
+		browser.See("#detail h2", object)
+		browser.See("#detail .chart", "alert raised")
+		browser.Draws("similar")
+	}
+	chosen()
+
+	t.Log("the list is filtered, and a reload keeps both the filter and the choice")
+	browser.Do(chromedp.Focus(chromedp.CSS("#filter-object")), chromedp.KeyEvent(object))
+	filtered := rows + ".length > 0 && " + rows + ".every(a => a.textContent.includes(" + strconv.Quote(object) + "))"
+	browser.Until(filtered)
+	browser.See("#count", " of ")
+	browser.Do(chromedp.Reload())
+	chosen()
+	browser.Until(filtered)
+
+	t.Log("the page finds a demo that has been started again")
+	stop()
+	browser.See("#state", "Disconnected")
+	browser.Pick("#filter-object", "")
+	serveDemoPage(t, strings.TrimPrefix(url, "http://"))
+	browser.See("#state", "Scoring")
+	browser.Until(`document.querySelector("#banner").hidden && ` + rows + ".length > 1")
+}
