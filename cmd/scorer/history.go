@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"offcourse/internal/cli"
 	"offcourse/internal/cutting"
@@ -29,6 +30,9 @@ func (f historyFlags) rules() (window.Rules, error) {
 func (f historyFlags) points(ctx context.Context, env *cli.Env) ([]window.Point, error) {
 	var points []window.Point
 	err := f.each(ctx, env, func(p *window.Point) error {
+		if len(points) == cap(points) {
+			points = slices.Grow(points, max(len(points), 4096)) // append alone would copy five times as much
+		}
 		points = append(points, *p)
 		return nil
 	})

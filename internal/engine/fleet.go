@@ -15,8 +15,12 @@ import (
 	"offcourse/window"
 )
 
-// lanes is fixed, so that the output does not depend on the number of cores.
-const lanes = 64
+const (
+	// lanes is fixed, so that the output does not depend on the number of cores.
+	lanes = 64
+	// A fleet pauses whenever its clock shows another minute, and at least once in so many points.
+	maxStride = 2048
+)
 
 // A Fleet runs points that have no arrival times through many shards at once. Its
 // events come in the order of the points that caused them, however those are
@@ -26,6 +30,9 @@ type Fleet struct {
 	lanes  [lanes]lane
 	clock  clock
 	pulse  pulse // beats with the fixes' own times
+	minute int64 // on the clock at the last pause
+	stride int   // points since then
+	busy   []*lane
 	order  []ranked
 }
 
@@ -58,11 +65,14 @@ func NewFleet(config Config) *Fleet {
 	return f
 }
 
-// SetModel is like [Shard.SetModel].
-func (f *Fleet) SetModel(m *model.Model) {
-	for i := range f.lanes {
-		f.lanes[i].SetModel(m)
-	}
+// SetModel is like [Shard.SetModel], and also judges the trips that have waited for the model.
+func (f *Fleet) SetModel(m *model.Model, out *Output) {
+	f.each(out, everyLane, func(l *lane) {
+		l.SetModel(m)
+		l.work = unlimited
+		l.judgeHeld(&l.out)
+		l.rankByTime()
+	})
 }
 
 // Held returns the number of finished trips that wait to be judged.
@@ -73,25 +83,25 @@ func (f *Fleet) Held() (n int) {
 	return n
 }
 
-// Now returns the time that most of the fleet has reached.
-func (f *Fleet) Now() int64 {
-	now, _ := f.clock.now()
-	return now
-}
+// Now returns the minute that most of the fleet had reached at the last pause.
+func (f *Fleet) Now() time.Time { return time.Unix(60*f.minute, 0) }
 
-// Add takes the next points, which it does not keep.
-func (f *Fleet) Add(points []window.Point, out *Output) {
-	for i := range points {
-		id := xxhash.Sum64String(points[i].Object)
-		f.clock.observe(id, points[i].UnixNano)
+// Add takes points, which it does not keep, until they run out or the fleet
+// pauses. Pauses depend on the points alone, so they are where to switch models.
+func (f *Fleet) Add(points []window.Point, out *Output) (taken int, paused bool) {
+	for ; taken < len(points) && !paused; taken++ {
+		p := &points[taken]
+		id := xxhash.Sum64String(p.Object)
+		f.clock.observe(id, p.UnixNano)
 		var outage int64
 		if f.config.Silence > 0 {
-			outage = f.beat(points[i].UnixNano)
+			outage = f.beat(p.UnixNano)
 		}
 		l := &f.lanes[id%lanes]
-		l.jobs = append(l.jobs, job{i, f.pulse, outage})
+		l.jobs = append(l.jobs, job{taken, f.pulse, outage})
+		paused = f.pauses(p)
 	}
-	f.each(out, func(l *lane) {
+	f.each(out, func(l *lane) bool { return len(l.jobs) > 0 }, func(l *lane) {
 		for _, job := range l.jobs {
 			l.add(&points[job.index], job)
 			for len(l.ranks) < len(l.out.Events) {
@@ -100,6 +110,24 @@ func (f *Fleet) Add(points []window.Point, out *Output) {
 		}
 		l.jobs = l.jobs[:0]
 	})
+	if paused {
+		f.sweep(out)
+		f.shareLimits()
+	}
+	return taken, paused
+}
+
+func (f *Fleet) pauses(after *window.Point) bool {
+	minute := f.minute
+	if after.UnixNano/int64(time.Minute) != minute {
+		now, _ := f.clock.now()
+		minute = now / int64(time.Minute)
+	}
+	if f.stride++; minute == f.minute && f.stride < maxStride {
+		return false
+	}
+	f.minute, f.stride = minute, 0
+	return true
 }
 
 // beat lets the newest time stand in for the time of arrival, unless it is far ahead of the fleet's.
@@ -131,32 +159,25 @@ func (l *lane) add(p *window.Point, job job) {
 	l.take(p, l.byName[p.Object], l.pulse.last, &l.out)
 }
 
-// Tidy does for a file what ticks do for a live feed: it ends the trips that the
-// fleet has left behind, and judges the held ones. The output depends on where it is called.
-func (f *Fleet) Tidy(out *Output) {
+// sweep does for a file what ticks do for a live feed: it ends the trips that the fleet has left behind.
+func (f *Fleet) sweep(out *Output) {
 	open, objects := 0, 0
 	for i := range f.lanes {
-		open, objects = open+f.lanes[i].Open(), objects+f.lanes[i].Objects()
+		open, objects = open+f.lanes[i].open, objects+len(f.lanes[i].objects)
 	}
-	var now reading
-	sweep := f.clock.sweepDue(open, objects)
-	if sweep {
-		now = f.clock.read()
+	if !f.clock.sweepDue(open, objects) {
+		return
 	}
-	f.each(out, func(l *lane) {
-		l.work = unlimited
-		l.judgeHeld(&l.out)
-		if sweep {
-			l.checkAllSilences(f.pulse)
-			l.sweep(now, unlimited, &l.out)
-		}
+	now := f.clock.read()
+	f.each(out, func(l *lane) bool { return len(l.objects) > 0 }, func(l *lane) {
+		l.checkAllSilences(f.pulse)
+		l.sweep(now, unlimited, &l.out)
 		l.rankByTime()
 	})
-	f.shareLimits()
 }
 
 // shareLimits offers each lane all the room that is left, so a limit is never
-// reached early, and is passed by no more than comes between two calls of Tidy.
+// reached early, and is passed by no more than comes between two pauses.
 func (f *Fleet) shareLimits() {
 	objects, heldFixes := cmp.Or(f.config.MaxObjects, defaultMaxObjects), maxHeldFixes
 	for i := range f.lanes {
@@ -170,7 +191,7 @@ func (f *Fleet) shareLimits() {
 
 // Drain is like [Shard.Drain].
 func (f *Fleet) Drain(out *Output) {
-	f.each(out, func(l *lane) {
+	f.each(out, everyLane, func(l *lane) {
 		l.checkAllSilences(f.pulse)
 		l.Drain(&l.out)
 		l.rankByTime()
@@ -197,23 +218,36 @@ func (l *lane) rankByTime() {
 	}
 }
 
-// each works on all lanes, on all cores, and then gathers their output.
-func (f *Fleet) each(out *Output, work func(*lane)) {
-	var next atomic.Int32
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), lanes) {
-		workers.Go(func() {
-			for i := next.Add(1) - 1; i < lanes; i = next.Add(1) - 1 {
-				work(&f.lanes[i])
-			}
-		})
-	}
-	workers.Wait()
+func everyLane(*lane) bool { return true }
 
-	f.order = f.order[:0]
+// each works on the chosen lanes, on all cores, and then gathers their output.
+func (f *Fleet) each(out *Output, chosen func(*lane) bool, work func(*lane)) {
+	f.busy = f.busy[:0]
 	for i := range f.lanes {
-		for event, rank := range f.lanes[i].ranks {
-			f.order = append(f.order, ranked{rank, &f.lanes[i], event})
+		if chosen(&f.lanes[i]) {
+			f.busy = append(f.busy, &f.lanes[i])
+		}
+	}
+	var next atomic.Int32
+	share := func() {
+		for i := int(next.Add(1)); i <= len(f.busy); i = int(next.Add(1)) {
+			work(f.busy[i-1])
+		}
+	}
+	var helpers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(f.busy)) - 1 {
+		helpers.Go(share)
+	}
+	share()
+	helpers.Wait()
+	f.gather(out)
+}
+
+func (f *Fleet) gather(out *Output) {
+	f.order = f.order[:0]
+	for _, l := range f.busy {
+		for event, rank := range l.ranks {
+			f.order = append(f.order, ranked{rank, l, event})
 		}
 	}
 	slices.SortStableFunc(f.order, func(a, b ranked) int {
@@ -222,8 +256,7 @@ func (f *Fleet) each(out *Output, work func(*lane)) {
 	for _, r := range f.order {
 		out.Events = append(out.Events, r.lane.out.Events[r.event])
 	}
-	for i := range f.lanes {
-		l := &f.lanes[i]
+	for _, l := range f.busy {
 		out.addAllButEvents(&l.out)
 		l.out.Reset()
 		l.ranks = l.ranks[:0]

@@ -108,10 +108,10 @@ func addLive(s *Shard, points []window.Point, out *Output) {
 
 func throughFleet(config Config, m *model.Model, points []window.Point) (out Output) {
 	fleet := NewFleet(config)
-	fleet.SetModel(m)
-	for batch := range slices.Chunk(points, 50) {
-		fleet.Add(batch, &out)
-		fleet.Tidy(&out)
+	fleet.SetModel(m, &out)
+	for len(points) > 0 {
+		taken, _ := fleet.Add(points, &out)
+		points = points[taken:]
 	}
 	fleet.Drain(&out)
 	return out

@@ -243,7 +243,7 @@ func TestLimitOnObjectsHoldsForAWholeFleet(t *testing.T) {
 		feeds = append(feeds, drive(fmt.Sprint(i), morning, 10))
 	}
 	out := throughFleet(Config{MaxObjects: 200}, nil, slices.Concat(feeds...))
-	if out.Drops["too_many_objects"] != 3000 || out.Endings["closed"] != 200 {
+	if n := out.Endings["closed"]; n < 200 || n > 200+maxStride/10 || out.Drops["too_many_objects"] != 10*(500-n) {
 		t.Errorf("dropped %v, and ended %v", out.Drops, out.Endings)
 	}
 }

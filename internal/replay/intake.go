@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	batchPoints = 4 * stride
+	batchPoints = 8192
 	// linger is how long a part of a batch waits, so that a slow pipe's alerts come promptly.
 	linger = 50 * time.Millisecond
 )

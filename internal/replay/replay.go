@@ -22,9 +22,6 @@ import (
 	"offcourse/window"
 )
 
-// stride is how many points pass between two chances to end silent trips and to refit.
-const stride = 2048
-
 // A Source calls use for each point until that fails. The point may be overwritten afterwards.
 type Source func(ctx context.Context, use func(*window.Point) error) error
 
@@ -62,8 +59,7 @@ type run struct {
 	sample  *sample.Sample
 	out     engine.Output // counts add up over the whole run
 	summary Summary
-	lastFit int64
-	dated   bool // lastFit is set
+	lastFit time.Time // by the fleet's clock
 }
 
 // Run replays the source into the sink, which it does not close. If the source
@@ -96,13 +92,10 @@ func Run(ctx context.Context, source Source, to sink.Sink, config Config) (Summa
 	return r.summarise(), cmp.Or(err, ctx.Err(), in.err)
 }
 
-// add pauses at fixed counts of points, so that it does not matter how they were batched.
 func (r *run) add(ctx context.Context, points []window.Point) error {
 	for len(points) > 0 && ctx.Err() == nil {
-		n := min(len(points), stride-r.out.Fixes%stride)
-		r.fleet.Add(points[:n], &r.out)
-		if points = points[n:]; r.out.Fixes%stride == 0 {
-			r.fleet.Tidy(&r.out)
+		taken, paused := r.fleet.Add(points, &r.out)
+		if points = points[taken:]; paused {
 			r.learn(ctx)
 		}
 		if err := r.emit(); err != nil {
@@ -114,17 +107,12 @@ func (r *run) add(ctx context.Context, points []window.Point) error {
 
 func (r *run) learn(ctx context.Context) {
 	r.collect()
-	if !r.dated {
-		r.lastFit, r.dated = r.fleet.Now(), true
-	}
 	// Nobody is waiting for a first model, so time alone is no reason to fit a poor one.
-	var since time.Duration
-	if r.summary.Model != nil {
-		since = time.Duration(r.fleet.Now() - r.lastFit).Abs()
+	if r.lastFit.IsZero() || r.summary.Model == nil {
+		r.lastFit = r.fleet.Now()
 	}
-	if r.sample.Due(since, r.RefitEvery) {
+	if r.sample.Due(r.fleet.Now().Sub(r.lastFit).Abs(), r.RefitEvery) {
 		r.fit(ctx)
-		r.fleet.Tidy(&r.out)
 	}
 }
 
@@ -162,7 +150,7 @@ func (r *run) fit(ctx context.Context) {
 
 func (r *run) use(m *model.Model) {
 	r.summary.Model = m
-	r.fleet.SetModel(m)
+	r.fleet.SetModel(m, &r.out)
 	r.sample.Fitted(m.Trips())
 }
 
