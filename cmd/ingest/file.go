@@ -88,7 +88,7 @@ func (c *fileCommand) source(ctx context.Context, reader *feed.Reader, out *outp
 	if err != nil {
 		return nil, nil, err
 	}
-	total := int64(len(*sorted))
+	total := int64(sorted.Len())
 	return sorted, func() (int64, int64) { return out.Sent(), total }, nil
 }
 

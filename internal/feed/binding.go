@@ -78,18 +78,24 @@ func (b *binding) bindRoles(r resolver, given fields) error {
 		if r.byUser && !s.found() && (b.typed || role <= int(roleLon)) {
 			return fmt.Errorf("--%s %s is not among the fields %v", roleNames[role], quote(expression), r.header)
 		}
+		if r.byUser && !s.found() {
+			b.doubt = fmt.Sprintf("--%s %s is missing from a record with the fields %v", roleNames[role], quote(expression), r.header)
+		}
 		b.roles[role] = s
 	}
 	b.roles[roleTime].joint = ' '
-	return b.checkRoles(r.header)
+	return b.checkRoles(r)
 }
 
-func (b *binding) checkRoles(h *header) error {
+func (b *binding) checkRoles(r resolver) error {
 	if b.roles[roleLat].found() || b.roles[roleLon].found() {
 		b.roles[rolePair] = selector{}
 	}
 	if b.roles[roleDate].label == b.roles[roleTime].label {
 		b.roles[roleDate] = selector{}
+	}
+	if lat := b.roles[roleLat].label; lat != "" && lat == b.roles[roleLon].label {
+		return fmt.Errorf("%s cannot be both coordinates: give both --lat and --lon", quote(lat))
 	}
 	var missing []string
 	for _, role := range []role{roleID, roleTime, roleLat, roleLon} {
@@ -101,17 +107,17 @@ func (b *binding) checkRoles(h *header) error {
 		return nil
 	}
 	advice := "say which with --" + strings.Join(missing, ", --")
-	if slices.Equal(missing, []string{"id"}) {
+	if r.inFile && slices.Equal(missing, []string{"id"}) {
 		advice += ", or use --id @file if each file is one object"
 	}
-	return fmt.Errorf("found no %s among the fields %v: %s", strings.Join(missing, ", "), h, advice)
+	return fmt.Errorf("found no %s among the fields %v: %s", strings.Join(missing, ", "), r.header, advice)
 }
 
 // bindExtra falls back on the unnamed list of our own format.
 func (b *binding) bindExtra(r resolver, names []string) error {
 	if own := r.has("'extra.0"); own && (len(names) == 0 || !r.has(names[0])) {
 		names = nil
-		for i := 0; i < MaxExtra && r.has("'extra."+strconv.Itoa(i)); i++ {
+		for i := 0; i < maxExtra && r.has("'extra."+strconv.Itoa(i)); i++ {
 			names = append(names, "'extra."+strconv.Itoa(i))
 		}
 	}

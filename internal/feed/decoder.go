@@ -35,6 +35,9 @@ type Decoder struct {
 	scratch   []byte
 	extras    []float64
 
+	inherited   []member // from the wrapper of the list being read
+	lastWrapper []member // for a list that is read after its wrapper
+
 	producer string
 	layouts  []Layout
 	warned   map[string]bool

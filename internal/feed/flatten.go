@@ -59,7 +59,7 @@ func (f *flattener) walk(v *fastjson.Value, depth int) {
 		})
 	case fastjson.TypeArray:
 		items := v.GetArray()
-		for i, item := range items[:min(len(items), MaxExtra)] {
+		for i, item := range items[:min(len(items), maxExtra)] {
 			f.path = strconv.AppendInt(append(f.path[:parent], '.'), int64(i), 10)
 			f.walk(item, depth+1)
 		}
@@ -112,7 +112,7 @@ func (d *Decoder) bindShape(syntax string, p *producer) *binding {
 			p = producerOf(h, d.options.Format)
 		}
 		b = d.bind(syntax, h, p)
-		b.wrapping = wrappingOf(h, b)
+		b.wrapping = d.wrappingOf(h, b)
 		cache.add(shape, b)
 	}
 	cache.lastShape, cache.last = append(cache.lastShape[:0], f.shape...), b

@@ -95,7 +95,7 @@ func (s *gpxSource) read() (line int, err error) {
 				line = here
 			}
 		case xml.CharData:
-			if s.into >= 0 && len(s.values[s.into]) <= MaxNameBytes {
+			if s.into >= 0 && len(s.values[s.into]) <= maxNameBytes {
 				s.values[s.into] = append(s.values[s.into], token...)
 			}
 		case xml.EndElement:

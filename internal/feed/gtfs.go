@@ -227,7 +227,7 @@ func (m *vehicleMemory) isNews(v *gtfsVehicle, borrowedTime bool) bool {
 	if *m == nil || len(*m) > 2*maxVehicles {
 		*m = vehicleMemory{}
 	}
-	if len(v.id) <= MaxNameBytes {
+	if len(v.id) <= maxNameBytes {
 		(*m)[v.id] = vehicleFix{v.timestamp, v.place}
 	}
 	return true

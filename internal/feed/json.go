@@ -2,8 +2,8 @@ package feed
 
 import (
 	"bytes"
-	"slices"
-	"strings"
+	"encoding/json"
+	"errors"
 
 	"github.com/valyala/fastjson"
 )
@@ -12,24 +12,22 @@ import (
 // needs some hundred bytes. It has room for a line of 80,000 timed positions.
 const maxJSONMembers = 400_000
 
-// batchNames are the members under which an object may hold a list of records.
-var batchNames = []string{
-	"features", "entity", "locations", "positions", "points", "fixes", "vehicles", "records", "results", "items", "rows", "data",
-}
-
-func (d *Decoder) readJSON(text []byte) {
+// readJSON returns how many lines of the text lie above a syntax error, if it has one.
+func (d *Decoder) readJSON(text []byte) (soundLines int) {
 	if len(text) > MaxMessageBytes || len(text) > maxJSONMembers && countMembers(text) > maxJSONMembers {
 		d.reject(unusable(TooLarge, "a JSON value may have %d MiB and %d members at most", MaxMessageBytes>>20, maxJSONMembers))
-		return
+		return 0
 	}
 	v, err := d.json.parser.ParseBytes(text)
 	if err == nil {
 		d.readValue(v)
-	} else if first, _, several := bytes.Cut(trim(text), []byte("\n")); several && isJSONObject(trim(first)) {
-		d.readJSONLines(text)
-	} else {
-		d.reject(unusable(Malformed, "%s is not valid JSON: %s", quote(text), rootCause(err)))
+		return 0
 	}
+	if first, _, several := bytes.Cut(trim(text), []byte("\n")); several && isJSONObject(trim(first)) {
+		d.readJSONLines(text)
+		return 0
+	}
+	return d.rejectJSON(text)
 }
 
 // countMembers errs on the high side, for commas within strings.
@@ -40,18 +38,17 @@ func countMembers(text []byte) (n int) {
 	return n
 }
 
-// rootCause keeps the last clause of the parser's error, which has one for
-// each level of nesting.
-func rootCause(err error) string {
-	message, _, _ := strings.Cut(err.Error(), "; unparsed tail")
-	if i := strings.LastIndex(message, "cannot parse "); i >= 0 {
-		if _, cause, ok := strings.Cut(message[i:], ": "); ok {
-			message = cause
-		} else {
-			message = "it ends too soon"
-		}
+// rejectJSON asks encoding/json what is wrong, because the fast parser does not say where.
+func (d *Decoder) rejectJSON(text []byte) (soundLines int) {
+	var syntax *json.SyntaxError
+	if !errors.As(json.Unmarshal(text, new(json.RawMessage)), &syntax) {
+		d.reject(unusable(TooLarge, "the JSON is nested over %d deep", fastjson.MaxDepth))
+		return 0
 	}
-	return message[:min(len(message), 100)]
+	const before = 40
+	at := max(0, int(syntax.Offset)-1)
+	d.reject(unusable(Malformed, "the JSON is not valid near %s: %v", quote(trim(text[max(0, at-before):])), syntax))
+	return bytes.Count(text[:at], []byte("\n"))
 }
 
 func (d *Decoder) readJSONLines(text []byte) {
@@ -77,9 +74,14 @@ func (d *Decoder) readValue(v *fastjson.Value) {
 	case fastjson.TypeObject:
 		d.json.flatten(v)
 		b := d.bindShape(formatJSON, nil)
-		if b.wrapping == (wrapping{}) || !d.unwrap(v, b.wrapping) {
-			d.emit(b, d.json.values)
+		if b.wrapping != (wrapping{}) && d.unwrap(v, b.wrapping) {
+			return
 		}
+		if d.inherited != nil && (b.problem != nil || b.usesKey) {
+			d.inherit()
+			b = d.bindShape(formatJSON, nil)
+		}
+		d.emit(b, d.json.values)
 	default:
 		d.reject(unusable(Malformed, "expected a JSON object, found %s", quote(v.String())))
 	}
@@ -91,56 +93,4 @@ func (d *Decoder) readBatch(items []*fastjson.Value) {
 		d.readValue(item)
 	}
 	d.item = 0
-}
-
-// A wrapping is what the objects of one shape may be, other than plain records.
-type wrapping struct{ envelope, batch, feature bool }
-
-func wrappingOf(h *header, b *binding) wrapping {
-	root := func(path string) string { name, _, _ := strings.Cut(path, "."); return name }
-	return wrapping{
-		feature: b.producer.name == "geojson",
-		batch:   b.problem != nil || slices.Contains(batchNames, root(b.roles[roleLat].label)),
-		envelope: slices.ContainsFunc(h.names, func(path string) bool {
-			return slices.Contains([]string{"schema", "payload", "after", "before"}, root(path))
-		}),
-	}
-}
-
-// unwrap reads the records inside v, and reports whether it is a wrapper.
-func (d *Decoder) unwrap(v *fastjson.Value, may wrapping) bool {
-	if may.envelope && d.readEnvelope(v) || d.foreignCRS(v) || may.feature && d.readLines(v) {
-		return true
-	}
-	for _, name := range batchNames {
-		if list := v.Get(name); may.batch && list != nil && list.Type() == fastjson.TypeArray {
-			if items := list.GetArray(); len(items) == 0 || items[0].Type() == fastjson.TypeObject {
-				d.readBatch(items)
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// readEnvelope opens Kafka Connect's envelope, and Debezium's inside or without it.
-func (d *Decoder) readEnvelope(v *fastjson.Value) bool {
-	var inner *fastjson.Value
-	switch op := v.GetStringBytes("op"); {
-	case op != nil && (v.Exists("after") || v.Exists("before")):
-		// Rows are created, updated, or read in a snapshot. The rest are deletions.
-		if oneOf(op, []string{"c", "u", "r"}) {
-			inner = v.Get("after")
-		}
-	case v.Exists("payload") && (v.Exists("schema") || v.Exists("payload", "op")):
-		inner = v.Get("payload")
-	default:
-		return false
-	}
-	if inner != nil {
-		d.enveloped = true
-		d.readValue(inner)
-		d.enveloped = false
-	}
-	return true
 }

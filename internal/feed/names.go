@@ -3,6 +3,7 @@ package feed
 import (
 	"fmt"
 	"regexp"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -53,16 +54,17 @@ func (d *Decoder) name(b *binding, r role) (string, *Unusable) {
 	}
 	name, ok := d.names.known[string(value)]
 	if !ok {
-		raw := string(value[:min(len(value), MaxNameBytes+1)])
+		raw := string(value[:min(len(value), maxNameBytes+1)])
 		if name = asUTF8(raw); name != raw {
 			d.warn("encoding", fmt.Sprintf("the text is not UTF-8, so it is read as windows-1252, as in %s; --encoding names another code page", quote(name)))
 		}
-		if len(name) > MaxNameBytes {
-			return "", unusable(TooLarge, "the %s %s is longer than %d bytes", roleNames[r], quote(name), MaxNameBytes)
+		if len(name) > maxNameBytes {
+			return "", unusable(TooLarge, "the %s %s is longer than %d bytes", roleNames[r], quote(name), maxNameBytes)
 		}
 		if b.typed && roundedNumber.MatchString(name) {
 			return "", unusable(BadID, "the %s %s has lost digits in a spreadsheet: save that column as text", roleNames[r], quote(name))
 		}
+		name = strings.TrimRight(name, "\x00 ") // the padding of fixed-width fields
 		d.names.add(raw, name)
 	}
 	d.names.last[r] = name

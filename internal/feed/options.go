@@ -12,15 +12,15 @@ import (
 
 // Limits on input. Each is far above what real feeds bring.
 const (
-	MaxNameBytes    = 256      // an object id, trip or group
+	maxNameBytes    = 256      // an object id, trip or group
 	MaxMessageBytes = 32 << 20 // a message, a GTFS-Realtime snapshot, a GeoJSON feature
-	MaxExtra        = 16       // further numeric fields
+	maxExtra        = 16       // further numeric fields
 )
 
 // Options say how to read a feed. The zero value recognises everything from
 // the content.
 type Options struct {
-	Format   string   `group:"Input" placeholder:"NAME" help:"The format or producer, where it is not recognised from the content: csv, json, gpx, nmea, gtfs-rt, movebank, traccar, ..."`
+	Format   string   `group:"Input" placeholder:"NAME" help:"Only if it is not recognised from the content: csv, json, gpx, nmea, gtfs-rt, or a producer such as traccar."`
 	ID       string   `group:"Input" placeholder:"FIELD" help:"The column or JSON path that names the object. Join several with +. Also @key, @topic, @topic#LEVEL, @file or =TEXT."`
 	Time     string   `group:"Input" placeholder:"FIELD" help:"The field that holds the time, or DATE+TIME, or @arrival."`
 	Lat      string   `group:"Input" placeholder:"FIELD" help:"The field that holds the latitude."`
@@ -51,8 +51,8 @@ func (o Options) check() error {
 	if known := formatNames(); o.Format != "" && !slices.Contains(known, o.Format) {
 		return fmt.Errorf("--format %q is not one of %s", o.Format, strings.Join(known, ", "))
 	}
-	if len(o.Extra) > MaxExtra {
-		return fmt.Errorf("--extra names %d fields; the limit is %d", len(o.Extra), MaxExtra)
+	if len(o.Extra) > maxExtra {
+		return fmt.Errorf("--extra names %d fields; the limit is %d", len(o.Extra), maxExtra)
 	}
 	for _, fault := range o.RepairClock {
 		if fault != repairLocal && fault != repairRollover {

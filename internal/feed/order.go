@@ -50,38 +50,37 @@ func (o *Order) Backwards() bool { return o.backward >= 10 && 2*o.backward > o.f
 // ByObject reports whether the input seems to hold one object after another.
 func (o *Order) ByObject() bool { return o.restarted >= 2 && 3*o.restarted > o.objects }
 
-// Sorted holds points in order of time, and gives them out as a [Reader] does.
-type Sorted []window.Point
+// Sorted gives out points in order of time, as a [Reader] does.
+type Sorted struct {
+	points []window.Point
+	order  []sortKey // of the points that are left
+}
+
+// Points are large, so it pays to sort keys instead.
+type sortKey struct{ at, index int64 }
 
 // Sort reads all that is left into memory. Fixes of one instant keep their order.
 func (r *Reader) Sort(ctx context.Context, tally *Tally) (*Sorted, error) {
-	var points Sorted
+	s := &Sorted{}
 	err := r.Each(ctx, tally, func(p *window.Point) error {
-		points = append(points, *p)
+		s.order, s.points = append(s.order, sortKey{p.UnixNano, int64(len(s.points))}), append(s.points, *p)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	// Points are large, so it pays to sort keys and move each point once.
-	type key struct{ at, index int64 }
-	keys := make([]key, len(points))
-	for i := range points {
-		keys[i] = key{points[i].UnixNano, int64(i)}
-	}
-	slices.SortFunc(keys, func(a, b key) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.index, b.index)) })
-	sorted := make(Sorted, len(points))
-	for i, k := range keys {
-		sorted[i] = points[k.index]
-	}
-	return &sorted, nil
+	slices.SortFunc(s.order, func(a, b sortKey) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.index, b.index)) })
+	return s, nil
 }
+
+// Len returns the number of points, those already given included.
+func (s *Sorted) Len() int { return len(s.points) }
 
 // Next takes the earliest point. Its only error is io.EOF.
 func (s *Sorted) Next(p *window.Point) error {
-	if len(*s) == 0 {
+	if len(s.order) == 0 {
 		return io.EOF
 	}
-	*p, *s = (*s)[0], (*s)[1:]
+	*p, s.order = s.points[s.order[0].index], s.order[1:]
 	return nil
 }

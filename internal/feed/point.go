@@ -132,8 +132,10 @@ func checkPosition(p *window.Point) *Unusable {
 		return nil
 	case lat <= 180 && lon <= 90:
 		return unusable(BadPosition, "latitude %g is beyond 90: if latitude and longitude are swapped, name them with --lat and --lon", p.Y)
+	case lat <= 90 && lon <= 360:
+		return unusable(BadPosition, "longitude %g is beyond 180: write the west as negative, not as 180 to 360", p.X)
 	default:
-		return unusable(BadPosition, "latitude %g, longitude %g is not on the Earth: for metres or pixels, add --planar", p.Y, p.X)
+		return unusable(BadPosition, "latitude %.10g, longitude %.10g is not in degrees: convert it, or for metres or pixels add --planar", p.Y, p.X)
 	}
 }
 

@@ -78,12 +78,12 @@ const (
 
 // usualFields serve a record of no known producer.
 var usualFields = fields{
-	roleID:       idNames + "|" + under("", telltaleIDs) + "|properties.id|@key",
-	roleTime:     timeNames + "|" + under("", fixTimeNames),
+	roleID:       idNames + "|" + under("", telltaleIDs) + "|properties.id|" + within(wrapperPath, idNames) + "|@key",
+	roleTime:     timeNames + "|" + under("", fixTimeNames+"|ts"),
 	roleLat:      latNames + "|" + under("", latNames) + "|" + under("", "coordinates") + ".1",
 	roleLon:      lonNames + "|" + under("", lonNames) + "|" + under("", "coordinates") + ".0",
-	roleTrip:     tripNames,
-	roleGroup:    groupNames,
+	roleTrip:     tripNames + "|" + within(wrapperPath, tripNames),
+	roleGroup:    groupNames + "|" + within(wrapperPath, groupNames),
 	roleAccuracy: accuracyNames + "|" + under("", accuracyNames),
 	roleDate:     "date|date_utc|utc_date|gps_date|day",
 	rolePair:     pairNames,
@@ -192,7 +192,7 @@ var producers = []producer{
 		},
 	},
 	{
-		name: "geojson", marks: []string{"type", "geometry.coordinates.0|geometry", "properties|properties*"},
+		name: "geojson", marks: []string{"type|geometry.type", "geometry.coordinates.0|geometry.type|geometry", "properties|properties*"},
 		fields: fields{
 			roleID:   within("properties", idNames) + "|id|@key|@file",
 			roleTime: "vertex_time|" + within("properties", timeNames), roleDate: "properties.date",
@@ -202,7 +202,7 @@ var producers = []producer{
 		},
 		rules: []rule{noFix("geometry.coordinates.0", "")},
 	},
-	{fields: usualFields},
+	{fields: usualFields, rules: []rule{noFix("valid", "false")}},
 }
 
 const (

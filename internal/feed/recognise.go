@@ -101,11 +101,11 @@ func (d *Decoder) sourceFor(line []byte, buffer *scan.Buffer, first bool) source
 		return looks
 	}
 	switch {
-	case is(formatJSON, jsonStart.Match(start) && (first || isJSONObject(line))):
+	case is(formatJSON, jsonStart.Match(start) && (first || len(line) == 1 || isJSONObject(line))):
 		if isJSONLines(line, buffer) {
 			return &jsonLinesSource{d, buffer}
 		}
-		return &jsonTextSource{d, buffer, scan.Values{Lists: batchNames, Limit: MaxMessageBytes}}
+		return &jsonTextSource{Decoder: d, buffer: buffer, values: scan.Values{Lists: batchNames, Limit: MaxMessageBytes}}
 	case is(formatGPX, first && xmlStart.Match(start)):
 		return d.newGPXSource(buffer)
 	case is(formatNMEA, nmeaStart.Match(start)):
@@ -151,7 +151,7 @@ type jsonLinesSource struct {
 func (s *jsonLinesSource) read() (int, error) {
 	line, number, err := s.nextLine(s.buffer)
 	if len(line) > 0 {
-		s.readJSON(line)
+		s.readJSON(bytes.TrimSuffix(line, []byte(","))) // lines cut out of an array keep theirs
 	}
 	return number, err
 }
@@ -161,6 +161,7 @@ type jsonTextSource struct {
 	*Decoder
 	buffer *scan.Buffer
 	values scan.Values
+	head   []member // of the wrapper whose list is being read
 }
 
 func (s *jsonTextSource) read() (int, error) {
@@ -168,8 +169,15 @@ func (s *jsonTextSource) read() (int, error) {
 	if err != nil {
 		return value.Line, err
 	}
+	if s.inherited = nil; value.Wrapped {
+		s.inherited = s.head
+	}
 	before := len(s.out)
-	s.readJSON(value.Text)
+	value.Line += s.readJSON(value.Text)
+	if value.Head {
+		s.head = s.lastWrapper
+	}
+	s.inherited = nil
 	if value.Head && len(s.out) > before && s.out[before].bad != nil {
 		// What is wrong with the head, such as its crs, is wrong for every item.
 		detail := s.out[before].bad.Detail

@@ -34,14 +34,12 @@ const (
 	smallestShare = 32 << 10
 	queueTimeout  = 5 * time.Second
 	bodyTimeout   = 20 * time.Second
-	maxListed     = 100 // unusable records in an answer
+	storeTimeout  = 8 * time.Second // below the 10 s that many senders wait
+	maxListed     = 100             // unusable records in an answer
 )
 
 // A Receiver takes fixes over HTTP, on any path.
 type Receiver struct {
-	// StoreTimeout is how long a request waits for Kafka.
-	StoreTimeout time.Duration
-
 	intake *Intake
 	token  string
 	budget *semaphore.Weighted
@@ -51,7 +49,7 @@ type Receiver struct {
 
 // NewReceiver returns a receiver that asks for the token, unless it is empty.
 func NewReceiver(intake *Intake, token string) *Receiver {
-	return &Receiver{StoreTimeout: 10 * time.Second, intake: intake, token: token, budget: semaphore.NewWeighted(budgetBytes)}
+	return &Receiver{intake: intake, token: token, budget: semaphore.NewWeighted(budgetBytes)}
 }
 
 // A refusal is an answer that is not 2xx.
@@ -175,8 +173,8 @@ func readBody(w http.ResponseWriter, request *http.Request) (body []byte, refuse
 var formStart = regexp.MustCompile(`^[\w.%-]+=`)
 
 func (r *Receiver) decode(request *http.Request, body []byte) (decoded, error) {
-	query, now := request.URL.Query(), time.Now()
-	m := message{place: request.RemoteAddr, value: body}
+	query := request.URL.Query()
+	m := message{place: request.RemoteAddr, value: body, arrival: time.Now().UnixNano()}
 	// OwnTracks names its user and device beside the body. They make the topic that it would use on MQTT.
 	if user := cmp.Or(request.Header.Get("X-Limit-U"), query.Get("u")); user != "" {
 		if device := cmp.Or(request.Header.Get("X-Limit-D"), query.Get("d")); device != "" {
@@ -190,14 +188,14 @@ func (r *Receiver) decode(request *http.Request, body []byte) (decoded, error) {
 		if m.key == nil {
 			m.key = []byte(query.Get("id"))
 		}
-		return r.intake.decode(m, now)
+		return r.intake.decode(m)
 	}
 	if query.Del("token"); len(query) == 0 {
 		return decoded{}, nil
 	}
 	m.value = []byte(query.Encode())
 	return r.intake.decodeWith(m, func(d *feed.Decoder) ([]window.Point, error) {
-		return d.DecodeQuery(query, now.UnixNano(), nil)
+		return d.DecodeQuery(query, m.arrival, nil)
 	})
 }
 
@@ -214,7 +212,7 @@ func (r *Receiver) store(ctx context.Context, points []window.Point) error {
 		defer r.probing.Store(false)
 	}
 	// A sender that hangs up must not pass for a Kafka that is down.
-	limited, cancel := context.WithTimeout(context.WithoutCancel(ctx), r.StoreTimeout)
+	limited, cancel := context.WithTimeout(context.WithoutCancel(ctx), storeTimeout)
 	defer cancel()
 	err := r.intake.store(limited, points)
 	switch wasDown := r.down.Swap(err != nil); {

@@ -38,6 +38,7 @@ type Intake struct {
 type message struct {
 	place      string // for the log
 	key, value []byte
+	arrival    int64 // in Unix nanoseconds; 0 if unknown
 }
 
 type decoded struct {
@@ -65,16 +66,16 @@ func (in *Intake) decodeWith(m message, decode func(*feed.Decoder) ([]window.Poi
 	return result, nil
 }
 
-func (in *Intake) decode(m message, arrival time.Time) (decoded, error) {
+func (in *Intake) decode(m message) (decoded, error) {
 	return in.decodeWith(m, func(d *feed.Decoder) ([]window.Point, error) {
-		return d.DecodeAt(m.key, m.value, arrival.UnixNano(), nil)
+		return d.DecodeAt(m.key, m.value, m.arrival, nil)
 	})
 }
 
 // decodePatiently waits out a Schema Registry that is down.
-func (in *Intake) decodePatiently(ctx context.Context, m message, arrival time.Time) (decoded, error) {
+func (in *Intake) decodePatiently(ctx context.Context, m message) (decoded, error) {
 	for retry := (backoff{}); ; {
-		result, err := in.decode(m, arrival)
+		result, err := in.decode(m)
 		if err == nil {
 			return result, nil
 		}

@@ -14,7 +14,6 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"offcourse/internal/produce"
-	"offcourse/internal/text"
 	"offcourse/window"
 )
 
@@ -57,6 +56,9 @@ func (s *Subscriber) Run(ctx context.Context, intake *Intake) error {
 		if first && !c.opened || produce.Refused(err) {
 			return err
 		}
+		if errors.Is(err, errSilent) {
+			continue // the intake tells of silence, and only once
+		}
 		if time.Since(start) > longestPause {
 			retry = backoff{}
 		}
@@ -65,6 +67,8 @@ func (s *Subscriber) Run(ctx context.Context, intake *Intake) error {
 		}
 	}
 }
+
+var errSilent = errors.New("the MQTT broker has sent nothing")
 
 // A connection has its own client. Paho's own reconnection would send the
 // acknowledgements of an old connection nowhere, without saying so.
@@ -78,7 +82,7 @@ type connection struct {
 
 type delivery struct {
 	mqtt.Message
-	arrival time.Time
+	arrival int64
 	stored  chan struct{} // set for a large message
 }
 
@@ -123,7 +127,10 @@ func (c *connection) options(ctx context.Context) *mqtt.ClientOptions {
 
 // enqueue blocks while the queue is full, which stops reading from the broker.
 func (c *connection) enqueue(ctx context.Context, m mqtt.Message) {
-	d := delivery{Message: m, arrival: time.Now()}
+	d := delivery{Message: m}
+	if !m.Retained() { // else it may be of any age
+		d.arrival = time.Now().UnixNano()
+	}
 	if len(m.Payload()) > largeMessage {
 		d.stored = make(chan struct{})
 	}
@@ -182,7 +189,7 @@ func (c *connection) take(ctx context.Context) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-silence:
-			return errors.New("the MQTT broker has sent nothing for " + text.Duration(c.Silence))
+			return errSilent
 		case lost := <-c.lost:
 			// The broker will not send again what was published at QoS 0.
 			return cmp.Or(c.store(ctx, c.drain(nil)), lost)
@@ -204,7 +211,7 @@ func (c *connection) drain(batch []delivery) []delivery {
 func (c *connection) store(ctx context.Context, batch []delivery) error {
 	var points []window.Point
 	for _, d := range batch {
-		result, err := c.intake.decodePatiently(ctx, message{d.Topic(), []byte(d.Topic()), d.Payload()}, d.arrival)
+		result, err := c.intake.decodePatiently(ctx, message{d.Topic(), []byte(d.Topic()), d.Payload(), d.arrival})
 		if err != nil {
 			return err
 		}

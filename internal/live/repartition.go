@@ -14,6 +14,7 @@ import (
 
 	"offcourse/internal/feed"
 	"offcourse/internal/kafka"
+	"offcourse/internal/produce"
 	"offcourse/internal/reject"
 	"offcourse/window"
 )
@@ -105,7 +106,7 @@ func (r *repartitioning) step(ctx context.Context) error {
 	fetches := r.client.PollFetches(limited)
 	cancel()
 	for _, failed := range fetches.Errors() {
-		if refused(failed.Err) {
+		if produce.Refused(failed.Err) {
 			return fmt.Errorf("reading %s: %w", r.From, failed.Err)
 		}
 	}
@@ -144,7 +145,7 @@ func (r *repartitioning) forward(ctx context.Context, records []heldRecord) erro
 			continue
 		}
 		place := feed.RecordPlace(record.Topic, record.Partition, record.Offset)
-		result, err := r.intake.decodePatiently(ctx, message{place, record.Key, record.Value}, record.Timestamp)
+		result, err := r.intake.decodePatiently(ctx, message{place, record.Key, record.Value, record.Timestamp.UnixNano()})
 		if err != nil {
 			return err
 		}
@@ -171,17 +172,11 @@ func (r *repartitioning) forward(ctx context.Context, records []heldRecord) erro
 func (r *repartitioning) patiently(ctx context.Context, try func() error) error {
 	for retry := (backoff{}); ; {
 		err := try()
-		if err == nil || refused(err) {
+		if err == nil || produce.Refused(err) {
 			return err
 		}
 		if err := retry.wait(ctx, r.intake.Log, err); err != nil {
 			return err
 		}
 	}
-}
-
-// refused is [produce.Refused] for franz-go's errors.
-func refused(err error) bool {
-	var answer *kerr.Error
-	return errors.As(err, &answer) && !answer.Retriable || errors.As(err, new(*kadm.AuthError))
 }

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 
 	"offcourse/internal/feed"
 	"offcourse/internal/kafka"
@@ -151,11 +153,19 @@ func (p *Producer) try(ctx context.Context, messages []kafkago.Message) (failed 
 	return failed, err
 }
 
-// Refused reports whether Kafka answered with an error that waiting will not
-// mend, such as a missing permission.
+// Refused reports whether Kafka answered either client with an error that waiting
+// will not mend, such as a missing permission.
 func Refused(err error) bool {
-	var answer kafkago.Error
-	return errors.As(err, &answer) && !answer.Temporary()
+	var code kafkago.Error
+	if errors.As(err, &code) {
+		// Its own Temporary leaves out errors that a restarting broker gives.
+		err = kerr.ErrorForCode(int16(code))
+	}
+	var answer *kerr.Error
+	if errors.As(err, &answer) {
+		return !answer.Retriable && answer.Code != kerr.UnknownServerError.Code
+	}
+	return errors.As(err, new(*kadm.AuthError))
 }
 
 // Sleep waits for d, or returns the context's error.

@@ -46,7 +46,7 @@ func (s Survey) Write(w io.Writer) error {
 	trips, drops := window.Cut(s.Points, s.Rules)
 	page.add("Trips", describeTrips(trips))
 	page.add("Unusable", s.unusable()...)
-	page.add("Dropped", cutting.Describe(drops)...)
+	page.add("Cleaning", cutting.Describe(drops)...)
 	page.add("Notes", append(s.Notes, s.advice(len(objects))...)...)
 	_, err := io.WriteString(w, page.String())
 	return err
@@ -162,8 +162,8 @@ func describeTrips(trips []window.Trip) string {
 		fixes = append(fixes, float64(len(trip.Fixes)))
 		durations = append(durations, float64(trip.Fixes[len(trip.Fixes)-1].UnixNano-trip.Fixes[0].UnixNano))
 	}
-	return fmt.Sprintf("%d; the median has %.0f fixes and lasts %s",
-		len(trips), stats.Median(fixes), text.Duration(time.Duration(stats.Median(durations))))
+	return fmt.Sprintf("%d; median length %s, median number of fixes %.0f",
+		len(trips), text.Duration(time.Duration(stats.Median(durations))), stats.Median(fixes))
 }
 
 func (s Survey) unusable() (lines []string) {
@@ -184,8 +184,15 @@ func (s Survey) advice(objects int) (lines []string) {
 	case order.ByObject():
 		lines = append(lines, `the fixes come one object after another; "ingest file --sort" sends them as they happened`)
 	}
+	if s.Points[0].Planar && looksLikeDegrees(s.Points) {
+		lines = append(lines, "x and y are read as a plane; if they are degrees, add --lon x --lat y")
+	}
 	if objects >= 20 && objects == len(s.Points) {
 		lines = append(lines, "every fix has an object of its own: unless this is one snapshot, name the right field with --id")
 	}
 	return lines
+}
+
+func looksLikeDegrees(points []window.Point) bool {
+	return !slices.ContainsFunc(points, func(p window.Point) bool { return math.Abs(p.X) > 180 || math.Abs(p.Y) > 90 })
 }

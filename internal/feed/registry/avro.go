@@ -14,8 +14,9 @@ import (
 // A few bytes of Avro can claim any number of nulls, or any depth of a
 // recursive type, so both are bounded.
 const (
-	maxValues = 100_000
-	maxDepth  = 50
+	maxValues    = 100_000
+	maxDepth     = 50
+	maxTextBytes = 32 << 20
 )
 
 var errTooLarge = errors.New("it has too many values, or is nested too deep")
@@ -40,7 +41,7 @@ func (t *transcoder) toJSON(schema avro.Schema, payload []byte) ([]byte, error) 
 
 func (t *transcoder) write(schema avro.Schema, depth int) {
 	r := t.reader
-	if t.values++; t.values > maxValues || depth > maxDepth {
+	if t.values++; t.values > maxValues || depth > maxDepth || len(t.text) > maxTextBytes {
 		r.Error = errTooLarge
 	}
 	if r.Error != nil {

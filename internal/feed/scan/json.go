@@ -30,9 +30,10 @@ type Values struct {
 
 // A Value is one piece of JSON text.
 type Value struct {
-	Text []byte
-	Line int
-	Head bool
+	Text    []byte
+	Line    int
+	Head    bool
+	Wrapped bool // it is an item of the latest head's list
 }
 
 // Next returns the next value, or io.EOF. No error can be read past.
@@ -74,7 +75,7 @@ func (b *Buffer) skipSeparators() (next byte, err error) {
 
 // take reads until the depth, which starts as given, is back at zero.
 func (s *Values) take(b *Buffer, depth int) (Value, error) {
-	value := Value{Line: b.Line()}
+	value := Value{Line: b.Line(), Wrapped: s.wrapped}
 	lexer := lexer{depth: depth}
 	list := 0 // where the first list of records starts, or 0
 	for i := 0; ; i++ {

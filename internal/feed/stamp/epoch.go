@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	errSize    = errors.New("is no time of ours in seconds, ms, µs or ns since 1970: if it counts from elsewhere, give its unit with --time-format")
+	errSize    = errors.New("is no likely count of s, ms, µs or ns since 1970: give its unit with --time-format, or, if a spreadsheet made it, save that column as dates")
 	errRounded = errors.New("has lost digits in a spreadsheet: save that column as text")
 )
 

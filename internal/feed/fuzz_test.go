@@ -1,0 +1,68 @@
+package feed
+
+import (
+	"math"
+	"strconv"
+	"testing"
+)
+
+// checkSound wants every point to come back unchanged from our own format, and
+// every unusable record to have a reason.
+func checkSound(t *testing.T, own *Decoder, got reading) {
+	for _, point := range got.points {
+		again := decoded(own.Decode(nil, []byte(point), nil))
+		if again.check(t, "", point); t.Failed() {
+			return
+		}
+	}
+	for _, bad := range got.unusable {
+		if bad.Reason == "" || bad.Detail == "" || len(bad.Detail) > 16<<10 {
+			t.Fatalf("unusable: %+v", bad)
+		}
+	}
+}
+
+func FuzzFile(f *testing.F) {
+	for _, name := range []string{"vans.csv", "vans.json", "vans.jsonl", "vans.geojson", "vans.gpx", "ferry.nmea"} {
+		f.Add(sample(f, name))
+	}
+	f.Add("Title\nid;date;time;geom\n\"a\"\"\nb\";3/4/26;8:15 pm;POINT (1 2)\nc;13/4/26;8:15;48°12'N,1°E\n")
+	f.Add(`{"id":1,"type":"Feature","geometry":{"type":"LineString","coordinates":[[1,2]]},"properties":{"times":[1772612100]}}`)
+	f.Add(string(snapshot(f, "1772612100", vehicle("a", ""))))
+	f.Add(zipped(folder("a.gz", gzipped(ownHeader+ownRow))))
+	own := newDecoder(f, Options{})
+	f.Fuzz(func(t *testing.T, text string) { checkSound(t, own, readText(Options{}, text)) })
+}
+
+func FuzzMessage(f *testing.F) {
+	for _, c := range messages {
+		f.Add([]byte(c.key), []byte(c.value))
+	}
+	d := newDecoder(f, Options{})
+	f.Fuzz(func(t *testing.T, key, value []byte) { checkSound(t, d, decoded(d.Decode(key, value, nil))) })
+}
+
+func FuzzAvro(f *testing.F) {
+	f.Add(avroFix(f, 4821)[5:])
+	d := newDecoder(f, Options{SchemaRegistry: startRegistry(f).URL()})
+	f.Fuzz(func(t *testing.T, payload []byte) {
+		checkSound(t, d, decoded(d.Decode([]byte("k"), framed(2, string(payload)), nil)))
+		checkSound(t, d, decoded(d.Decode([]byte("k"), framed(6, string(payload)), nil)))
+	})
+}
+
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"-48.21", "0.123456789012345", "1.234,5", `48°12'36"N`} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if got, ok := parsePlain([]byte(text)); ok {
+			if want, err := strconv.ParseFloat(text, 64); got != want || err != nil {
+				t.Fatalf("%q gives %v; strconv gives %v, %v", text, got, want, err)
+			}
+		}
+		if got, err := parseDegrees([]byte(text), 'N', 'S'); err == nil && (math.IsNaN(got) || math.IsInf(got, 0)) {
+			t.Fatalf("%q gives %v", text, got)
+		}
+	})
+}
