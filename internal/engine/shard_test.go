@@ -291,8 +291,8 @@ func TestNoAllocationAFix(t *testing.T) {
 		next = next[200:]
 		out.Reset()
 	})
-	// What is left is a commit's records, and slices that double as their trips grow.
-	if perRound > 200/5 {
+	// What is left is the commit's record.
+	if perRound > 10 {
 		t.Errorf("%v allocations for 200 fixes and a commit", perRound)
 	}
 }
