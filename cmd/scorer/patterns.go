@@ -58,6 +58,9 @@ func (c *patternsCommand) Run(ctx context.Context, env *cli.Env) error {
 	env.Log.Info().Msgf("%s from %s, with --psi %d --gamma %.3g; a trip passes if it keeps within %s",
 		text.Count(len(found.Patterns), "pattern"), text.Count(found.Clusters, "cluster"),
 		found.Settings.Psi, found.Settings.Gamma, text.Distance(found.Corridor, trips[0].Planar))
+	if len(found.Patterns) == 0 {
+		env.Log.Warn().Msg("no long stretch is that frequent; try a lower --gamma")
+	}
 	return patterns.Write(env.Stdout, outputFlags{Output: c.Output}.format(env), found.Patterns, trips)
 }
 

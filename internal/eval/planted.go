@@ -39,8 +39,8 @@ func NewTrial(trips []window.Trip, rules window.Rules, reach float64, seed uint6
 	trips = slices.DeleteFunc(slices.Clone(trips), func(t window.Trip) bool { return len(t.Fixes) < model.MinFixes })
 	cut := int(historyShare * float64(len(trips)))
 	if cut < model.MinTrips {
-		return nil, fmt.Errorf("only %d trips have %d fixes or more; it takes %.0f to learn from some and hold out the rest",
-			len(trips), model.MinFixes, math.Ceil(model.MinTrips/historyShare))
+		return nil, fmt.Errorf("it takes %.0f trips of %d fixes or more to learn from some and hold out the rest, and there are %d",
+			math.Ceil(model.MinTrips/historyShare), model.MinFixes, len(trips))
 	}
 	t := &Trial{History: trips[:cut], Later: trips[cut:], rules: rules, seed: seed}
 	t.hosts = slices.DeleteFunc(slices.Clone(t.Later), func(trip window.Trip) bool { return !plant.Suits(&trip) })

@@ -3,9 +3,11 @@ package labels
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/text/unicode/norm"
 
 	"offcourse/internal/text"
 	"offcourse/window"
@@ -31,12 +33,16 @@ const (
 // Truths is like Names for the column anomalous.
 func Truths(path string, trips []window.Trip, log zerolog.Logger) ([]Truth, error) {
 	return read(path, "anomalous", trips, log, func(value string) (Truth, error) {
-		switch strings.ToLower(value) {
-		case "", "na", "n/a", "nan", "null":
+		word := strings.ToLower(value)
+		if number, err := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64); err == nil {
+			word = fmt.Sprint(number)
+		}
+		switch word {
+		case "", "na", "n/a", "NaN", "null":
 			return Unknown, nil
-		case "0", "0.0", "false", "no":
+		case "0", "false", "no":
 			return Normal, nil
-		case "1", "1.0", "true", "yes":
+		case "1", "true", "yes":
 			return Anomalous, nil
 		}
 		return Unknown, fmt.Errorf("anomalous is %.40q, but must be 1, 0, true, false, yes, no or empty", value)
@@ -45,6 +51,12 @@ func Truths(path string, trips []window.Trip, log zerolog.Logger) ([]Truth, erro
 
 // A key names trips. An empty part matches any.
 type key struct{ object, trip string }
+
+// keyOf ignores how accents and spaces are encoded, which editors change unseen.
+func keyOf(object, trip string) key {
+	plain := func(name string) string { return strings.Join(strings.Fields(norm.NFC.String(name)), " ") }
+	return key{plain(object), plain(trip)}
+}
 
 type label[T any] struct {
 	value T
@@ -68,7 +80,8 @@ func read[T comparable](path, column string, trips []window.Trip, log zerolog.Lo
 	}
 	values, matched := make([]T, len(trips)), 0
 	for i, trip := range trips {
-		for _, k := range []key{{trip.Object, trip.ID}, {"", trip.ID}, {trip.Object, ""}} {
+		own := keyOf(trip.Object, trip.ID)
+		for _, k := range []key{own, {"", own.trip}, {own.object, ""}} {
 			if l := known[k]; l != nil {
 				values[i], l.used, matched = l.value, true, matched+1
 				break

@@ -16,17 +16,19 @@ import (
 func wide(ascii string) string { return strings.Join(strings.Split(ascii, ""), "\x00") + "\x00" }
 
 func TestTruths(t *testing.T) {
-	trips := []window.Trip{{Object: "a", ID: "1"}, {Object: "a", ID: "2"}, {Object: "b", ID: "1"}}
+	trips := []window.Trip{{Object: "a", ID: "1"}, {Object: "a", ID: "2"}, {Object: "b", ID: "1"}, {Object: "Zoë B", ID: "3"}}
 	for content, want := range map[string]string{
-		"trip,anomalous\n1,1\n2,0\n":                              "[2 1 2] <nil>",
-		"\ufeff\"ID\",Trip,Anomalous\r\nb,1, TRUE\r\n":            "[0 0 2] <nil>",
-		"object,anomalous\na,no\n":                                "[1 1 0] <nil>",
-		"id,trip,anomalous\na,,0\na,2,1\nb,1,\nz,9,1\n":           "[1 2 0] <nil>",
-		"Our labels\n\ntrip;anomalous\n1;1\n;\n# checked\n2;NA\n": "[2 0 2] <nil>",
-		"\xff\xfe" + wide("id\tanomalous\nb\t1\n"):                "[0 0 2] <nil>",
+		"trip,anomalous\n1,1\n2,0\n":                              "[2 1 2 0] <nil>",
+		"\ufeff\"ID\",Trip,Anomalous\r\nb,1, TRUE\r\n":            "[0 0 2 0] <nil>",
+		"object,anomalous\na,no\n":                                "[1 1 0 0] <nil>",
+		"id,trip,anomalous\na,,0\na,2,1\nb,1,\nz,9,1\n":           "[1 2 0 0] <nil>",
+		"Our labels\n\ntrip;anomalous\n1;1\n;\n# checked\n2;NA\n": "[2 0 2 0] <nil>",
+		"\xff\xfe" + wide("id\tanomalous\nb\t1\n"):                "[0 0 2 0] <nil>",
 		"trip,anomalous\n1,0,1\n":                                 "line 2: the header has 2 cells, and the row 3",
 		"trip,anomalous\n2,0\n01,1\n03,1\n":                       "2 rows that no trip matches, the first on line 3",
-		"trip,anomalous\n2,0\n":                                   "no row for 2 of the 3 trips",
+		"trip,anomalous\n2,0\n":                                   "no row for 3 of the 4 trips",
+		"id;anomalous\nZoe\u0308\u00a0B;1,0\n":                    "[0 0 0 2] <nil>",
+		"id,anomalous\nZo\xeb B,0E+00\nb,nan\n":                   "[0 0 0 1] <nil>",
 		"":                                                        "no header has",
 		"trip,cluster\n1,1\n":                                     "columns trip (or id) and anomalous",
 		"trip,anomalous\n1,0\n2,maybe\n":                          `line 3: anomalous is "maybe"`,

@@ -89,7 +89,7 @@ func (t *table) nextRow(buffer *scan.Buffer, use func(line int, k key, cell stri
 	case short, len(cells) > t.Width && !blank(cells[t.Width:]):
 		err = fmt.Errorf("the header has %d cells, and the row %d", t.Width, len(cells))
 	default:
-		err = use(line, key{cell(t.object), cell(t.trip)}, cell(t.wanted))
+		err = use(line, keyOf(cell(t.object), cell(t.trip)), cell(t.wanted))
 	}
 	if err != nil {
 		return fmt.Errorf("line %d: %w", line, err)

@@ -61,7 +61,7 @@ func Write(w io.Writer, format string, patterns []Pattern, trips []window.Trip) 
 }
 
 func writeTable(w io.Writer, records []record) error {
-	rows := [][]string{{"RANK", "TRIPS", "LENGTH", "FROM", "TO", "CLUSTER", "AS DRIVEN BY", "ON TRIP"}}
+	rows := [][]string{{"RANK", "TRIPS", "LENGTH", "FROM", "TO", "CLUSTER", "OBJECT", "TRIP"}}
 	for _, r := range records {
 		line := r.Geometry.Coordinates
 		rows = append(rows, []string{

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 )
 
 func eachLevel(t *testing.T, test func(*testing.T, level, *rand.Rand)) {
@@ -169,35 +170,34 @@ func TestShortSlicesPanicBeforeTheAssemblyRuns(t *testing.T) {
 	}
 }
 
-// BenchmarkMap maps one point in 100 partitionings. Each level reports how many
-// times faster it is than the plain loop over the definition, in the same run.
+// BenchmarkMap maps points in 100 partitionings, and reports how many times
+// faster each level is than the plain loop over the definition. The two take
+// turns and the best turn of each counts, so a busy machine hardly matters.
 func BenchmarkMap(b *testing.B) {
-	const sets = 100
+	const sets, batch = 100, 128
 	for _, c := range []struct{ dims, psi int }{{2, 16}, {3, 64}, {6, 8}} {
-		random := rand.New(rand.NewPCG(1, 2))
-		centres := func() []float32 { return fill(c.dims*c.psi, random.Float32) }
-		points, cells := fill(1024*c.dims, random.Float32), make([]int16, sets)
-		measure := func(b *testing.B, locate func(x []float32)) float64 {
-			b.ReportAllocs()
-			for i := 0; b.Loop(); i++ {
-				locate(points[i%1024*c.dims:][:c.dims])
-			}
-			return b.Elapsed().Seconds() / float64(b.N)
-		}
-		name := fmt.Sprintf("dims=%d/psi=%d/", c.dims, c.psi)
-		var plainTime float64
-		b.Run(name+"definition", func(b *testing.B) {
-			_, plain := both(plainGo, c.dims, c.psi, sets, centres)
-			plainTime = measure(b, func(x []float32) {
-				for i, set := range plain {
-					cells[i] = set.locate(x)
-				}
-			})
-		})
 		for l := range best + 1 {
-			b.Run(name+l.String(), func(b *testing.B) {
-				spheres := newSpheres(l, c.dims, c.psi, sets, centres)
-				b.ReportMetric(plainTime/measure(b, func(x []float32) { spheres.Locate(x, cells) }), "x-definition")
+			b.Run(fmt.Sprintf("dims=%d/psi=%d/%v", c.dims, c.psi, l), func(b *testing.B) {
+				random, cells := rand.New(rand.NewPCG(1, 2)), make([]int16, sets)
+				spheres, plain := both(l, c.dims, c.psi, sets, func() []float32 { return fill(c.dims*c.psi, random.Float32) })
+				definition := func(x []float32, cells []int16) {
+					for i, set := range plain {
+						cells[i] = set.locate(x)
+					}
+				}
+				least := [2]time.Duration{time.Hour, time.Hour}
+				for b.Loop() {
+					points := fill(batch*c.dims, random.Float32)
+					for i, locate := range []func([]float32, []int16){definition, spheres.Locate} {
+						began := time.Now()
+						for x := range slices.Chunk(points, c.dims) {
+							locate(x, cells)
+						}
+						least[i] = min(least[i], time.Since(began))
+					}
+				}
+				b.ReportMetric(float64(least[1])/batch, "ns/op")
+				b.ReportMetric(float64(least[0])/float64(least[1]), "x-definition")
 			})
 		}
 	}
