@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -95,7 +96,7 @@ func TestEvalComparesEveryMethodAndItsFlagsRepeatTheFigure(t *testing.T) {
 	}
 	for _, m := range methods[:8] {
 		args := slices.Concat([]string{"eval", fixes, "--labels", labels}, strings.Fields(m.Tuned.Flags))
-		if got := listedOfType(t, "accuracy", analysis(t, args...))[0].AUC; got < m.Tuned.AUC-0.01 || got > m.Tuned.AUC+0.01 {
+		if got := listedOfType(t, "accuracy", analysis(t, args...))[0].AUC; math.Abs(got-m.Tuned.AUC) > 0.005 {
 			t.Errorf("%s gives an AUC of %v, but the grid said %v", m.Tuned.Flags, got, m.Tuned.AUC)
 		}
 	}

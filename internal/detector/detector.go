@@ -78,7 +78,7 @@ func (s Settings) withDefaults(d Distances) Settings {
 	case s.Kind == LOF && s.Neighbours == 0:
 		s.Neighbours = root
 	case (s.Kind == GDK || s.Kind == OCSVM) && s.Sigma == 0:
-		s.Sigma = typicalReach(d, root) / 2 // a Gaussian reaches about 2σ
+		s.Sigma = stats.Significant(typicalReach(d, root)/2, 3) // a Gaussian reaches about 2σ
 	}
 	s.Psi, s.Neighbours = min(s.Psi, len(d)), min(s.Neighbours, len(d)-1)
 	return s
@@ -107,6 +107,6 @@ func (s Settings) Flags() string {
 	case LOF:
 		return fmt.Sprintf("--detector lof --neighbours %d", s.Neighbours)
 	default:
-		return fmt.Sprintf("--detector %s --sigma2 %.4g", s.Kind, s.Sigma)
+		return fmt.Sprintf("--detector %s --sigma2 %g", s.Kind, s.Sigma)
 	}
 }

@@ -69,12 +69,19 @@ func (p *partitioning) cell(distances []float32, twin int) (cell int, inside boo
 	if twin != None {
 		return int(max(p.cells[twin], ^p.cells[twin])), p.cells[twin] >= 0
 	}
-	least := uint64(math.MaxUint64)
-	for i, centre := range p.centres {
-		least = min(least, uint64(math.Float32bits(distances[centre]))<<32|uint64(i))
-	}
-	cell = int(uint32(least))
+	cell = nearestOf(p.centres, distances)
 	return cell, distances[p.centres[cell]] <= p.radii[cell]
+}
+
+// nearestOf takes no branch, unless the compiler sees its result used as an index.
+//
+//go:noinline
+func nearestOf(centres []int32, distances []float32) int {
+	least := uint64(math.MaxUint64)
+	for i, centre := range centres {
+		least = min(least, sortKey(distances[centre], i))
+	}
+	return int(uint32(least))
 }
 
 // Strangeness is minus the logarithm of the paper's similarity, which keeps its

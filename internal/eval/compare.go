@@ -32,11 +32,11 @@ type Contest struct {
 // An Entry is the result of one method.
 type Entry struct {
 	// Measure is a kernel or a distance.
-	Measure  string  `json:"measure"`
-	Detector string  `json:"detector"`
-	AUC      float64 `json:"auc"`
-	Flags    string  `json:"flags"` // the settings, with the defaults spelled out
-	Seconds  float64 `json:"seconds"`
+	Measure    string  `json:"measure"`
+	Detector   string  `json:"detector"`
+	AUC        float64 `json:"auc"`
+	Flags      string  `json:"flags"` // the settings, with the defaults spelled out
+	CPUSeconds float64 `json:"cpu_seconds"`
 	// Tuned is the best of those settings and the grid. It was chosen by looking
 	// at the answers, so it flatters the method.
 	Tuned *Tuned `json:"tuned,omitempty"`
@@ -70,13 +70,13 @@ func NewContest(s Set, first feature.Settings, second detector.Settings, grid bo
 
 // Kernel returns an entry for each of the detectors on one kernel.
 func (c *Contest) Kernel(ctx context.Context, kernel string, detectors []string) ([]Entry, error) {
-	began, level := time.Now(), c.first
+	began, level := cpuTime(), c.first
 	level.Kernel = kernel
 	table, flags, err := c.kernelTable(ctx, level)
 	if err != nil {
 		return nil, err
 	}
-	entries := c.untuned(table, kernel, flags, detectors, time.Since(began))
+	entries := c.untuned(table, kernel, flags, detectors, cpuTime()-began)
 	if !c.grid {
 		return entries, nil
 	}
@@ -124,7 +124,7 @@ func (c *Contest) Baseline(ctx context.Context, distance baseline.Distance) (Ent
 	if err := c.affordable(); err != nil {
 		return Entry{}, err
 	}
-	began, paths := time.Now(), pathsOf(c.set.Trips)
+	began, paths := cpuTime(), pathsOf(c.set.Trips)
 	table, err := parallel.Map(ctx, parallel.Numbers(len(paths)), func(i int) []float32 {
 		row := make([]float32, c.set.History)
 		for j := 0; j < min(i, len(row)) && ctx.Err() == nil; j++ {
@@ -136,7 +136,7 @@ func (c *Contest) Baseline(ctx context.Context, distance baseline.Distance) (Ent
 		return Entry{}, err
 	}
 	detector.Distances(table).Mirror()
-	entries := c.untuned(table, distance.Name, "", []string{detector.LOF}, time.Since(began))
+	entries := c.untuned(table, distance.Name, "", []string{detector.LOF}, cpuTime()-began)
 	if c.grid {
 		err = c.tune(ctx, entries, table, "")
 	}
@@ -159,11 +159,11 @@ func pathsOf(trips []window.Trip) []baseline.Path {
 
 func (c *Contest) untuned(table detector.Distances, measure, flags string, detectors []string, spent time.Duration) (entries []Entry) {
 	for _, kind := range detectors {
-		began, settings := time.Now(), c.second
+		began, settings := cpuTime(), c.second
 		settings.Kind = kind
 		auc, settings := c.try(table, settings)
-		seconds := (spent + time.Since(began)).Round(time.Millisecond).Seconds()
-		entries = append(entries, Entry{Measure: measure, Detector: kind, AUC: auc, Flags: flags + settings.Flags(), Seconds: seconds})
+		seconds := (spent + cpuTime() - began).Round(time.Millisecond).Seconds()
+		entries = append(entries, Entry{Measure: measure, Detector: kind, AUC: auc, Flags: flags + settings.Flags(), CPUSeconds: seconds})
 	}
 	return entries
 }

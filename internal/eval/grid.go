@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 
 	"offcourse/internal/detector"
 	"offcourse/internal/feature"
@@ -31,8 +30,7 @@ func firstLevelGrid(level feature.Settings, trips []window.Trip) (grid []feature
 	}
 	unit := width(trips)
 	for q := minSigmaPower; q <= maxSigmaPower; q++ {
-		// Three digits make a flag that can be typed, and gives the same result.
-		level.Sigma, _ = strconv.ParseFloat(strconv.FormatFloat(math.Ldexp(unit, q), 'g', 3, 64), 64)
+		level.Sigma = stats.Significant(math.Ldexp(unit, q), 3)
 		grid = append(grid, level)
 	}
 	return grid

@@ -141,13 +141,13 @@ func (r *Report) Entries(entries []Entry) error {
 	if len(entries) == 0 {
 		return nil
 	}
-	p := part{heading: "The paper's methods on finished trips, untuned.", rows: [][]string{{"MEASURE", "DETECTOR", "AUC", "SECONDS"}}}
+	p := part{heading: "The paper's methods on finished trips, untuned.", rows: [][]string{{"MEASURE", "DETECTOR", "AUC", "CPU SECONDS"}}}
 	if entries[0].Tuned != nil {
 		p.heading += "\nTuned is the best of a grid, chosen by looking at the answers: expect less on new trips."
 		p.rows[0] = append(p.rows[0], "TUNED AUC", "TUNED WITH")
 	}
 	for _, e := range entries {
-		cells := []string{e.Measure, e.Detector, decimal(e.AUC), strconv.FormatFloat(e.Seconds, 'f', 2, 64)}
+		cells := []string{e.Measure, e.Detector, decimal(e.AUC), strconv.FormatFloat(e.CPUSeconds, 'f', 2, 64)}
 		if e.Tuned != nil {
 			cells = append(cells, decimal(e.Tuned.AUC), e.Tuned.Flags)
 		}

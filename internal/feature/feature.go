@@ -47,7 +47,7 @@ type Settings struct {
 // Flags spells out the kernel, and the one number that it depends on, as flags.
 func (s Settings) Flags() string {
 	if s.Kernel == Gaussian {
-		return fmt.Sprintf("--kernel gaussian --sigma %.3g", s.Sigma)
+		return fmt.Sprintf("--kernel gaussian --sigma %g", s.Sigma)
 	}
 	return fmt.Sprintf("--psi %d", s.Psi)
 }
@@ -131,7 +131,7 @@ func defaultSigma(sample [][]float32) float64 {
 		}
 		reaches = append(reaches, stats.Quantile(distances, 1.0/defaultPsi))
 	}
-	return typical(reaches)
+	return stats.Significant(typical(reaches), 3)
 }
 
 // Settings returns the map's settings, with the defaults filled in.

@@ -64,9 +64,9 @@ func Catalogue(trips []window.Trip, reach float64) (all []Anomaly) {
 		return nil
 	}
 	if reach == 0 {
-		reach = round(stats.Median(spans) / 20)
+		reach = stats.Significant(stats.Median(spans)/20, 2)
 	}
-	pause := round(stats.Median(durations) / 4)
+	pause := stats.Significant(stats.Median(durations)/4, 2)
 	add := func(kind Kind, sizes ...float64) {
 		for _, size := range sizes {
 			all = append(all, Anomaly{kind, size})
@@ -79,12 +79,6 @@ func Catalogue(trips []window.Trip, reach float64) (all []Anomaly) {
 	add(Speeding, 2, 3, 4)
 	add(CutShort, 0.25, 0.5, 0.75)
 	return all
-}
-
-// round keeps two significant digits.
-func round(v float64) float64 {
-	step := math.Pow(10, math.Floor(math.Log10(v))-1)
-	return math.Round(v/step) * step
 }
 
 // Suits reports whether a trip is long enough to take an anomaly, and moves.

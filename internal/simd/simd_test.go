@@ -174,7 +174,7 @@ func TestShortSlicesPanicBeforeTheAssemblyRuns(t *testing.T) {
 // faster each level is than the plain loop over the definition. The two take
 // turns and the best turn of each counts, so a busy machine hardly matters.
 func BenchmarkMap(b *testing.B) {
-	const sets, batch = 100, 128
+	const sets, batch = 100, 32
 	for _, c := range []struct{ dims, psi int }{{2, 16}, {3, 64}, {6, 8}} {
 		for l := range best + 1 {
 			b.Run(fmt.Sprintf("dims=%d/psi=%d/%v", c.dims, c.psi, l), func(b *testing.B) {

@@ -4,25 +4,34 @@ import "math"
 
 // The conversions to float32 in this file forbid fused multiply-add.
 
-// locateGo packs a distance and its centre's number into one integer, whose
-// minimum takes no branch and prefers the first of equal centres. The bits of
-// squares sort as the squares do, with NaN last.
 func locateGo(cells []int16, rows, x []float32, blocks, groups int) {
 	stride := group * (len(x) + 1)
 	for b := range cells[:blocks] {
 		block := rows[b*groups*stride:][:groups*stride]
-		least := uint64(math.MaxUint64)
-		for g := range groups {
-			sum0, sum1, sum2, sum3 := groupDistances(block[g*stride:], x)
-			first := uint64(g * group)
-			least = min(least, pack(sum0, first), pack(sum1, first+1), pack(sum2, first+2), pack(sum3, first+3))
+		least := nearestGo(block, x)
+		nearest, distance := uint32(least), math.Float32frombits(uint32(least>>32))
+		cell := int16(nearest)
+		if !(distance <= block[int(nearest/group)*stride+group*len(x)+int(nearest%group)]) {
+			cell = -1
 		}
-		nearest, distance := int(uint32(least)), math.Float32frombits(uint32(least>>32))
-		if !(distance <= block[nearest/group*stride+group*len(x)+nearest%group]) {
-			nearest = -1
-		}
-		cells[b] = int16(nearest)
+		cells[b] = cell
 	}
+}
+
+// nearestGo packs a distance and its centre's number into one integer, whose
+// minimum takes no branch and prefers the first of equal centres. The bits of
+// squares sort as the squares do, with NaN last.
+//
+// The compiler would put the branches back if it saw the result used as an index.
+//
+//go:noinline
+func nearestGo(block, x []float32) uint64 {
+	least, stride := uint64(math.MaxUint64), group*(len(x)+1)
+	for first := uint64(0); len(block) >= stride; first, block = first+group, block[stride:] {
+		sum0, sum1, sum2, sum3 := groupDistances(block, x)
+		least = min(least, min(pack(sum0, 0), pack(sum1, 1), pack(sum2, 2), pack(sum3, 3))+first)
+	}
+	return least
 }
 
 func pack(distance float32, number uint64) uint64 {
