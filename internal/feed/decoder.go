@@ -20,6 +20,7 @@ type Decoder struct {
 
 	json, keyJSON flattener
 	shapes        shapeCache
+	stencils      stencils
 	gtfs, nmea    *binding
 	registry      *registry.Registry
 	vehicles      vehicleMemory

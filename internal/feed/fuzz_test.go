@@ -2,6 +2,8 @@ package feed
 
 import (
 	"math"
+	"reflect"
+	"slices"
 	"strconv"
 	"testing"
 )
@@ -39,7 +41,23 @@ func FuzzMessage(f *testing.F) {
 		f.Add([]byte(c.key), []byte(c.value))
 	}
 	d := newDecoder(f, Options{})
-	f.Fuzz(func(t *testing.T, key, value []byte) { checkSound(t, d, decoded(d.Decode(key, value, nil))) })
+	for _, c := range messages { // more stencils than a decoder would keep
+		other := newDecoder(f, Options{})
+		_, _ = other.Decode(nil, []byte(c.value), nil)
+		d.stencils.known = append(d.stencils.known, other.stencils.known...)
+	}
+	own, all := newDecoder(f, Options{}), d.stencils.known
+	f.Fuzz(func(t *testing.T, key, value []byte) {
+		d.stencils = stencils{}
+		parsed := decoded(d.Decode(key, value, nil))
+		checkSound(t, own, parsed)
+		for _, known := range [][]stencil{d.stencils.known, all} {
+			d.stencils = stencils{known: slices.Clone(known)}
+			if matched := decoded(d.Decode(key, value, nil)); !reflect.DeepEqual(matched, parsed) {
+				t.Fatalf("the parser gives %v %s, and a stencil %v %s", parsed.points, parsed.problems(), matched.points, matched.problems())
+			}
+		}
+	})
 }
 
 func FuzzAvro(f *testing.F) {

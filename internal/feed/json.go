@@ -14,13 +14,19 @@ const maxJSONMembers = 400_000
 
 // readJSON returns how many lines of the text lie above a syntax error, if it has one.
 func (d *Decoder) readJSON(text []byte) (soundLines int) {
+	if b, values := d.stencils.match(text); b != nil && d.inherited == nil {
+		d.emit(b, values)
+		return 0
+	}
 	if len(text) > MaxMessageBytes || len(text) > maxJSONMembers && countMembers(text) > maxJSONMembers {
 		d.reject(unusable(TooLarge, "a JSON value may have %d MiB and %d members at most", MaxMessageBytes>>20, maxJSONMembers))
 		return 0
 	}
 	v, err := d.json.parser.ParseBytes(text)
 	if err == nil {
-		d.readValue(v)
+		if b := d.readValue(v); b != nil {
+			d.stencils.learn(text, b)
+		}
 		return 0
 	}
 	if first, _, several := bytes.Cut(trim(text), []byte("\n")); several && isJSONObject(trim(first)) {
@@ -66,25 +72,35 @@ func (d *Decoder) readJSONLines(text []byte) {
 	d.item = 0
 }
 
-func (d *Decoder) readValue(v *fastjson.Value) {
+// readValue returns the binding if v is a record that its shape alone explains.
+func (d *Decoder) readValue(v *fastjson.Value) *binding {
 	switch v.Type() {
 	case fastjson.TypeNull: // a tombstone
 	case fastjson.TypeArray:
 		d.readBatch(v.GetArray())
 	case fastjson.TypeObject:
-		d.json.flatten(v)
-		b := d.bindShape(formatJSON, nil)
-		if b.wrapping != (wrapping{}) && d.unwrap(v, b.wrapping) {
-			return
-		}
-		if d.inherited != nil && (b.problem != nil || b.usesKey) {
-			d.inherit()
-			b = d.bindShape(formatJSON, nil)
-		}
-		d.emit(b, d.json.values)
+		return d.readObject(v)
 	default:
 		d.reject(unusable(Malformed, "expected a JSON object, found %s", quote(v.String())))
 	}
+	return nil
+}
+
+func (d *Decoder) readObject(v *fastjson.Value) *binding {
+	d.json.flatten(v)
+	b := d.bindShape(formatJSON, nil)
+	plain := b.wrapping == wrapping{}
+	if !plain && d.unwrap(v, b.wrapping) {
+		return nil
+	}
+	if d.inherited != nil && (b.problem != nil || b.usesKey) {
+		d.inherit()
+		b, plain = d.bindShape(formatJSON, nil), false
+	}
+	if d.emit(b, d.json.values); !plain {
+		return nil
+	}
+	return b
 }
 
 func (d *Decoder) readBatch(items []*fastjson.Value) {

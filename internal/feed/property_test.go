@@ -38,11 +38,18 @@ func decodePlainly(text []byte) (window.Point, error) {
 }
 
 // A writer spells values in all the ways that JSON allows.
-type writer struct{ *rand.Rand }
+type writer struct {
+	*rand.Rand
+	// steady keeps to few layouts and no escapes, as a real producer does.
+	steady bool
+}
 
 func (w writer) pick(choices ...string) string { return choices[w.IntN(len(choices))] }
 
 func (w writer) name() string {
+	if w.steady {
+		return w.pick("a", "null", "7", "ø", "車,", "{:}", "[ ]") + w.pick("", "x")
+	}
 	name := "<"
 	for range w.IntN(8) {
 		name += w.pick("a", "7", " ", `"`, `\`, "/", ",", "\n", "\t", "\x01", "ø", "車", "🚌", "{", ":")
@@ -51,7 +58,7 @@ func (w writer) name() string {
 }
 
 func (w writer) text(s string) string {
-	if w.IntN(4) > 0 {
+	if w.steady || w.IntN(4) > 0 {
 		quoted, _ := json.Marshal(s)
 		return strings.NewReplacer(`\u003c`, "<", `\u003e`, ">").Replace(string(quoted))
 	}
@@ -77,11 +84,11 @@ func (w writer) message() []byte {
 		{"extra", "[" + w.number(-1e9, 1e9) + "," + w.number(0, 1e-9) + "]"},
 		{"other", w.pick("true", "{}", "[]", `{"id":1,"lat":[2,{"time":3}]}`)},
 	} {
-		if w.IntN(3) == 0 {
+		if w.steady && optional[0] != "other" || w.IntN(3) == 0 {
 			members = append(members, optional)
 		}
 	}
-	if w.IntN(8) == 0 {
+	if !w.steady && w.IntN(8) == 0 {
 		w.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
 	}
 	var parts []string
@@ -93,9 +100,13 @@ func (w writer) message() []byte {
 }
 
 func TestJSONAgreesWithTheStandardLibrary(t *testing.T) {
-	w, d := writer{rand.New(rand.NewPCG(1, 1))}, newDecoder(t, Options{})
-	for range 5000 {
+	w, d, matched := writer{Rand: rand.New(rand.NewPCG(1, 1))}, newDecoder(t, Options{}), 0
+	for i := range 6000 {
+		w.steady = i%2 == 0
 		text := w.message()
+		if b, _ := d.stencils.match(text); b != nil {
+			matched++
+		}
 		want, err := decodePlainly(text)
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)
@@ -112,10 +123,13 @@ func TestJSONAgreesWithTheStandardLibrary(t *testing.T) {
 			}
 		}
 	}
+	if matched < 1000 {
+		t.Errorf("only %d messages took the way of stencils", matched)
+	}
 }
 
 func TestCSVAgreesWithTheStandardLibrary(t *testing.T) {
-	w := writer{rand.New(rand.NewPCG(2, 2))}
+	w := writer{Rand: rand.New(rand.NewPCG(2, 2))}
 	for _, delimiter := range ",;\t" {
 		var text strings.Builder
 		var want []string
