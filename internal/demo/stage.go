@@ -14,6 +14,7 @@ import (
 	"offcourse/internal/kafka"
 	"offcourse/internal/model"
 	"offcourse/internal/modelstore"
+	"offcourse/internal/pause"
 	"offcourse/internal/produce"
 	"offcourse/internal/topic"
 	"offcourse/sink"
@@ -55,7 +56,7 @@ func (s *Stage) Feed(ctx context.Context, done chan<- struct{}) error {
 // tidy keeps a demo that is left running from filling the memory.
 func (s *Stage) tidy(ctx context.Context) {
 	topics, ends := s.Cluster.Topics, map[string][]int64{}
-	for produce.Sleep(ctx, tidyInterval) == nil {
+	for pause.For(ctx, tidyInterval) {
 		s.Broker.Compact()
 		for _, name := range []string{topics.Points, topics.Status} {
 			ends[name] = s.Broker.Trim(name, ends[name])

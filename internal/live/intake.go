@@ -14,6 +14,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"offcourse/internal/feed"
+	"offcourse/internal/pause"
 	"offcourse/internal/produce"
 	"offcourse/internal/text"
 	"offcourse/window"
@@ -113,7 +114,7 @@ func (in *Intake) LastFix() int64 { return in.lastFix.Load() }
 // they come again. It returns when ctx ends.
 func (in *Intake) WatchSilence(ctx context.Context, limit time.Duration) {
 	start, silent := time.Now().UnixNano(), false
-	for produce.Sleep(ctx, limit/10) == nil {
+	for pause.For(ctx, limit/10) {
 		quiet := time.Since(time.Unix(0, max(start, in.LastFix())))
 		if quiet >= limit && !silent {
 			in.Log.Warn().Msg("the feed is silent: no new fix for " + text.Duration(quiet))
@@ -139,5 +140,6 @@ func (b *backoff) wait(ctx context.Context, log zerolog.Logger, cause error) err
 	}
 	b.pause = min(max(2*b.pause, firstPause), longestPause)
 	log.Warn().Msgf("%v; trying again in %s", cause, b.pause)
-	return produce.Sleep(ctx, b.pause)
+	pause.For(ctx, b.pause)
+	return ctx.Err()
 }

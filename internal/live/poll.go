@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"offcourse/internal/feed"
-	"offcourse/internal/produce"
+	"offcourse/internal/pause"
 	"offcourse/window"
 )
 
@@ -59,8 +59,8 @@ func (p *Poller) Run(ctx context.Context, intake *Intake) error {
 		if err := intake.storePatiently(ctx, points); err != nil {
 			return err
 		}
-		if err := produce.Sleep(ctx, max(time.Until(next), time.Until(p.notBefore))); err != nil {
-			return err
+		if !pause.For(ctx, max(time.Until(next), time.Until(p.notBefore))) {
+			return ctx.Err()
 		}
 	}
 }

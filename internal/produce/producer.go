@@ -19,6 +19,7 @@ import (
 
 	"offcourse/internal/feed"
 	"offcourse/internal/kafka"
+	"offcourse/internal/pause"
 	"offcourse/window"
 )
 
@@ -114,7 +115,7 @@ func (p *Producer) write(ctx context.Context, messages []kafkago.Message) error 
 	patient, cancel := context.WithTimeout(ctx, p.Patience)
 	defer cancel()
 	cause := errors.New("no answer in time")
-	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
+	for wait := 50 * time.Millisecond; ; wait = min(2*wait, time.Second) {
 		failed, err := p.try(patient, messages)
 		if ctx.Err() != nil && err != nil {
 			return ctx.Err()
@@ -127,7 +128,7 @@ func (p *Producer) write(ctx context.Context, messages []kafkago.Message) error 
 		if messages = failed; patient.Err() == nil {
 			cause = err
 		}
-		if Refused(err) || Sleep(patient, pause) != nil {
+		if Refused(err) || !pause.For(patient, wait) {
 			if ctx.Err() != nil {
 				return ctx.Err()
 			}
@@ -166,16 +167,4 @@ func Refused(err error) bool {
 		return !answer.Retriable && answer.Code != kerr.UnknownServerError.Code
 	}
 	return errors.As(err, new(*kadm.AuthError))
-}
-
-// Sleep waits for d, or returns the context's error.
-func Sleep(ctx context.Context, d time.Duration) error {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-timer.C:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }

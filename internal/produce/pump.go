@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"offcourse/internal/feed"
+	"offcourse/internal/pause"
 	"offcourse/window"
 )
 
@@ -70,7 +71,7 @@ func readAhead(ctx context.Context, source Source, pace pacer, results chan<- re
 	var r result
 	for ctx.Err() == nil {
 		r.point = window.Point{}
-		if r.err = source.Next(&r.point); r.err == nil && pace.wait(ctx, r.point.UnixNano) != nil {
+		if r.err = source.Next(&r.point); r.err == nil && !pace.wait(ctx, r.point.UnixNano) {
 			return
 		}
 		select {
@@ -93,16 +94,15 @@ type pacer struct {
 // maxPacedGap keeps one wrong date from stalling a replay for years.
 const maxPacedGap = 24 * time.Hour
 
-func (p *pacer) wait(ctx context.Context, fixAt int64) error {
+// wait reports false if ctx ended first.
+func (p *pacer) wait(ctx context.Context, fixAt int64) bool {
 	if p.speed <= 0 {
-		return nil
+		return true
 	}
 	if p.start.IsZero() || time.Duration(fixAt-p.fixAt).Abs() > maxPacedGap {
 		p.start, p.origin = time.Now(), fixAt
 	}
 	p.fixAt = fixAt
-	if early := time.Duration(float64(fixAt-p.origin)/p.speed) - time.Since(p.start); early > time.Millisecond {
-		return Sleep(ctx, early)
-	}
-	return nil
+	early := time.Duration(float64(fixAt-p.origin)/p.speed) - time.Since(p.start)
+	return early <= time.Millisecond || pause.For(ctx, early)
 }
