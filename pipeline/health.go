@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"offcourse/internal/pause"
 	"offcourse/internal/status"
 )
 
@@ -68,7 +69,7 @@ func (s *Service) health() health {
 func (s *session) report(ctx context.Context) error {
 	before, then := s.health(), time.Now()
 	for wait := markInterval; ; wait = min(2*wait, status.Interval) {
-		if pause(ctx, wait); ctx.Err() != nil {
+		if !pause.For(ctx, wait) {
 			return nil
 		}
 		h, now := s.health(), time.Now()

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"offcourse/internal/engine"
+	"offcourse/internal/pause"
 	"offcourse/internal/txn"
 	"offcourse/window"
 )
@@ -80,7 +81,7 @@ func (w *worker) run(ctx context.Context) (err error) {
 		case err != nil && !errors.Is(err, txn.ErrAborted):
 			return err
 		case err != nil || b.stalled:
-			pause(ctx, retry)
+			pause.For(ctx, retry)
 			retry = min(2*retry, longestRetry)
 			continue
 		}

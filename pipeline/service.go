@@ -16,6 +16,7 @@ import (
 
 	"offcourse/internal/engine"
 	"offcourse/internal/model"
+	"offcourse/internal/pause"
 	"offcourse/internal/topic"
 	"offcourse/window"
 )
@@ -153,7 +154,7 @@ func (s *Service) Run(ctx context.Context) error {
 		}
 		s.metrics.reconnects.Inc()
 		s.log.Warn().Err(err).Msg("starting afresh from what Kafka has committed")
-		pause(ctx, wait)
+		pause.For(ctx, wait)
 	}
 }
 

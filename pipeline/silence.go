@@ -1,12 +1,9 @@
 package pipeline
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"fmt"
 	"time"
 
-	"offcourse/internal/text"
+	"offcourse/internal/engine"
 	"offcourse/sink"
 )
 
@@ -19,29 +16,13 @@ type feedSilence struct {
 
 // update opens or closes the notice as of a mark, and appends the event that says so.
 func (f *feedSilence) update(m *mark, patience time.Duration, events []sink.Event) []sink.Event {
-	quiet := m.at.Sub(m.quietSince)
-	switch {
-	case f.since != 0 && (m.total != f.total || m.last):
-		event := f.event(m.at)
-		event.Final, event.Anomalous = true, m.total == f.total // a feed that is back is an all-clear
-		event.Reason = "no fix arrived from any object for " + text.Duration(event.End.Sub(event.Start))
+	switch open := f.since != 0; {
+	case open && (m.total != f.total || m.last):
+		events = append(events, engine.FeedSilence(time.Unix(0, f.since), m.at, true))
 		*f = feedSilence{}
-		return append(events, event)
-	case f.since == 0 && patience > 0 && quiet >= patience && m.total > 0 && !m.last:
+	case !open && patience > 0 && m.at.Sub(m.quietSince) >= patience && m.total > 0 && !m.last:
+		events = append(events, engine.FeedSilence(m.quietSince, m.at, false))
 		*f = feedSilence{since: m.quietSince.UnixNano(), total: m.total}
-		event := f.event(m.at)
-		event.Reason = "no fix has arrived from any object for " + text.Duration(quiet) + "; the feed may be down"
-		return append(events, event)
-	default:
-		return events
 	}
-}
-
-func (f *feedSilence) event(now time.Time) sink.Event {
-	id := sha256.Sum256(fmt.Append(nil, sink.FeedSilence, f.since, f.total))
-	return sink.Event{
-		Schema: sink.Schema, ID: hex.EncodeToString(id[:8]), Type: sink.FeedSilence, Anomalous: true,
-		Start: time.Unix(0, f.since).UTC(), End: now.UTC(),
-		Geometry: sink.Line{Type: "LineString", Coordinates: make([][2]float64, 2)},
-	}
+	return events
 }

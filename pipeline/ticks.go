@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"offcourse/internal/pause"
 	"offcourse/internal/topic"
 )
 
@@ -55,7 +56,7 @@ func (m *mark) next(now time.Time, ends []int64) *mark {
 
 // keepTime sets a new mark several times a second. It writes nothing: the points topic may not be ours.
 func (s *session) keepTime(ctx context.Context) error {
-	for ; ctx.Err() == nil; pause(ctx, markInterval) {
+	for ; ctx.Err() == nil; pause.For(ctx, markInterval) {
 		// Both are taken before the request, so that the ends are no older.
 		now, draining := time.Now(), closed(s.config.Drain)
 		ends, err := topic.Ends(ctx, s.client, s.topics.Points)
@@ -94,12 +95,5 @@ func closed(c <-chan struct{}) bool {
 		return true
 	default:
 		return false
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
 	}
 }

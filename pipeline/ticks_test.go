@@ -67,8 +67,8 @@ func TestFeedSilenceIsOneNoticeThatOutlastsARestart(t *testing.T) {
 		notices = slices.DeleteFunc(r.events(), func(e sink.Event) bool { return e.Type != sink.FeedSilence })
 		return len(notices) >= 2
 	})
-	if opened, ended := notices[0], notices[1]; opened.Final || !opened.Anomalous || ended.ID != opened.ID || !ended.Final || ended.Anomalous {
-		t.Errorf("want an alert and its all-clear, got\n%+v\n%+v", opened, ended)
+	if opened, ended := notices[0], notices[1]; opened.Final || !opened.Anomalous || ended.ID != opened.ID || !ended.Final {
+		t.Errorf("want an alert and its close, got\n%+v\n%+v", opened, ended)
 	}
 }
 

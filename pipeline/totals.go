@@ -73,7 +73,7 @@ func (t *totals) log(log zerolog.Logger) {
 		log.Warn().Msgf("%s rejected as %s: see the rejects topic", text.Count(t.rejects[reason], "record"), reason)
 	}
 	anomalous, normal, unjudged := t.verdicts[model.Anomalous], t.verdicts[model.Normal], t.verdicts[model.Unjudged]
-	log.Info().Msgf("%d fixes, %s: %d anomalous, %d normal, %d not judged",
+	log.Info().Msgf("fixes read: %d; %s: %d anomalous, %d normal, %d not judged",
 		t.fixes, text.Count(anomalous+normal+unjudged, "finished trip"), anomalous, normal, unjudged)
 	if t.open > 0 {
 		log.Info().Msgf("%s still under way, and kept in Kafka", text.Count(t.open, "trip"))

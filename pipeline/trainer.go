@@ -13,6 +13,7 @@ import (
 
 	"offcourse/internal/model"
 	"offcourse/internal/modelstore"
+	"offcourse/internal/pause"
 	"offcourse/internal/sample"
 	"offcourse/internal/topic"
 	"offcourse/internal/txn"
@@ -52,7 +53,7 @@ func (s *session) train(ctx context.Context) error {
 			return err
 		}
 		s.log.Warn().Err(err).Msg("training starts afresh from the stored samples")
-		pause(ctx, time.Second)
+		pause.For(ctx, time.Second)
 	}
 }
 
@@ -235,7 +236,7 @@ func (t *trainer) commit(ctx context.Context, records func() []*kgo.Record) erro
 		if !errors.Is(err, txn.ErrAborted) {
 			return err
 		}
-		pause(ctx, wait)
+		pause.For(ctx, wait)
 	}
 	return ctx.Err()
 }

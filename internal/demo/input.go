@@ -101,7 +101,7 @@ func Files(paths []string, stdin io.Reader, options feed.Options, speed float64)
 		if tally.Total() > 0 {
 			options.Log.Warn().Msg(tally.Summary())
 		}
-		options.Log.Info().Msgf("all %d fixes are in the points topic", to.Sent())
+		options.Log.Info().Int64("fixes", to.Sent()).Msg("all input is in the points topic")
 		return nil
 	}}, nil
 }

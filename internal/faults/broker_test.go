@@ -43,7 +43,8 @@ func startBroker(t testing.TB, settings ...string) *ownBroker {
 	b.behind = broker.Addr().String()
 	settings = append(settings, fmt.Sprintf("advertised.listeners=PLAINTEXT://%s,CONTROLLER://%s", b.wire.Addr(), controller.Addr()))
 	b.env = append(os.Environ(), "BROKER_DIR="+t.TempDir(), "BROKER_SETTINGS="+strings.Join(settings, "\n"),
-		"BROKER_PORT="+release(broker), "BROKER_CONTROLLER_PORT="+release(controller))
+		"BROKER_PORT="+release(broker), "BROKER_CONTROLLER_PORT="+release(controller),
+		"JAVA_TOOL_OPTIONS=-XX:TieredStopAtLevel=1") // starts sooner
 	var relays sync.WaitGroup
 	relays.Go(func() {
 		for client, err := b.wire.Accept(); err == nil; client, err = b.wire.Accept() {

@@ -12,6 +12,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"offcourse/internal/pause"
 )
 
 const (
@@ -93,10 +95,8 @@ func ensure(ctx context.Context, client *kgo.Client, name string, want spec) (De
 		if !kerr.IsRetriable(err) {
 			return found, err
 		}
-		select {
-		case <-ctx.Done():
+		if !pause.For(ctx, 50*time.Millisecond) {
 			return found, errors.Join(err, ctx.Err())
-		case <-time.After(50 * time.Millisecond):
 		}
 	}
 }

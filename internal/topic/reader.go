@@ -11,6 +11,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"offcourse/internal/pause"
 )
 
 // stallTimeout is far longer than any transaction of ours can hold a reader up.
@@ -129,10 +131,8 @@ func (r *Reader) listOffset(ctx context.Context, partition int32, which int64) (
 		if !kerr.IsRetriable(err) || attempt == 50 {
 			return 0, fmt.Errorf("finding the ends of %s partition %d: %w", r.topic, partition, err)
 		}
-		select {
-		case <-ctx.Done():
+		if !pause.For(ctx, 100*time.Millisecond) {
 			return 0, ctx.Err()
-		case <-time.After(100 * time.Millisecond):
 		}
 	}
 }
