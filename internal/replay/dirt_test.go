@@ -22,7 +22,10 @@ import (
 	"offcourse/window"
 )
 
-var refits = flag.Duration("refit-every", 0, "refit in TestDirtChangesFewAlerts, which then takes minutes")
+var (
+	refits       = flag.Duration("refit-every", 0, "refit in TestDirtChangesFewAlerts, which then takes minutes")
+	parkedInTrip = flag.Bool("parked-in-trip", false, "have parked vehicles keep their trip value in TestDirtChangesFewAlerts")
+)
 
 func readShared(t *testing.T, name string) (points []window.Point) {
 	t.Helper()
@@ -59,7 +62,9 @@ type delivery struct {
 // A fault spoils one trip's deliveries at or after number i, which has 15 more behind it.
 type fault func(trip []delivery, i int) []delivery
 
-// delivered gives half the trips the fault, once in every 60 fixes.
+const faultEvery = 60 // fixes
+
+// delivered gives half the trips the fault.
 func delivered(trips []window.Trip, spoil fault) []window.Point {
 	var all []delivery
 	random := rand.New(rand.NewPCG(2, 0))
@@ -69,7 +74,7 @@ func delivered(trips []window.Trip, spoil fault) []window.Point {
 			own = append(own, delivery{window.Point{Fix: fix, Object: trip.Object, Trip: trip.ID}, fix.UnixNano})
 		}
 		if spoil != nil && random.IntN(2) == 0 {
-			for i := 1 + random.IntN(60); i+15 < len(trip.Fixes); i += 60 {
+			for i := 1 + random.IntN(faultEvery); i+15 < len(trip.Fixes); i += faultEvery {
 				own = spoil(own, i)
 			}
 		}
@@ -102,6 +107,41 @@ func misdated(by time.Duration) func(*delivery) { return func(d *delivery) { d.U
 
 func delayed(by time.Duration) func(*delivery) { return func(d *delivery) { d.at += int64(by) } }
 
+// once spoils the part of a trip that pick returns, however often it is called.
+func once(pick func(trip []delivery) []delivery, change func(*delivery)) fault {
+	return func(trip []delivery, i int) []delivery {
+		if part := pick(trip); i <= faultEvery {
+			replaced(len(part), change)(part, 0)
+		}
+		return trip
+	}
+}
+
+func firstFix(trip []delivery) []delivery   { return trip[:1] }
+func lastFix(trip []delivery) []delivery    { return trip[len(trip)-1:] }
+func secondHalf(trip []delivery) []delivery { return trip[len(trip)/2:] }
+func wholeTrip(trip []delivery) []delivery  { return trip }
+
+// parked adds a quarter of an hour of jitter, going by steps from the fix that pick returns.
+func parked(pick func([]delivery) []delivery, step time.Duration, suffix string) fault {
+	return func(trip []delivery, i int) []delivery {
+		if i > faultEvery {
+			return trip
+		}
+		spot, random := pick(trip)[0], rand.New(rand.NewPCG(uint64(i), 0))
+		for n := range 90 {
+			d := spot
+			d.X, d.Y, d.Object = d.X+1e-4*random.NormFloat64(), d.Y+1e-4*random.NormFloat64(), d.Object+suffix
+			d.UnixNano += int64(n+1) * int64(step)
+			if d.at = d.UnixNano; !*parkedInTrip {
+				d.Trip = ""
+			}
+			trip = append(trip, d)
+		}
+		return trip
+	}
+}
+
 const day = 24 * time.Hour
 
 var faults = map[string]fault{
@@ -121,7 +161,15 @@ var faults = map[string]fault{
 	"overtaken":            replaced(1, delayed(8*time.Second)),
 	"backlog, hours late":  added(15, delayed(3*time.Hour)),
 	"shared id":            added(15, func(d *delivery) { d.Y, d.UnixNano, d.at = d.Y+0.2, d.UnixNano+5e8, d.at+5e8 }),
-	"two on one trip":      added(15, func(d *delivery) { d.Object += " too" }),
+	"first fix a spike":    once(firstFix, func(d *delivery) { d.Y += 0.5 }),
+	"last fix a spike":     once(lastFix, func(d *delivery) { d.Y += 0.004 }),
+	"first fix ahead":      once(firstFix, misdated(400*day)),
+	"clock years behind":   once(wholeTrip, misdated(-7168*day)),
+	"clock hours ahead":    once(wholeTrip, misdated(5*time.Hour)),
+	"long gap":             once(secondHalf, func(d *delivery) { misdated(2 * day)(d); delayed(2 * day)(d) }),
+	"parked before":        parked(firstFix, -10*time.Second, ""),
+	"parked after":         parked(lastFix, 10*time.Second, ""),
+	"parked twin":          parked(firstFix, 10*time.Second, " too"),
 	"last fix repeated": func(trip []delivery, i int) []delivery {
 		return replaced(6, func(d *delivery) { d.X, d.Y = trip[i-1].X, trip[i-1].Y })(trip, i)
 	},
@@ -148,13 +196,7 @@ func TestDirtChangesFewAlerts(t *testing.T) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(faults)) {
 		t.Run(name, func(t *testing.T) {
-			points := delivered(live, faults[name])
-			dirty := replay(t, points, config)
-			// The fragments that a second vehicle drives are no trips of the clean feed.
-			maps.DeleteFunc(dirty.alerted, func(name tripName, _ bool) bool {
-				return !slices.ContainsFunc(live, func(trip window.Trip) bool { return trip.Object == name.object })
-			})
-			compare(t, dirty.alerted)
+			compare(t, replay(t, delivered(live, faults[name]), config).alerted)
 		})
 	}
 	t.Run("on the antimeridian", func(t *testing.T) {
