@@ -99,6 +99,14 @@ func TestPageInABrowser(t *testing.T) {
 		t.Error("the town's tiles were not asked for")
 	}
 
+	t.Log("a feed that has stopped is not passed off as calm")
+	stopped := opening(sink.FeedSilence, "", "")
+	s.produce(s.record(stopped))
+	browser.See("#state", "No feed")
+	stopped.Final = true
+	s.produce(s.record(stopped))
+	browser.See("#state", "Learning")
+
 	t.Log("it outlasts a restart and an upgrade, and says when Kafka has gone")
 	s.stop()
 	browser.See("#state", "Disconnected")
@@ -106,7 +114,7 @@ func TestPageInABrowser(t *testing.T) {
 	s.produce(s.record(markup))
 	s.start(flags)
 	browser.See("#detail .status", "All clear")
-	browser.Lists(pagetest.Formula, pagetest.Markup)
+	browser.Lists("The whole feed", pagetest.Formula, pagetest.Markup)
 	s.stop()
 	flags.TilesAttribution = "another edition"
 	s.start(flags)
@@ -150,7 +158,7 @@ func BenchmarkFrame(b *testing.B) {
 			}
 			browser.Do(chromedp.Navigate("http://" + s.address))
 			browser.See("#figures", strconv.Itoa(vehicles/1000)+",000")
-			const frames = 200
+			const frames = 100
 			busy := browser.Busy(`(async () => {
 				const map = document.querySelector("#map");
 				for (let i = 0; i < ` + strconv.Itoa(frames) + `; i++) {

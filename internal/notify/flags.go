@@ -22,7 +22,7 @@ type Flags struct {
 	Alertmanager string `placeholder:"URL" help:"Fire and resolve alerts in this Alertmanager."`
 	DashboardURL string `placeholder:"URL" help:"Where people reach the dashboard, so that each notice links to its alert."`
 
-	Types       []string `default:"trajectory,silence,feed_silence" enum:"trajectory,segment,silence,feed_silence" group:"Filters" help:"The types of event to send; segment adds each stretch."`
+	Types       []string `default:"trajectory,silence,feed_silence" enum:"trajectory,segment,silence,feed_silence" placeholder:"TYPE" group:"Filters" help:"The types of event to send: ${enum}. Default: all but segment."`
 	Groups      []string `placeholder:"GROUP" group:"Filters" help:"Send only the alerts of these groups."`
 	Limit       Limit    `placeholder:"N/D" group:"Filters" help:"Send at most so many alerts in each period, such as 20/10m."`
 	GroupLimit  Limit    `placeholder:"N/D" group:"Filters" help:"The same, for each group."`
@@ -30,7 +30,7 @@ type Flags struct {
 
 	WebhookSecretFile string        `placeholder:"FILE" group:"Delivery" help:"Holds the whsec_ secret that signs webhooks. Or set OFFCOURSE_WEBHOOK_SECRET."`
 	Since             time.Duration `placeholder:"D" group:"Delivery" help:"Start a new receiver with the events of this long ago. Default: only new ones."`
-	Name              string        `group:"Delivery" help:"Names the place kept in the topic, so that it outlasts a change of URL or filters."`
+	Name              string        `placeholder:"NAME" group:"Delivery" help:"Names the place kept in the topic, so that it outlasts a change of URL or filters."`
 }
 
 // A Limit is a number of alerts in a period. The zero value is no limit.

@@ -24,6 +24,10 @@ export class Camera {
     return { x: (pixel.x - this.width / 2) / this.scale + this.centre.x, y: (pixel.y - this.height / 2) / this.scale + this.centre.y };
   }
 
+  corners() {
+    return { topLeft: this.toMap({ x: 0, y: 0 }), bottomRight: this.toMap({ x: this.width, y: this.height }) };
+  }
+
   /** @type {(pixel: Spot, margin?: number) => boolean} */
   sees(pixel, margin = 0) {
     return pixel.x >= margin && pixel.y >= margin && pixel.x <= this.width - margin && pixel.y <= this.height - margin;

@@ -1,7 +1,7 @@
 import { svg } from "./dom.js";
 import { clock, dayAndClock } from "./words.js";
 
-const plot = { left: 26, right: 352, top: 16, bottom: 96 };
+const plot = { left: 26, right: 352, top: 17, bottom: 96 };
 
 /**
  * How a trip's score rose, over bands that mark its flagged stretches.

@@ -1,26 +1,18 @@
 import { spotsOf, world } from "./geometry.js";
-import { Pen } from "./pen.js";
+import { Picture } from "./picture.js";
 import { palette } from "./theme.js";
 
 /** @import { Camera } from "./camera.js" */
 
-const settleMillis = 140;
 const maxTiles = 400;
 const maxTileZoom = 19;
 
-/**
- * The base map and the usual routes. They are slow to draw, so they are kept as
- * a picture, which is moved with the camera and drawn afresh once that rests.
- */
-export class Ground {
+/** The base map and the usual routes. */
+export class Ground extends Picture {
   /** @type {Line[]} */
   routes = [];
   /** @type {Map<string, HTMLImageElement>} */
   tiles = new Map();
-  /** @type {{topLeft: Spot, bottomRight: Spot} | undefined} */
-  drawn;
-  view = "";
-  timer = 0;
 
   /**
    * @param {Camera} camera
@@ -28,40 +20,10 @@ export class Ground {
    * @param {() => void} changed
    */
   constructor(camera, tileURL, changed) {
-    this.camera = camera;
-    this.pen = new Pen(document.createElement("canvas"), camera);
-    this.tileURL = tileURL;
-    this.changed = changed;
-  }
-
-  /** Draws the picture again soon. */
-  spoil() {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => {
-      this.drawn = undefined;
-      this.changed();
-    }, settleMillis);
-  }
-
-  /** @param {CanvasRenderingContext2D} context */
-  copyTo(context) {
-    const { camera } = this;
-    const view = [camera.centre.x, camera.centre.y, camera.scale, camera.width, camera.height].join();
-    if (this.drawn && view !== this.view) this.spoil();
-    this.view = view;
-    this.drawn ??= this.draw();
-    const [from, to] = [camera.toScreen(this.drawn.topLeft), camera.toScreen(this.drawn.bottomRight)];
-    context.drawImage(this.pen.canvas, from.x, from.y, to.x - from.x, to.y - from.y);
-  }
-
-  draw() {
-    const { camera, pen } = this;
-    const corners = { topLeft: camera.toMap({ x: 0, y: 0 }), bottomRight: camera.toMap({ x: camera.width, y: camera.height }) };
-    pen.clear();
-    this.drawRoutes();
-    if (this.tileURL && !world.planar) this.drawTiles(this.tileURL, corners.topLeft, corners.bottomRight);
-    pen.context.globalCompositeOperation = "source-over";
-    return corners;
+    super(camera, () => {
+      this.drawRoutes();
+      if (tileURL && !world.planar) this.drawTiles(tileURL);
+    }, changed);
   }
 
   /** Wherever any trip has been gets a faint line, and the more trips the stronger. */
@@ -81,9 +43,10 @@ export class Ground {
     tint(0.8); // also undoes the rounding that shifts the hue of faint lines
   }
 
-  /** @type {(template: string, topLeft: Spot, bottomRight: Spot) => void} */
-  drawTiles(template, topLeft, bottomRight) {
+  /** @param {string} template */
+  drawTiles(template) {
     const { context } = this.pen;
+    const { topLeft, bottomRight } = this.camera.corners();
     const z = Math.max(0, Math.min(maxTileZoom, Math.round(Math.log2(this.camera.scale / 256))));
     const across = 2 ** z;
     context.globalCompositeOperation = "destination-over";

@@ -35,12 +35,12 @@ function rejectsOf(health) {
 
 /**
  * @param {Health | undefined} health
- * @param {{open: number, objects: number, more: boolean, lostAt: number | undefined, now: number}} page
+ * @param {{open: Alert[], objects: number, more: boolean, lostAt: number | undefined, now: number}} page
  */
 export function showHealth(health, { open, objects, more, lostAt, now }) {
   const known = health?.state === "learning" || health?.state === "scoring";
   const readings = [
-    { name: "Open alerts", value: count(open), urgent: open > 0 },
+    { name: "Open alerts", value: count(open.length), urgent: open.length > 0 },
     { name: "Objects", value: count(objects) + (more ? "+" : "") },
     { name: "Fixes a second", value: known ? count(health.fixes_per_second) : "–" },
     known ? lagOf(health) : { name: "Lag", value: "–" },
@@ -54,6 +54,8 @@ export function showHealth(health, { open, objects, more, lostAt, now }) {
     showStrip("No Kafka", "bad", "The dashboard cannot reach Kafka, so this view is out of date. Trying again.", readings);
   } else if (health?.state === "offline") {
     showStrip("No scorer", "bad", "No scorer is reporting, so no new alerts will come. Check that “scorer run” is running with the same brokers and prefix.", readings);
+  } else if (open.some((alert) => alert.type === "feed_silence")) {
+    showStrip("No feed", "bad", "No object is reporting, so nothing is being watched. Check ingest and its source.", readings);
   } else if (health?.state === "scoring") {
     showStrip("Scoring", "good", "", readings);
   } else {

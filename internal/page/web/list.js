@@ -52,11 +52,13 @@ export function showFilters(choice, groups) {
 export const titleOf = (alert) => [html("bdi", {}, nameOf(alert)), html("bdi", { class: "group" }, alert.group)];
 
 /**
- * The status in a word; but in a report every trip has ended, which is no news.
+ * The status in a word, unless that is no news: in a report, every trip has ended.
  * @param {Alert} alert
  */
-export const badgeOf = (alert) =>
-  alert.raised_at || alert.status !== "ended" || isSilence(alert) ? [html("span", { class: "status" }, statusOf(alert))] : [];
+export function badgeOf(alert) {
+  const news = alert.raised_at || alert.status === "cleared" || isSilence(alert);
+  return news ? [html("span", { class: "status" }, statusOf(alert))] : [];
+}
 
 /** @param {Alert} alert */
 function rowContent(alert) {

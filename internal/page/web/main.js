@@ -42,7 +42,7 @@ function updateLiveParts() {
   const open = store.alerts.filter((alert) => alert.status === "open");
   const { positions, lostAt } = store;
   const now = Date.now() + store.skew;
-  showHealth(store.health, { open: open.length, objects: positions?.ids.length ?? 0, more: positions?.more ?? false, lostAt, now });
+  showHealth(store.health, { open, objects: positions?.ids.length ?? 0, more: positions?.more ?? false, lostAt, now });
   document.title = open.length > 0 ? `(${open.length}) offcourse` : "offcourse";
   if (open[0]?.raised_at && Date.parse(open[0].raised_at) > (Date.parse(told.newest) || 0)) {
     told.newest = open[0].raised_at;
@@ -69,7 +69,7 @@ function update() {
   fleetMap.show({ alerts: drawnOf(listed), chosen, similar: evidence?.similar ?? [], live: !setup.report });
 }
 
-startTheme(() => fleetMap.ground.spoil());
+startTheme(() => fleetMap.recolour());
 startList();
 addEventListener("hashchange", () => {
   const before = fleetMap.scene.chosen;

@@ -4,8 +4,9 @@ import { byId, setText } from "./dom.js";
 import { apart, between, boundsOf, project, sizeOf, spotsOf } from "./geometry.js";
 import { steer } from "./gestures.js";
 import { Ground } from "./ground.js";
-import { crowd, drawFigure, drawLabel, drawMarker, drawObjects, drawSimilar, figureOf } from "./overlay.js";
+import { drawFigure, drawLabel, drawMarker, drawObjects, drawSimilar, figureOf } from "./overlay.js";
 import { Pen } from "./pen.js";
+import { Picture } from "./picture.js";
 import { palette, readPalette } from "./theme.js";
 import { nameOf } from "./words.js";
 
@@ -13,6 +14,8 @@ import { nameOf } from "./words.js";
 
 const glideMillis = 1000;
 const glideFrameMillis = 40;
+/** With more than these, the fleet is too slow to draw for each frame. It is kept as a picture, and jumps instead of gliding. */
+const mostAnimated = { objects: 200, alerts: 25 };
 
 /**
  * What the map shows besides routes and objects.
@@ -27,6 +30,7 @@ export class FleetMap {
   camera = new Camera();
   canvas = /** @type {HTMLCanvasElement} */ (byId("map"));
   pen = new Pen(this.canvas, this.camera);
+  fleet = new Picture(this.camera, (pen) => this.drawFleet(pen), () => this.redraw());
   /** @type {Scene} */
   scene = { alerts: [], chosen: undefined, similar: [], live: false };
   /** @type {Map<string, Mover>} */
@@ -96,10 +100,18 @@ export class FleetMap {
   show(scene) {
     const before = this.scene;
     this.scene = scene;
-    if (scene.chosen?.id !== before.chosen?.id) this.follow(scene.chosen?.line.length ? "chosen" : "all");
+    const newChoice = scene.chosen?.id !== before.chosen?.id;
+    if (newChoice) this.follow(scene.chosen?.line.length ? "chosen" : "all");
     else if (scene.similar.length !== before.similar.length) this.follow(this.following);
     else this.keepInView();
+    if (newChoice) this.fleet.discard();
+    else this.fleet.spoil();
     this.redraw();
+  }
+
+  recolour() {
+    this.ground.discard();
+    this.fleet.discard();
   }
 
   /** @param {FleetMap["following"]} what */
@@ -143,9 +155,13 @@ export class FleetMap {
     return figureOf(alert, this.trails.get(alert.object));
   }
 
+  crowded() {
+    return this.movers.size > mostAnimated.objects || this.scene.alerts.length > mostAnimated.alerts;
+  }
+
   /** How far objects are on their way to their latest places, from 0 to 1. */
   glided() {
-    return this.movers.size > crowd || prefersStillness.matches ? 1 : Math.min(1, (performance.now() - this.movedAt) / glideMillis);
+    return this.crowded() || prefersStillness.matches ? 1 : Math.min(1, (performance.now() - this.movedAt) / glideMillis);
   }
 
   redraw() {
@@ -161,14 +177,13 @@ export class FleetMap {
     const { camera, pen, scene } = this;
     camera.advance(performance.now());
     pen.clear();
-    this.targets = [];
     byId("map-empty").hidden = this.framed;
     if (!this.framed) return;
     pen.context.globalAlpha = scene.chosen ? 0.65 : 1;
     this.ground.copyTo(pen.context);
-    pen.context.globalAlpha = scene.chosen ? 0.4 : 1;
-    this.drawMovers();
-    this.drawAlerts();
+    pen.context.globalAlpha = 1;
+    if (this.crowded()) this.fleet.copyTo(pen.context);
+    else this.drawFleet(pen);
     const bar = camera.scaleBar();
     byId("scale").style.width = `${bar.pixels}px`;
     setText(byId("scale"), bar.text);
@@ -177,7 +192,15 @@ export class FleetMap {
     else if (this.movers.size > 0 && this.glided() < 1) this.glideTimer = setTimeout(() => this.redraw(), glideFrameMillis);
   }
 
-  drawMovers() {
+  /** @param {Pen} pen */
+  drawFleet(pen) {
+    pen.context.globalAlpha = this.scene.chosen ? 0.4 : 1;
+    this.drawMovers(pen);
+    this.drawAlerts(pen);
+  }
+
+  /** @param {Pen} pen */
+  drawMovers(pen) {
     const [choice, glided] = [readChoice(), this.glided()];
     const seen = [];
     for (const mover of this.movers.values()) {
@@ -186,12 +209,12 @@ export class FleetMap {
         seen.push({ x, y, heading: mover.heading, text: mover.group ? `${mover.id} · ${mover.group}` : mover.id });
       }
     }
-    drawObjects(this.pen, seen);
+    drawObjects(pen, seen);
     this.targets = seen;
   }
 
-  drawAlerts() {
-    const { pen } = this;
+  /** @param {Pen} pen */
+  drawAlerts(pen) {
     const { alerts, chosen, similar, live } = this.scene;
     const urgent = (/** @type {Alert} */ alert) => alert === chosen || alert.status === "open";
     const colour = (/** @type {Alert} */ alert) =>
@@ -207,18 +230,18 @@ export class FleetMap {
       for (const spots of figures[0].trip) pen.directions(spots, colour(chosen));
       if (chosen.line.length > 0) pen.disc(this.camera.toScreen(figures[0].trip[0][0]), 3, palette.panel, colour(chosen));
     }
-    this.drawMarkers(figures.filter(({ alert }) => !chosen || urgent(alert)), colour, (alert) => urgent(alert) || !live);
+    this.drawMarkers(pen, figures.filter(({ alert }) => !chosen || urgent(alert)), colour, (alert) => urgent(alert) || !live);
   }
 
-  /** @type {(figures: Figure[], colour: (alert: Alert) => string, named: (alert: Alert) => boolean) => void} */
-  drawMarkers(figures, colour, named) {
+  /** @type {(pen: Pen, figures: Figure[], colour: (alert: Alert) => string, named: (alert: Alert) => boolean) => void} */
+  drawMarkers(pen, figures, colour, named) {
     const markers = figures
       .flatMap(({ alert, anchor }) => (anchor ? [{ alert, ...this.camera.toScreen(anchor) }] : []))
       .filter((marker) => this.camera.sees(marker));
     const reach = 9 * palette.unit;
     const taken = markers.map(({ x, y }) => ({ left: x - reach, top: y - reach, right: x + reach, bottom: y + reach }));
-    for (const marker of markers.toReversed()) drawMarker(this.pen, marker, marker.alert, colour(marker.alert));
-    for (const marker of markers.filter(({ alert }) => named(alert)).slice(0, 12)) drawLabel(this.pen, marker, marker.alert, taken);
+    for (const marker of markers.toReversed()) drawMarker(pen, marker, marker.alert, colour(marker.alert));
+    for (const marker of markers.filter(({ alert }) => named(alert)).slice(0, 12)) drawLabel(pen, marker, marker.alert, taken);
     this.targets.unshift(...markers.map(({ x, y, alert }) => ({ x, y, alert: alert.id, text: `${nameOf(alert)}: ${alert.reason}` })));
   }
 

@@ -2,12 +2,12 @@
 
 import { apart, between, boundsOf, sizeOf, spotsOf } from "./geometry.js";
 import { palette } from "./theme.js";
-import { nameOf } from "./words.js";
+import { isSilence, nameOf } from "./words.js";
 
 /** @import { Pen } from "./pen.js" */
 
-/** Beyond this many, objects are plain dots, and jump instead of gliding. */
-export const crowd = 1500;
+/** Beyond this many in view, objects are plain dots. */
+const crowd = 1500;
 
 /**
  * An alert as it is drawn.
@@ -30,7 +30,7 @@ export function figureOf(alert, trail) {
     return trail && trail.times[0] <= end ? [[...spotsOf(told.line), ...since]] : [spotsOf(told.line), since];
   };
   const open = alert.status === "open";
-  const trip = open ? carriedOn(alert) : [spotsOf(alert.line)];
+  const trip = open && !isSilence(alert) ? carriedOn(alert) : [spotsOf(alert.line)];
   const stretches = (alert.stretches ?? []).flatMap((stretch) => (open && stretch.open ? carriedOn(stretch) : [spotsOf(stretch.line)]));
   const longest = stretches.reduce((a, b) => (b.length > a.length ? b : a), stretches[0] ?? trip[0]);
   return { alert, trip, stretches, anchor: open ? trip.flat().at(-1) : longest[Math.floor(longest.length / 2)] };
@@ -92,8 +92,10 @@ export function drawMarker(pen, pixel, alert, colour) {
   if (alert.status === "open") {
     pen.disc(pixel, 9, colour, palette.land);
     context.fillStyle = palette.panel;
-    context.fillRect(pixel.x - 1.1 * unit, pixel.y - 5.2 * unit, 2.2 * unit, 6.4 * unit);
-    context.fillRect(pixel.x - 1.1 * unit, pixel.y + 3 * unit, 2.2 * unit, 2.2 * unit);
+    const [dash, exclamation] = [[[-5, -1.1, 10, 2.2]], [[-1.1, -5.2, 2.2, 6.4], [-1.1, 3, 2.2, 2.2]]];
+    for (const [x, y, width, height] of isSilence(alert) ? dash : exclamation) {
+      context.fillRect(pixel.x + x * unit, pixel.y + y * unit, width * unit, height * unit);
+    }
     return;
   }
   context.beginPath();

@@ -23,7 +23,7 @@ export class Pen {
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.clearRect(0, 0, camera.width + 1, camera.height + 1);
     context.lineCap = context.lineJoin = "round";
-    context.globalAlpha = 1;
+    Object.assign(context, { globalAlpha: 1, globalCompositeOperation: "source-over" });
   }
 
   /**
