@@ -41,7 +41,9 @@ def run_ikat(path: str) -> None:
 
     trips = read_trips(path)
     length = round(sum(map(len, trips)) / len(trips))
-    resampled = numpy.array([[trip[i * len(trip) // length] for i in range(length)] for trip in trips])
+    resampled = numpy.array(
+        [[trip[i * len(trip) // length] for i in range(length)] for trip in trips]
+    )
     detector = ikat(
         n_estimators_1=PARTITIONINGS,
         max_samples_1=PSI,
@@ -54,7 +56,9 @@ def run_ikat(path: str) -> None:
 
 def measure(command: list[str]) -> Cost:
     # One thread each: idle threads spin, and two on one core both run slower.
-    env = os.environ | dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "GOMAXPROCS"], "1")
+    env = os.environ | dict.fromkeys(
+        ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "GOMAXPROCS"], "1"
+    )
     child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=env)
     _, status, usage = os.wait4(child.pid, 0)
     if status != 0:
@@ -64,9 +68,13 @@ def measure(command: list[str]) -> Cost:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("scorer", help="the scorer program")
-    parser.add_argument("file", help="gzipped CSV with the columns trip, x and y, in order of time")
+    parser.add_argument(
+        "file", help="gzipped CSV with the columns trip, x and y, in order of time"
+    )
     parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.child:
@@ -74,11 +82,15 @@ def main() -> None:
         return
 
     flags = f"--detector idk --psi {PSI} --psi2 {PSI2} --log-level warn".split()
-    ours = sorted(measure([args.scorer, "detect", args.file, *flags]) for _ in range(5))[2]
+    ours = sorted(
+        measure([args.scorer, "detect", args.file, *flags]) for _ in range(5)
+    )[2]
     theirs = measure([sys.executable, __file__, args.scorer, args.file, "--child"])
     print(f"IKAT    {theirs.seconds:7.2f} CPU s {theirs.megabytes:7.0f} MB")
     print(f"scorer  {ours.seconds:7.2f} CPU s {ours.megabytes:7.0f} MB  (median of 5)")
-    print(f"ratio   {theirs.seconds / ours.seconds:7.1f}       {theirs.megabytes / ours.megabytes:7.1f}")
+    print(
+        f"ratio   {theirs.seconds / ours.seconds:7.1f}       {theirs.megabytes / ours.megabytes:7.1f}"
+    )
 
 
 if __name__ == "__main__":

@@ -15,9 +15,13 @@ import (
 	"offcourse/window"
 )
 
-// maxSteps bounds the pairs of fixes that one baseline measures, to about ten
-// minutes of one core.
-const maxSteps = 3e11
+const (
+	// maxSteps bounds the pairs of fixes that one baseline measures, to about
+	// half an hour of one core.
+	maxSteps = 3e11
+	// maxOthers bounds the normal trips beside the references, and the anomalous ones.
+	maxOthers = 4096
+)
 
 // A Contest ranks the trips of one set by the paper's methods, each on its own.
 type Contest struct {
@@ -49,8 +53,8 @@ type Tuned struct {
 	Tried int     `json:"tried"`
 }
 
-// NewContest takes the references from the set's history, and leaves out the
-// trips that are neither references nor labelled.
+// NewContest takes the references from the set's history, and an even sample of
+// the other labelled trips.
 func NewContest(s Set, first feature.Settings, second detector.Settings, grid bool) *Contest {
 	references := stats.Spread(parallel.Numbers(s.History), detector.MaxReferences)
 	c := &Contest{Set{History: len(references)}, first, second, grid}
@@ -60,10 +64,14 @@ func NewContest(s Set, first feature.Settings, second detector.Settings, grid bo
 	for _, i := range references {
 		add(i)
 	}
+	others := map[labels.Truth][]int{}
 	for i, truth := range s.Truths {
-		if _, taken := slices.BinarySearch(references, i); !taken && truth != labels.Unknown {
-			add(i)
+		if _, taken := slices.BinarySearch(references, i); !taken {
+			others[truth] = append(others[truth], i)
 		}
+	}
+	for _, i := range slices.Concat(stats.Spread(others[labels.Normal], maxOthers), stats.Spread(others[labels.Anomalous], maxOthers)) {
+		add(i)
 	}
 	return c
 }
@@ -172,8 +180,12 @@ func (c *Contest) try(table detector.Distances, settings detector.Settings) (flo
 	fitted, settings := detector.Fit(table, settings)
 	scores := make([]float64, len(table))
 	for i, truth := range c.set.Truths {
+		without := detector.None
+		if i < c.set.History && c.set.History < len(table) {
+			without = i // or references would seem more usual than the rest
+		}
 		if truth != labels.Unknown {
-			scores[i] = fitted.Strangeness(table[i], detector.None)
+			scores[i] = fitted.Strangeness(table[i], without)
 		}
 	}
 	return rounded(c.set.AUC(scores)), settings

@@ -39,7 +39,7 @@ type paper struct {
 	places   map[tripKey]int
 	stages   []*stage
 	whole    *stage
-	// ranked holds, for a batch, each reference's level as the paper has it: with itself left in.
+	// ranked holds, for a batch, each reference's level.
 	ranked    []float64
 	algorithm func() (*stretches.Finder, error)
 }
@@ -63,7 +63,8 @@ func fitPaper(ctx context.Context, trips []window.Trip, s Settings, batch bool) 
 	for i := range p.trips {
 		p.places[keyOf(&p.trips[i])] = i
 	}
-	levels, err := p.fitWhole(ctx, s, batch)
+	// The paper leaves each trip in. If only some are references, they would then seem more usual than the rest.
+	levels, err := p.fitWhole(ctx, s, !batch || len(p.trips) < len(trips))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -92,12 +93,12 @@ func withoutGross(levels []float64) []float64 {
 	return slices.DeleteFunc(slices.Clone(levels), func(level float64) bool { return level >= limit })
 }
 
-func (p *paper) fitWhole(ctx context.Context, s Settings, batch bool) (levels []float64, err error) {
+func (p *paper) fitWhole(ctx context.Context, s Settings, leaveOut bool) (levels []float64, err error) {
 	phis, err := p.features.All(ctx, p.trips)
 	if err != nil {
 		return nil, err
 	}
-	p.whole, levels, err = fitStage(ctx, phis, parallel.Numbers(len(phis)), SecondLevel(s), !batch)
+	p.whole, levels, err = fitStage(ctx, phis, parallel.Numbers(len(phis)), SecondLevel(s), leaveOut)
 	return levels, err
 }
 

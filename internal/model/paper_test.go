@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"offcourse/internal/detector"
 	"offcourse/internal/feature/featuretest"
 	"offcourse/internal/model"
 	"offcourse/sink"
@@ -33,8 +34,8 @@ func swerve(s float64) (x, y float64) {
 
 func eachNamedMethod(t *testing.T, test func(*testing.T, model.Settings)) {
 	for _, kernel := range []string{"isolation", "gaussian"} {
-		for _, detector := range []string{"idk", "gdk", "lof", "ocsvm"} {
-			t.Run(kernel+"/"+detector, func(t *testing.T) { test(t, model.Settings{Kernel: kernel, Detector: detector, Seed: 1}) })
+		for _, kind := range []string{"idk", "gdk", "lof", "ocsvm"} {
+			t.Run(kernel+"/"+kind, func(t *testing.T) { test(t, model.Settings{Kernel: kernel, Detector: kind, Seed: 1}) })
 		}
 	}
 }
@@ -58,6 +59,24 @@ func TestEachNamedMethodRanksADetourHighAndFlagsItsStretch(t *testing.T) {
 			t.Errorf("the stretches are %+v", detour.Stretches)
 		}
 	})
+}
+
+func TestTripsBeyondTheReferencesFareNoWorseInABatch(t *testing.T) {
+	fleet := featuretest.Fleet{Noise: 50}
+	fleet.Add(2*detector.MaxReferences, 6, featuretest.Line(0, 0, 1000, 0))
+	_, outcomes, err := model.Detect(t.Context(), fleet.Trips, model.Settings{Detector: "gdk", Psi: 4, SegmentPsi: 16, AlertRate: 0.05})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var alerts [2]int // every other trip is a reference
+	for _, o := range outcomes {
+		if o.Verdict == model.Anomalous {
+			alerts[o.Trip.Start.Minute()%2]++
+		}
+	}
+	if min(alerts[0], alerts[1]) < 70 || max(alerts[0], alerts[1]) > 140 {
+		t.Errorf("%d references and %d other trips alert, want about 100 of each", alerts[0], alerts[1])
+	}
 }
 
 func fixByFix(m *model.Model, trip window.Trip) (events []sink.Event) {
