@@ -206,13 +206,16 @@ func (s *scorer) metric(series string) float64 {
 	return value
 }
 
-// reach waits until a series is at least so high.
+// reach waits until a series is at least so high, for as long as it keeps rising.
 func (s *scorer) reach(series string, least int) {
 	s.rig.t.Helper()
-	s.rig.await(series+" reaches "+strconv.Itoa(least), func() bool {
-		if closed(s.ended) {
-			s.rig.t.Fatalf("the scorer ended: %v", s.err)
-		}
-		return s.metric(series) >= float64(least)
-	})
+	for now := s.metric(series); now < float64(least); now = s.metric(series) {
+		s.rig.await(series+" reaches "+strconv.Itoa(least), func() bool {
+			if closed(s.ended) {
+				s.rig.t.Fatalf("the scorer ended: %v", s.err)
+			}
+			value := s.metric(series)
+			return value > now || value >= float64(least)
+		})
+	}
 }

@@ -133,7 +133,13 @@ func create(ctx context.Context, client *kgo.Client, name string, want spec, bro
 	if replicas == maxReplicas {
 		settings["min.insync.replicas"] = new("2")
 	}
-	response, err := kadm.NewClient(client).CreateTopic(ctx, want.partitions, int16(replicas), settings, name)
+	admin := kadm.NewClient(client)
+	response, err := admin.CreateTopic(ctx, want.partitions, int16(replicas), settings, name)
+	if errors.Is(err, kerr.PolicyViolation) || errors.Is(err, kerr.InvalidConfig) {
+		// Hosted clusters often forbid tuning. Nothing is lost without it, but clean-up comes later.
+		essential := map[string]*string{"cleanup.policy": settings["cleanup.policy"], "retention.ms": settings["retention.ms"]}
+		response, err = admin.CreateTopic(ctx, want.partitions, int16(replicas), essential, name)
+	}
 	switch {
 	case err == nil, errors.Is(err, kerr.TopicAlreadyExists): // another process was quicker
 		return nil
