@@ -142,6 +142,9 @@ func (r *round) cutCommits() {
 func (r *round) refuseWrites() {
 	r.settle()
 	for _, s := range r.sites {
+		brokertest.Await(r.t, "there is a model", func() bool { return s.scorers[0].metric("model_trips") > 0 })
+	}
+	for _, s := range r.sites {
 		limit := func(bytes string) {
 			change := []kadm.AlterConfig{{Name: "max.message.bytes", Value: &bytes}}
 			if _, err := kadm.NewClient(s.client).AlterTopicConfigs(r.t.Context(), change, s.cluster.Topics.Anomalies); err != nil {
