@@ -60,6 +60,14 @@ func New(set *peers.Set, options Options) *Atlas {
 // Corridor returns how far from the usual routes a fix may be, in metres or planar units.
 func (a *Atlas) Corridor() float64 { return float64(a.tolerance[Place]) * a.set.Step }
 
+// visited reports whether any reference trip but self has been near a place.
+// Near is a little beyond the corridor, so that what lies on its very edge counts as visited.
+func (a *Atlas) visited(place geo.Vec, self int32) bool {
+	c := check{pose: &pose{place: newPoint(a.inSteps(place))}, self: self, needed: 1}
+	c.squared[Place] = square(max(1.15*a.tolerance[Place], 0.2))
+	return a.index.confirm(0, &c)
+}
+
 func (a *Atlas) inSteps(place geo.Vec) geo.Vec { return place.Sub(a.set.Centre).Scale(1 / a.set.Step) }
 
 // leftAt returns when an object left its place, if it was last seen there at one
@@ -76,7 +84,7 @@ func (a *Atlas) underWay(arrived, left, now int64) float64 {
 // isGap reports whether a leg is too long, for a tracker with the given interval,
 // for the straight line to say which way the object went.
 func (a *Atlas) isGap(length float64, nanoseconds, interval int64) bool {
-	return length > 2 && nanoseconds/4 > max(interval, int64(a.set.Interval))
+	return length > 1 && nanoseconds/4 > max(interval, int64(a.set.Interval))
 }
 
 // searchLimit is how far, in steps, the views that add to place search.
@@ -94,7 +102,7 @@ func (a *Atlas) distance(p *pose, view View, self int32, enough float32) (float3
 
 // isUsual is a quick way to tell that no view objects to a pose. It may miss some.
 func (a *Atlas) isUsual(p *pose, views uint8, self int32) bool {
-	c := check{pose: p, views: views, self: self}
+	c := check{pose: p, views: views, self: self, needed: peers.Quorum}
 	for view, tolerance := range a.tolerance {
 		c.squared[view] = square(tolerance)
 	}

@@ -10,133 +10,137 @@ import (
 // A Follower tracks the unusual stretches of one trip.
 type Follower struct {
 	atlas  *Atlas
+	region *Atlas
 	self   int32
 	walker walker
 	// arrival is the fix at which the object came to where it is.
 	arrival         int
 	began, lastSeen int64
 	// polled is the wait at which the atlas was last asked about the present stop.
-	polled float32
-	// doubted is the fix, if any, that was unusual after a usual one. It counts
-	// only once the next bears it out, so that one stray fix changes nothing.
-	doubted int
-	// offRoute is the number of waypoints when the object was last off the routes.
-	offRoute int
-	calm     calm
+	polled  float32
+	doubted doubt
+	// strayed is the number of waypoints when the object was last off the routes.
+	strayed int
 
-	Stretch Stretch
+	tally
 	// Unheard is the way covered during gaps in the feed, in metres or planar units.
 	Unheard float64
 }
 
-// calm is how long the object has behaved since its stretch's last unusual fix.
-type calm struct {
-	moves int
-	steps float64
+// A doubt is a surprising fix. It counts only once the next bears it out, so that
+// one stray fix changes nothing.
+type doubt struct {
+	fix     int
+	place   geo.Vec
+	unusual bool
+	ground  ground
 }
 
-// A Stretch is a run of unusual fixes. It outlives its end, until the next begins.
-type Stretch struct {
-	Active      bool
-	First, Last int
-	// Evidence grows with how far and for how long the stretch is unusual in each view.
-	Evidence [Views]float32
-	// Peak is the most that it has been.
-	Peak [Views]float32
-	// Worst is the most unusual fix in each view.
-	Worst [Views]Extreme
-	// Length is the way covered, in metres or planar units.
-	Length float64
-	// TurnedBack says that it began with the object coming back towards where it had just been.
-	TurnedBack bool
-}
+var noDoubt = doubt{fix: none}
 
-// An Extreme is what was measured at a fix, and what is usual there: a distance
-// for Place, a speed for Pace, seconds for Dwell, and an hour for Hour.
-type Extreme struct {
-	excess       float32
-	Value, Usual float32
+// isSpike reports whether the doubted fix lies far off the way between two places.
+func (d *doubt) isSpike(from, to geo.Vec) bool {
+	return d.fix != none && from.Distance(d.place)+d.place.Distance(to) > 1.5*from.Distance(to)+1
 }
 
 const (
 	none    = -1
 	longAgo = -2 * originSteps
-	// maxExcess keeps two fixes far away from outweighing a long detour.
-	maxExcess = 10
-	// decay is how much evidence a usual step wears down.
-	decay = 0.25
-	// A stretch ends after this many usual moves and steps, so that crossing a
-	// usual road does not cut a detour in two.
-	calmMoves = 2
-	calmSteps = 1.5
 )
 
 // Follow starts on a trip. The reference trip self, if any, is left out.
-func (a *Atlas) Follow(self int32) Follower {
-	return Follower{atlas: a, self: self, doubted: none, offRoute: longAgo}
+// region is the atlas of all trips in the area, which may be a itself.
+func (a *Atlas) Follow(region *Atlas, self int32) Follower {
+	return Follower{atlas: a, region: region, self: self, doubted: noDoubt, strayed: longAgo}
 }
 
-// Step takes the trip's fix number i. It reports whether the object moved to
-// place, as opposed to standing still or perhaps being misplaced.
-func (f *Follower) Step(i int, place geo.Vec, now int64) (moved bool) {
+// Step takes the trip's fix number i. It returns the first of the fixes up to i
+// that the object is now believed to have moved through. That is i+1 if it stood
+// still or may be misplaced, and less than i if a doubted fix is borne out.
+func (f *Follower) Step(i int, place geo.Vec, now int64) (from int) {
 	a := f.atlas
 	place = a.inSteps(place)
 	if f.walker.waypoints == 0 {
-		f.begin(i, place, now)
-		return false
+		f.setOff(i, place, now)
+		return max(i, 1) // nothing bears out a first fix
 	}
 	length := place.Distance(f.walker.at)
 	if length < a.radius {
-		f.lastSeen, f.doubted = now, none
+		f.lastSeen, f.doubted = now, noDoubt
 		f.stand(i, now)
-		return false
+		return i + 1
 	}
 	left := a.leftAt(f.lastSeen, now, length)
-	if f.doubted == none && time.Duration(left-f.lastSeen) > a.stop {
+	if f.doubted.fix == none && time.Duration(left-f.lastSeen) > a.stop {
 		f.stand(i, left) // some trackers say nothing until they move again
 	}
 
 	tried := f.walker
 	var p pose
-	gap := i >= 2 && a.isGap(length, now-f.lastSeen, (f.lastSeen-f.began)/int64(i-1))
+	spike := f.doubted.isSpike(f.walker.at, place)
+	if spike {
+		f.doubted = noDoubt
+	}
+	gap := spike || i >= 2 && a.isGap(length, now-f.lastSeen, (f.lastSeen-f.began)/int64(i-1))
 	if gap {
 		p = tried.restart(place, now)
 	} else {
 		p = tried.move(place, now, a.underWay(tried.arrived, left, now))
 	}
 	extremes, unusual := f.examine(&p, tried.waypoints)
-	surprising := unusual && (!f.Stretch.Active || f.calm.moves > 0) || length > a.topSpeed*time.Duration(now-f.lastSeen).Seconds()
-	if surprising && f.doubted == none {
-		f.doubted = i
-		return false
+	g := f.groundAt(place, &extremes)
+	surprising := unusual && !f.continues(g) || length > a.topSpeed*time.Duration(now-f.lastSeen).Seconds()
+	if surprising && (f.doubted.fix == none || f.doubted.ground == onRoute && g != onRoute) {
+		f.doubted = doubt{i, place, unusual, g}
+		return i + 1
+	}
+	from = i
+	if surprising && f.doubted.fix == i-1 {
+		from = i - 1
+	}
+	if unusual && f.doubted.unusual {
+		f.include(f.doubted.fix, f.doubted.ground, 0)
 	}
 	if unusual {
-		f.extend(f.doubted, i)
+		f.include(i, g, length)
+	} else {
+		f.pass(length)
 	}
-	if gap {
-		f.Unheard, f.offRoute = f.Unheard+length*a.set.Step, longAgo
+	f.weigh(&p, &extremes, length)
+	// Without its second fix, a trip seems to set off from the wrong place.
+	if gap || f.doubted.fix == 1 && from > 1 {
+		f.Unheard, f.strayed = f.Unheard+length*a.set.Step, longAgo
 	}
-	if extremes[Place].excess > 0 {
-		f.offRoute = tried.waypoints
+	if g != onRoute {
+		f.strayed = tried.waypoints
 	}
-	f.walker, f.arrival, f.lastSeen, f.doubted, f.polled = tried, i, now, none, 0
-	if f.Stretch.Active {
-		f.weigh(&p, &extremes, unusual, length)
-	}
-	return true
+	f.walker, f.arrival, f.lastSeen, f.doubted, f.polled = tried, i, now, noDoubt, 0
+	return from
 }
 
-// begin starts from the first fix, or from the second if the first is in doubt.
-func (f *Follower) begin(i int, place geo.Vec, now int64) {
+func (f *Follower) groundAt(place geo.Vec, extremes *[Views]Extreme) ground {
+	switch {
+	case extremes[Place].excess == 0:
+		return onRoute
+	case f.region.visited(place.Scale(f.atlas.set.Step).Add(f.atlas.set.Centre), f.self):
+		return offRoute
+	}
+	return untrodden
+}
+
+// setOff starts from the first fix, or from the second if the first is in doubt.
+func (f *Follower) setOff(i int, place geo.Vec, now int64) {
 	var w walker
 	p := w.restart(place, now)
 	p.known = 1 << Place
-	_, unusual := f.examine(&p, w.waypoints)
+	extremes, unusual := f.examine(&p, w.waypoints)
 	if unusual && i == 0 {
 		return
 	}
 	if unusual {
-		f.extend(0, i)
+		g := f.groundAt(place, &extremes)
+		f.include(0, g, 0)
+		f.include(i, g, 0)
 	}
 	f.walker, f.arrival, f.began, f.lastSeen = w, i, now, now
 }
@@ -146,8 +150,8 @@ func (f *Follower) examine(p *pose, waypoints int) (extremes [Views]Extreme, unu
 	a := f.atlas
 	views := p.known & a.views
 	// Coming back from a detour is not a second anomaly. Getting nowhere is.
-	switch back := waypoints - f.offRoute; {
-	case back >= 0 && back <= 1:
+	switch back := waypoints - f.strayed; {
+	case back >= 0 && back <= 1 || f.Stretch.Active && f.Stretch.ground != onRoute:
 		views &^= 1<<Origin | 1<<Heading
 	case back >= 0 && back <= originSteps:
 		views &^= 1<<Origin | 1<<Pace
@@ -201,9 +205,7 @@ func (f *Follower) stand(i int, now int64) {
 	a := f.atlas
 	p := f.walker.pose()
 	p.dwell = float32(now-f.walker.arrived) / float32(a.stop)
-	if f.Stretch.Active && f.calm.moves == 0 {
-		f.Stretch.Last = i
-	}
+	f.linger(i)
 	if worst := &f.Stretch.Worst[Dwell]; f.Stretch.Active && worst.excess > 0 {
 		worst.Value = max(worst.Value, p.dwell*float32(a.stop.Seconds()))
 	}
@@ -218,51 +220,5 @@ func (f *Follower) stand(i int, now int64) {
 	if distance <= a.tolerance[Dwell] {
 		return
 	}
-	f.extend(f.arrival, i)
-	f.calm = calm{}
-	e := a.extreme(Dwell, &p, witness, distance)
-	f.Stretch.Evidence[Dwell] = max(f.Stretch.Evidence[Dwell], e.excess-1)
-	f.Stretch.Peak[Dwell] = f.Stretch.Evidence[Dwell]
-	// Later, the nearest wait as long is one far away, such as at a terminus.
-	if f.Stretch.Worst[Dwell].excess == 0 {
-		f.Stretch.Worst[Dwell] = e
-	}
-}
-
-// extend takes the stretch up to fix last, beginning one at first if need be.
-func (f *Follower) extend(first, last int) {
-	if !f.Stretch.Active {
-		f.Stretch = Stretch{Active: true, First: first}
-	}
-	f.Stretch.Last = last
-}
-
-// weigh adds a move to the evidence, as a cumulative sum that usual moves wear
-// down. It counts by the way covered, so the rate of fixes does not matter.
-func (f *Follower) weigh(p *pose, extremes *[Views]Extreme, unusual bool, steps float64) {
-	s := &f.Stretch
-	weight := float32(min(steps, 2))
-	for view, e := range extremes[:Dwell] {
-		if e.excess == 0 {
-			s.Evidence[view] = max(0, s.Evidence[view]-float32(weight*decay))
-			continue
-		}
-		s.Evidence[view] += float32(weight * float32(math.Log(min(float64(e.excess), maxExcess))))
-		s.Peak[view] = max(s.Peak[view], s.Evidence[view])
-		if e.excess > s.Worst[view].excess {
-			s.Worst[view] = e
-		}
-	}
-	if unusual {
-		if s.Length < 2*f.atlas.set.Step && extremes[Origin].excess > 0 && p.origin.dot(p.heading) < -originSteps/4 {
-			s.TurnedBack = true
-		}
-		s.Length += (f.calm.steps + steps) * f.atlas.set.Step
-		f.calm = calm{}
-		return
-	}
-	f.calm = calm{f.calm.moves + 1, f.calm.steps + steps}
-	if f.calm.moves >= calmMoves && f.calm.steps >= calmSteps {
-		s.Active, f.calm = false, calm{}
-	}
+	f.wait(f.arrival, i, a.extreme(Dwell, &p, witness, distance))
 }

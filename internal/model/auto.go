@@ -97,17 +97,27 @@ func (a *auto) follow(trip *window.Trip) follower { return a.newFollower(trip) }
 
 func (a *auto) newFollower(trip *window.Trip) *autoFollower {
 	r, self := a.references[a.fleet.SetFor(trip).Index], a.fleet.Identify(trip)
-	return &autoFollower{scales: &a.scales, set: r.set, stretches: r.atlas.Follow(self.Index), course: r.bank.Follow(self), level: noLevel}
+	stretches := r.atlas.Follow(a.references[r.set.Region.Index].atlas, self.Index)
+	return &autoFollower{scales: &a.scales, set: r.set, stretches: stretches, course: r.bank.Follow(self), level: noLevel}
 }
 
 // measure gives Φ only the places that the atlas believes, so a stray fix spoils neither.
 func (f *autoFollower) measure(trip *window.Trip, i int) (look shape.Look, looked bool) {
-	fix := trip.Fixes[i]
-	place := geo.Embed(fix.X, fix.Y, trip.Planar)
-	if !f.stretches.Step(i, place, fix.UnixNano) {
-		return look, false
+	place := placeOf(trip, i)
+	from := f.stretches.Step(i, place, trip.Fixes[i].UnixNano)
+	if from < i {
+		look, looked = f.course.Step(placeOf(trip, from))
 	}
-	return f.course.Step(place)
+	if from <= i {
+		if later, again := f.course.Step(place); again {
+			return later, true
+		}
+	}
+	return look, looked
+}
+
+func placeOf(trip *window.Trip, i int) geo.Vec {
+	return geo.Embed(trip.Fixes[i].X, trip.Fixes[i].Y, trip.Planar)
 }
 
 func (f *autoFollower) step(trip *window.Trip, i int) reading {
@@ -119,7 +129,7 @@ func (f *autoFollower) step(trip *window.Trip, i int) reading {
 	if s.Evidence != f.weighed {
 		f.weighed, f.level = s.Evidence, f.scales.stretchLevel(s.Evidence)
 	}
-	r.stretch = stretch{active: s.Active, first: s.First, last: s.Last, level: f.level}
+	r.stretch = stretch{active: s.Active, settled: f.stretches.Settled(), lead: s.Lead, first: s.First, last: s.Last, level: f.level}
 	return r
 }
 

@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"offcourse/internal/atlas"
@@ -18,14 +19,14 @@ func (f *autoFollower) explainStretch(trip *window.Trip) finding {
 	s := &f.stretches.Stretch
 	view := f.cause(s)
 	worst := s.Worst[view]
-	found := finding{distance: s.Length, duration: time.Duration(trip.Fixes[s.Last].UnixNano - trip.Fixes[s.First].UnixNano)}
-	way, lasting := text.Distance(s.Length, trip.Planar), text.Duration(found.duration)
+	found := finding{distance: s.Steps * f.set.Step, duration: time.Duration(trip.Fixes[s.Last].UnixNano - trip.Fixes[s.First].UnixNano)}
+	way, lasting := text.Distance(found.distance, trip.Planar), text.Duration(found.duration)
 	switch view {
 	case atlas.Place:
 		found.distance = float64(worst.Value)
 		found.reason = fmt.Sprintf("%s from %s, for %s", text.Distance(found.distance, trip.Planar), f.routes(), lasting)
 	case atlas.Heading:
-		found.reason = fmt.Sprintf("went %s against or across the usual direction, for %s", way, lasting)
+		found.reason = fmt.Sprintf("went against the usual direction for %s, in %s", way, lasting)
 	case atlas.Origin:
 		turn := "took a turn that others on its way do not"
 		if s.TurnedBack {
@@ -47,12 +48,13 @@ func (f *autoFollower) explainStretch(trip *window.Trip) finding {
 // cause returns the view that best explains a stretch: the simplest of those
 // that are nearly as strong as the strongest.
 func (f *autoFollower) cause(s *atlas.Stretch) atlas.View {
-	enough := 0.75 * f.scales.stretchLevel(s.Peak)
-	if s.TurnedBack && f.scales.viewLevel(atlas.Place, s.Peak[atlas.Place]) < enough && f.scales.viewLevel(atlas.Dwell, s.Peak[atlas.Dwell]) < enough {
+	weights := f.scales.weights(s.Evidence)
+	enough := 0.4 * slices.Max(weights[:])
+	if s.TurnedBack && weights[atlas.Place] < enough && weights[atlas.Dwell] < enough {
 		return atlas.Origin
 	}
 	for _, view := range []atlas.View{atlas.Place, atlas.Dwell, atlas.Heading, atlas.Origin, atlas.Pace} {
-		if f.scales.viewLevel(view, s.Peak[view]) >= enough {
+		if weights[view] >= enough {
 			return view
 		}
 	}
@@ -84,6 +86,12 @@ func clock(hour float32) string { return time.Time{}.Add(seconds(hour * 3600)).F
 
 func (f *autoFollower) explainCourse(trip *window.Trip, last int, whole bool) finding {
 	d := f.course.Depart(trip.Fixes[:last+1], whole)
+	if !whole && !d.Follows {
+		// A trip that was first heard half way is like no other's beginning.
+		if later := f.course.Depart(trip.Fixes[:last+1], true); f.lacks(later, later.Before) {
+			d = later
+		}
+	}
 	words := func(length float64) string { return text.Distance(length, trip.Planar) }
 	found := finding{distance: d.Stray, duration: d.Away}
 	elapsed := time.Duration(trip.Fixes[last].UnixNano - trip.Fixes[0].UnixNano)
@@ -99,6 +107,10 @@ func (f *autoFollower) explainCourse(trip *window.Trip, last int, whole bool) fi
 		// And every trip looks like this that was under way when the feed failed.
 		found.excused = true
 		found.reason = fmt.Sprintf("last heard %s into its trip, with farther to go", words(d.Length))
+	case !whole && f.stretches.Stretch.Active && f.stretches.Stretch.Steps > 1:
+		// What it is doing now says more than its course does.
+		found.reason = f.explainStretch(trip).reason
+		found.distance, found.duration = max(d.Stray, f.set.Step), elapsed
 	case whole && f.lacks(d, d.After):
 		found.distance, found.duration = d.After, d.Missed
 		found.reason = fmt.Sprintf("ended %s and %s short of where similar trips end", words(d.After), text.Duration(d.Missed))

@@ -15,8 +15,8 @@ const (
 	// maxTrials bounds the trips that are tried against the others, and so the cost of a fit.
 	maxTrials = 2500
 	// grossLevel marks a reference trip as an anomaly itself, which must not set
-	// the threshold. A normal trip would reach it once in thousands.
-	grossLevel = 8.5
+	// the threshold. A normal trip would reach it about once in a thousand.
+	grossLevel = 7.5
 	// suspectLevel is where a reference trip is checked for being a mere fragment.
 	suspectLevel = 4
 	// leastDistance is the distance between unit sketches below which all are alike.
@@ -28,7 +28,7 @@ const (
 // leastEvidence is, for each view, the evidence that chance easily brings about.
 // Most fleets show too little chance evidence to measure this on.
 var leastEvidence = [atlas.Views]float64{
-	atlas.Place: 1.2, atlas.Heading: 0.3, atlas.Origin: 1.5, atlas.Pace: 0.5, atlas.Hour: 1, atlas.Dwell: 0.3,
+	atlas.Place: 0.4, atlas.Heading: 0.4, atlas.Origin: 2, atlas.Pace: 0.5, atlas.Hour: 1, atlas.Dwell: 0.3,
 }
 
 // A phase is when a trip's course is looked at.
@@ -52,19 +52,23 @@ type courseScale struct {
 	gain     float64
 }
 
-func (s *scales) viewLevel(view atlas.View, evidence float32) float64 {
-	if evidence == 0 {
-		return noLevel
+// weights returns each view's evidence as a multiple of what chance brings about.
+func (s *scales) weights(evidence [atlas.Views]float32) (weights [atlas.Views]float64) {
+	for view, e := range evidence {
+		weights[view] = float64(e) / s.evidence[view]
 	}
-	return 4 * math.Log1p(float64(evidence)/s.evidence[view])
+	return weights
 }
 
 func (s *scales) stretchLevel(evidence [atlas.Views]float32) float64 {
-	level := noLevel
-	for view := range atlas.Views {
-		level = max(level, s.viewLevel(view, evidence[view]))
+	var sum float64
+	for _, weight := range s.weights(evidence) {
+		sum += weight
 	}
-	return level
+	if sum == 0 {
+		return noLevel
+	}
+	return 4 * math.Log1p(sum)
 }
 
 func (s *scales) courseLevel(set *peers.Set, p phase, look shape.Look) float64 {
@@ -144,7 +148,7 @@ func measureScales(trials []*trial, sets int) (s scales) {
 		for i, t := range trials {
 			values[i] = float64(t.evidence[view])
 		}
-		s.evidence[view] = max(leastEvidence[view], 1.5*stats.Quantile(values, 0.95))
+		s.evidence[view] = max(leastEvidence[view], 3.5*stats.Quantile(values, 0.9))
 	}
 	for p := range phases {
 		for measure := range shape.Measures {
@@ -175,6 +179,6 @@ func measureCourse(trials []*trial, sets int, p phase, measure int) courseScale 
 		}
 	}
 	// However alike the trips are, it takes twice the usual distance to stand out.
-	scale.gain = 1.2 / max(stats.Quantile(ratios, 0.8), 0.2)
+	scale.gain = 1.33 / max(stats.Quantile(ratios, 0.8), 0.2)
 	return scale
 }

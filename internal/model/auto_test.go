@@ -20,7 +20,7 @@ func TestEachKindOfAnomalyIsCaughtAndExplained(t *testing.T) {
 		sim.OtherRoute: `^\d.* k?m from its group's usual routes, for \d`,
 		sim.Breakdown:  `^stood \d+ min where up to \d+ (s|min) is usual$`,
 		sim.TurnBack:   `^turned back`,
-		sim.WrongWay:   `against or across the usual direction`,
+		sim.WrongWay:   `^went against the usual direction for`,
 		sim.Speeding:   `^went \d+ km/h where at most \d+ km/h is usual`,
 		sim.CutShort:   `^ended \d.* short of where similar trips end$`,
 		sim.Circling:   `\d k?m`,

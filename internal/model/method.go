@@ -48,12 +48,13 @@ type reading struct {
 
 // A stretch is a run of unusual fixes. While it is not active, it is the latest one.
 type stretch struct {
-	active      bool
+	active bool
+	// settled says that first will not change any more.
+	settled     bool
 	first, last int
-	// level counts towards the trip's score. It is noLevel if it must not.
+	// lead is where the stretches begin that led up to it. Its alert takes them in if they had none.
+	lead  int
 	level float64
-	// flagged raises an alert whatever the level.
-	flagged bool
 }
 
 // A finding is what an alert would tell the person on duty.

@@ -97,7 +97,7 @@ func (w *Watch) follow(trip *window.Trip, i int) (looked bool) {
 	}
 	r.stretch.level = max(r.stretch.level, w.stretch.level)
 	w.stretch, w.peak = r.stretch, max(w.peak, r.stretch.level)
-	if !w.alarming && r.stretch.active && (r.stretch.flagged || r.stretch.level >= w.model.threshold) {
+	if !w.alarming && r.stretch.active && r.stretch.level >= w.model.threshold {
 		w.alarming = w.follower.explainStretch(trip).matters(w.model.settings)
 	}
 	if !r.stretch.active {
@@ -108,7 +108,7 @@ func (w *Watch) follow(trip *window.Trip, i int) (looked bool) {
 
 func (w *Watch) endStretch(trip *window.Trip) {
 	w.stretch.active = false
-	if w.alarming && w.stretch.level >= w.model.threshold && (w.worst == nil || w.stretch.level > w.worst.level) {
+	if w.alarming && (w.worst == nil || w.stretch.level > w.worst.level) {
 		worst := w.judgeStretch(trip)
 		w.worst = &worst
 	}
@@ -119,11 +119,7 @@ func (w *Watch) judgeStretch(trip *window.Trip) judgement {
 		// Only a refit takes back an open alert.
 		return judgement{finding: finding{reason: "usual by the newer model"}, level: w.stretch.level}
 	}
-	j := judgement{w.follower.explainStretch(trip), w.stretch.level, true}
-	if j.level == noLevel {
-		j.level = w.course
-	}
-	return j
+	return judgement{w.follower.explainStretch(trip), w.stretch.level, true}
 }
 
 // announce opens and closes the alerts that fix i calls for.
@@ -135,18 +131,31 @@ func (w *Watch) announce(trip *window.Trip, i int, looked bool, events []sink.Ev
 	inAlarm := w.alarming && w.stretch.active
 	switch {
 	case l.TripAlert:
-	case inAlarm && w.stretch.level >= w.model.threshold:
+	case inAlarm:
 		l.TripAlert, events = true, append(events, w.tripEvent(trip, i, w.judgeStretch(trip), false))
 	case looked && w.course >= w.model.threshold:
 		if found := w.follower.explainCourse(trip, i, false); found.matters(w.model.settings) {
 			l.TripAlert, events = true, append(events, w.tripEvent(trip, i, judgement{found, w.course, true}, false))
 		}
 	}
-	if inAlarm && !l.InStretch && l.StretchFrom <= i {
-		l.InStretch, l.StretchFrom = true, max(l.StretchFrom, w.stretch.first)
+	if inAlarm && w.stretch.settled && w.startStretch() {
 		events = append(events, w.event(sink.Segment, trip, l.StretchFrom, i, w.judgeStretch(trip), false))
 	}
 	return events
+}
+
+// startStretch enters the latest stretch in the ledger, unless it has been told of.
+func (w *Watch) startStretch() bool {
+	l := &w.ledger
+	if l.InStretch || w.stretch.last < l.StretchFrom {
+		return false
+	}
+	first := w.stretch.lead
+	if first < l.StretchFrom {
+		first = max(l.StretchFrom, w.stretch.first)
+	}
+	l.InStretch, l.StretchFrom = true, first
+	return true
 }
 
 func (w *Watch) closeStretch(trip *window.Trip, i int, events []sink.Event) []sink.Event {
@@ -167,6 +176,9 @@ func (w *Watch) Finish(trip *window.Trip, all bool, events []sink.Event) ([]sink
 	events = w.Advance(trip, events)
 	last := len(trip.Fixes) - 1
 	if w.stretch.active {
+		if w.alarming {
+			w.startStretch() // it may not have settled
+		}
 		w.endStretch(trip)
 	}
 	if w.ledger.InStretch {

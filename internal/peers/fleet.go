@@ -59,6 +59,7 @@ func Sort(trips []window.Trip) *Fleet {
 	for _, key := range slices.SortedFunc(maps.Keys(members), setKey.compare) {
 		if key.group == "" || len(members[key]) >= MinTrips {
 			f.setOf[key] = newSet(len(f.Sets), key.group, members[key])
+			f.setOf[key].Region = f.setOf[setKey{region: key.region}]
 			f.Sets = append(f.Sets, f.setOf[key])
 		}
 	}

@@ -22,6 +22,7 @@ const (
 type Set struct {
 	Index  int
 	Group  string // empty for a whole region
+	Region *Set   // of the whole region, which may be this one
 	Tracks []*Track
 	// Members are the tracks that are judged by this set, having no closer one.
 	Members []*Track

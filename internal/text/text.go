@@ -74,6 +74,9 @@ func Speed(perSecond float64, planar bool) string {
 	if planar {
 		return rounded(perSecond) + " units/s"
 	}
+	if perHour := perSecond * 3600; perHour < 995 {
+		return rounded(math.Round(perHour)) + " m an hour"
+	}
 	return rounded(perSecond*3.6) + " km/h"
 }
 
