@@ -51,7 +51,7 @@ func (c *checkCommand) Run(ctx context.Context, env *cli.Env) error {
 		return cli.Usagef("name a file, or a broker with --brokers")
 	}
 	c.Input.Log = env.Log
-	s := &survey.Survey{Rules: rules, Tally: &feed.Tally{}}
+	s := &survey.Survey{Rules: rules, Tally: &feed.Tally{}, Topic: len(c.Files) == 0}
 	if c.Print {
 		s.Tally.Log = env.Log
 		return c.print(ctx, env, s)

@@ -50,8 +50,8 @@ func TestRepartitionGathersEachObjectInOrder(t *testing.T) {
 		if rejects := k.values(k.Topics.Rejects); len(rejects) != 1 || !strings.Contains(rejects[0], "{oops") {
 			t.Errorf("the rejects are %.300q", rejects)
 		}
-		if page := start(t, "", k.with("check")...).exits(0, "Objects    10").stdout.String(); strings.Contains(page, "repartition") {
-			t.Errorf("the copy is called scattered:\n%s", page)
+		if page := start(t, "", k.with("check")...).exits(0, "Objects    10").stdout.String(); strings.Contains(page, "Notes") {
+			t.Errorf("the copy gets advice:\n%s", page)
 		}
 	})
 }

@@ -8,6 +8,8 @@
 // decision is a binding. It is made once for each list of names, so a record
 // costs only the parsing of the values that are used.
 //
+// JSON has a shortcut on top of that: see stencil.go.
+//
 // A record that gives no fix is an [Unusable]: it is counted, and reading goes
 // on. A record that never claimed to be a fix, such as a satellite report, is
 // passed over in silence.

@@ -33,8 +33,8 @@ type Repartitioner struct {
 	Drain   bool // stop once nothing is left
 }
 
-// Group is the name under which the offsets are kept.
-func (r Repartitioner) Group() string { return r.Cluster.Topics.Prefix + ".repartition" }
+// group is the name under which the offsets are kept.
+func (r Repartitioner) group() string { return r.Cluster.Topics.Prefix + ".repartition" }
 
 type repartitioning struct {
 	Repartitioner
@@ -86,7 +86,7 @@ func (r *repartitioning) addPartitions(ctx context.Context) error {
 	if err = cmp.Or(err, starts.Error()); err != nil {
 		return err
 	}
-	committed, err := r.admin.FetchOffsets(ctx, r.Group())
+	committed, err := r.admin.FetchOffsets(ctx, r.group())
 	if err = cmp.Or(err, committed.Error()); err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
 		return err
 	}
@@ -162,8 +162,8 @@ func (r *repartitioning) forward(ctx context.Context, records []heldRecord) erro
 		if err := r.client.ProduceSync(ctx, rejects...).FirstErr(); err != nil {
 			return fmt.Errorf("writing to %s: %w", r.Cluster.Topics.Rejects, err)
 		}
-		if err := r.admin.CommitAllOffsets(ctx, r.Group(), offsets); err != nil {
-			return fmt.Errorf("committing the offsets of %s: %w", r.Group(), err)
+		if err := r.admin.CommitAllOffsets(ctx, r.group(), offsets); err != nil {
+			return fmt.Errorf("committing the offsets of %s: %w", r.group(), err)
 		}
 		return nil
 	})

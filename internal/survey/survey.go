@@ -26,6 +26,7 @@ type Survey struct {
 	Tally   *feed.Tally
 	Rules   window.Rules
 	Notes   []string // about the reading itself
+	Topic   bool     // the points came partition by partition, so their order says nothing
 }
 
 // Write writes the description, one topic after another.
@@ -179,6 +180,7 @@ func (s Survey) advice(objects int) (lines []string) {
 		order.See(&s.Points[i])
 	}
 	switch {
+	case s.Topic:
 	case order.Backwards():
 		lines = append(lines, `each object's fixes are newest first or shuffled; "ingest file" needs --sort`)
 	case order.ByObject():
