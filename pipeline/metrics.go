@@ -98,7 +98,7 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 	gauge("lag_seconds", "About how long the oldest of them has waited.", h.LagSeconds)
 	gauge("feed_idle_seconds", "How long no record has reached the points topic.", h.feedIdle.Seconds())
 	gauge("open_trips", "Trips under way.", float64(h.OpenTrips))
-	gauge("held_trips", "Finished trips that wait for the first model.", float64(h.HeldTrips))
+	gauge("held_trips", "Finished trips that wait for a model that can judge them.", float64(h.HeldTrips))
 	gauge("sample_trips", "Trips in the trainer's sample.", float64(h.Have))
 	gauge("model_trips", "Reference trips in the current model.", float64(h.modelTrips))
 	gauge("model_timestamp_seconds", "When the current model was published.", float64(max(0, h.ModelPublished.Unix())))

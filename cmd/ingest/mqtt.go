@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"crypto/tls"
-	"crypto/x509"
 	"fmt"
 	"net"
 	"net/url"
@@ -80,29 +78,8 @@ func (c *mqttCommand) subscriber() (*live.Subscriber, error) {
 	if encrypted := broker.Scheme == "mqtts" || broker.Scheme == "ssl" || broker.Scheme == "wss"; !encrypted && c.MQTTCA+c.MQTTCert != "" {
 		return nil, cli.Usagef("certificates need an address that starts with mqtts:// or wss://")
 	}
-	s.TLS, err = c.tlsConfig()
+	s.TLS, err = secret.TLS("--mqtt", c.MQTTCA, c.MQTTCert, c.MQTTKey)
 	return s, err
-}
-
-func (c *mqttCommand) tlsConfig() (*tls.Config, error) {
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
-	if c.MQTTCA != "" {
-		pem, err := secret.Read("--mqtt-ca", c.MQTTCA, "")
-		if err != nil {
-			return nil, err
-		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM([]byte(pem)) {
-			return nil, fmt.Errorf("--mqtt-ca: %s holds no PEM certificate", c.MQTTCA)
-		}
-	}
-	if c.MQTTCert != "" {
-		pair, err := tls.LoadX509KeyPair(c.MQTTCert, c.MQTTKey)
-		if err != nil {
-			return nil, fmt.Errorf("--mqtt-cert and --mqtt-key: %w", err)
-		}
-		config.Certificates = []tls.Certificate{pair}
-	}
-	return config, nil
 }
 
 // sessionName is the same after a restart, so that the broker's backlog is

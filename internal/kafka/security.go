@@ -2,9 +2,7 @@ package kafka
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
-	"fmt"
 	"strings"
 
 	segmentsasl "github.com/segmentio/kafka-go/sasl"
@@ -35,41 +33,7 @@ func (s Security) tlsConfig() (*tls.Config, error) {
 	if !s.TLS && s.TLSCA == "" && s.TLSCert == "" && s.TLSKey == "" {
 		return nil, nil
 	}
-	if (s.TLSCert == "") != (s.TLSKey == "") {
-		return nil, cli.Usagef("--tls-cert and --tls-key go together")
-	}
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
-	if s.TLSCA != "" {
-		pem, err := secret.Read("--tls-ca", s.TLSCA, "")
-		if err != nil {
-			return nil, err
-		}
-		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM([]byte(pem)) {
-			return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", s.TLSCA)
-		}
-	}
-	if s.TLSCert != "" {
-		// Reading the pair at each handshake lets it be renewed without a restart.
-		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return s.keyPair() }
-		if _, err := s.keyPair(); err != nil {
-			return nil, err
-		}
-	}
-	return config, nil
-}
-
-func (s Security) keyPair() (*tls.Certificate, error) {
-	certificate, certificateErr := secret.Read("--tls-cert", s.TLSCert, "")
-	key, keyErr := secret.Read("--tls-key", s.TLSKey, "")
-	if err := errors.Join(certificateErr, keyErr); err != nil {
-		return nil, err
-	}
-	pair, err := tls.X509KeyPair([]byte(certificate), []byte(key))
-	if err != nil {
-		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
-	}
-	return &pair, nil
+	return secret.TLS("--tls", s.TLSCA, s.TLSCert, s.TLSKey)
 }
 
 // A login is one set of credentials in the form of each client.
