@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"offcourse/internal/page/pagetest"
 )
@@ -58,12 +59,12 @@ func TestTheDemoInABrowser(t *testing.T) {
 	link := browser.Value(rows + `[0].getAttribute("href")`)
 	row := "#alerts a[href=" + strconv.Quote(link) + "]"
 	object := browser.Value("document.querySelector(" + strconv.Quote(row+" .name > :first-child") + ").textContent")
-	browser.Do(chromedp.Click(chromedp.CSS(row)))
+	browser.Do(chromedp.Focus(chromedp.CSS(row)), chromedp.KeyEvent(kb.Enter)) // a click could miss, as the rows move
 	chosen := func() {
 		t.Helper()
 		browser.See("#detail h2", object)
-		browser.See("#detail .chart", "alert raised")
-		browser.Draws("similar")
+		browser.See("#detail figure", "Score during the trip")
+		browser.Draws("hot")
 	}
 	chosen()
 

@@ -142,22 +142,36 @@ func eventually(condition func() bool) bool {
 	return condition()
 }
 
+// showFleet opens the page on a fleet in which one object in a hundred has an open alert.
+func showFleet(t testing.TB, browser pagetest.Browser, vehicles int) {
+	s := embeddedSite(t)
+	s.createTopics()
+	s.start(Flags{})
+	points := sim.New(sim.Config{Vehicles: vehicles, Routes: 40, Abreast: true, Interval: 4 * time.Minute}).Points(3 * vehicles)
+	s.move(points)
+	for _, p := range points[:vehicles/100] {
+		s.produce(s.record(opening(sink.Trajectory, p.Object, "")), s.record(opening(sink.Segment, p.Object, "")))
+	}
+	browser.Do(chromedp.Navigate("http://" + s.address))
+	browser.See("#figures", "Open alerts"+strconv.Itoa(vehicles/100)+"Objects"+strconv.Itoa(vehicles/1000)+",000")
+}
+
+func TestALargeFleetInABrowser(t *testing.T) {
+	browser := pagetest.Start(t)
+	showFleet(t, browser, 10_000)
+	browser.Draws("object")
+	browser.Draws("hot")
+	browser.Do(chromedp.Click(chromedp.CSS("#alerts a")))
+	browser.Draws("similar") // which comes after the picture of the fleet was first drawn
+}
+
 // BenchmarkFrame measures the processor time that the page takes for a frame,
-// down to its pixels, while the map is panned and news keeps coming. One object in a hundred has an open alert.
+// down to its pixels, while the map is panned and news keeps coming.
 func BenchmarkFrame(b *testing.B) {
 	browser := pagetest.Start(b)
 	for _, vehicles := range []int{1000, 10_000} {
 		b.Run("objects="+strconv.Itoa(vehicles), func(b *testing.B) {
-			s := embeddedSite(b)
-			s.createTopics()
-			s.start(Flags{})
-			points := sim.New(sim.Config{Vehicles: vehicles, Routes: 40, Abreast: true, Interval: 4 * time.Minute}).Points(3 * vehicles)
-			s.move(points)
-			for _, p := range points[:vehicles/100] {
-				s.produce(s.record(opening(sink.Trajectory, p.Object, "")), s.record(opening(sink.Segment, p.Object, "")))
-			}
-			browser.Do(chromedp.Navigate("http://" + s.address))
-			browser.See("#figures", strconv.Itoa(vehicles/1000)+",000")
+			showFleet(b, browser, vehicles)
 			const frames = 100
 			busy := browser.Busy(`(async () => {
 				const map = document.querySelector("#map");

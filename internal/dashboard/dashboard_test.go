@@ -122,7 +122,11 @@ func opening(kind, object, group string) sink.Event {
 	e := model.NewEvent(kind, &trip, 0, 80)
 	e.Anomalous, e.Score, e.PValue, e.Reason = true, 4, 1e-4, "unlike "+object
 	e.History = []sink.Look{{Time: e.Start}, {Time: e.End, Score: e.Score}}
-	e.Similar = []sink.Peer{{Geometry: model.Outline(someTrips()[15].Fixes, 50)}}
+	beside := model.Outline(trip.Fixes[:80], 50)
+	for i := range beside.Coordinates {
+		beside.Coordinates[i][1] += 0.002 // in view, and not hidden under the trip
+	}
+	e.Similar = []sink.Peer{{Geometry: beside}}
 	return e
 }
 

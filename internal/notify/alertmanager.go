@@ -97,6 +97,9 @@ func (a *alertmanager) alert(n notice, now, ends time.Time) postedAlert {
 		StartsAt:    n.raised, EndsAt: ends, GeneratorURL: a.link.to(n),
 	}
 	maps.DeleteFunc(alert.Labels, func(_, value string) bool { return value == "" })
+	if n.Object != "" {
+		alert.Annotations["summary"] = n.Object + ": " + n.Reason // pagers often show nothing else
+	}
 	if !n.silence() {
 		alert.Annotations["score"] = strconv.FormatFloat(n.Score, 'f', 1, 64)
 	}

@@ -112,5 +112,8 @@ func TestWhenAlertsEnd(t *testing.T) {
 		if lasts := posted[0].EndsAt.Sub(posted[0].StartsAt); lasts < 0 || lasts.Round(time.Minute) != step.want {
 			t.Errorf("%+v lasts %v", step, lasts)
 		}
+		if got := posted[0].Annotations["summary"]; got != step.id[:1]+": 300 m off" {
+			t.Errorf("%+v has the summary %q", step, got)
+		}
 	}
 }

@@ -31,7 +31,8 @@ export function figureOf(alert, trail) {
   };
   const open = alert.status === "open";
   const trip = open && !isSilence(alert) ? carriedOn(alert) : [spotsOf(alert.line)];
-  const stretches = (alert.stretches ?? []).flatMap((stretch) => (open && stretch.open ? carriedOn(stretch) : [spotsOf(stretch.line)]));
+  // Beyond a gap the stretch may long have ended, if the scorer lags.
+  const stretches = (alert.stretches ?? []).map((stretch) => (open && stretch.open ? carriedOn(stretch)[0] : spotsOf(stretch.line)));
   const longest = stretches.reduce((a, b) => (b.length > a.length ? b : a), stretches[0] ?? trip[0]);
   return { alert, trip, stretches, anchor: open ? trip.flat().at(-1) : longest[Math.floor(longest.length / 2)] };
 }
