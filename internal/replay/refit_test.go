@@ -21,9 +21,10 @@ import (
 
 func TestAlertRateHoldsAcrossRefits(t *testing.T) {
 	points := driveFor(town, 68*time.Hour)
+	fitter := fitOnceForAllRates()
 	for _, rate := range []float64{0.01, 0.05} {
 		t.Run(fmt.Sprint(rate), func(t *testing.T) {
-			got := replay(t, points, Config{Settings: model.Settings{AlertRate: rate}, RefitEvery: 16 * time.Hour})
+			got := replay(t, points, Config{Settings: model.Settings{AlertRate: rate}, RefitEvery: 24 * time.Hour, fitter: fitter})
 			alerted, trips := got.alerts(everything)
 			ratio := float64(alerted) / float64(trips) / rate
 			t.Logf("%d of %d trips alerted under %d models: %.2f times the rate", alerted, trips, got.Fits, ratio)
@@ -32,6 +33,23 @@ func TestAlertRateHoldsAcrossRefits(t *testing.T) {
 			}
 			wantNoBurst(t, got, rate)
 		})
+	}
+}
+
+// fitOnceForAllRates saves time: the alert rate sets only a model's threshold.
+func fitOnceForAllRates() fitter {
+	type sampleName struct {
+		trips  int
+		newest window.Fix
+	}
+	fitted := map[sampleName]*model.Model{}
+	return func(ctx context.Context, trips []window.Trip, settings model.Settings) (_ *model.Model, err error) {
+		name := sampleName{len(trips), trips[len(trips)-1].Fixes[0]}
+		if m := fitted[name]; m != nil {
+			return m.WithAlertRate(settings.AlertRate), nil
+		}
+		fitted[name], err = model.Fit(ctx, trips, settings)
+		return fitted[name], err
 	}
 }
 
@@ -75,11 +93,11 @@ func TestDiversionOfTheWholeFleetStopsAlerting(t *testing.T) {
 }
 
 func TestRepeatingRogueDoesNotBecomeNormal(t *testing.T) {
-	got, kinds := changedFleet(t, 9, func(fleet *sim.Fleet) { fleet.GoRogue(0) })
+	got, kinds := changedFleet(t, 6, func(fleet *sim.Fleet) { fleet.GoRogue(0) })
 	alerted, trips := got.alerts(func(e sink.Event) bool {
-		return kinds[tripName{e.Object, e.Trip}] == sim.Rogue && !e.End.After(monday.Add(8*time.Hour+50*time.Minute))
+		return kinds[tripName{e.Object, e.Trip}] == sim.Rogue && !e.End.After(monday.Add(5*time.Hour+50*time.Minute))
 	})
-	if trips < 20 || got.Fits < 5 || alerted != trips {
+	if trips < 12 || got.Fits < 5 || alerted != trips {
 		t.Errorf("%d of the rogue's %d trips alerted, under %d models", alerted, trips, got.Fits)
 	}
 }

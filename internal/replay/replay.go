@@ -35,9 +35,11 @@ type Config struct {
 	RefitEvery time.Duration
 	Log        zerolog.Logger
 
-	// fitter is model.Fit, unless a test needs fits to fail.
-	fitter func(context.Context, []window.Trip, model.Settings) (*model.Model, error)
+	// fitter is model.Fit, except in tests.
+	fitter fitter
 }
+
+type fitter func(context.Context, []window.Trip, model.Settings) (*model.Model, error)
 
 // A Summary tells what became of the input.
 type Summary struct {
