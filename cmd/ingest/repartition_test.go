@@ -18,7 +18,8 @@ func TestRepartitionGathersEachObjectInOrder(t *testing.T) {
 	brokertest.Each(t, func(t *testing.T, connection kafka.Connection) {
 		k := targetOf(t, connection)
 		from := k.Topics.Prefix + ".telemetry"
-		writer := brokertest.Client(t, k.Cluster, kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.ProducerBatchCompression(kgo.NoCompression()))
+		writer := brokertest.Client(t, k.Cluster, kgo.UnknownTopicRetries(-1),
+			kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.ProducerBatchCompression(kgo.NoCompression()))
 		if _, err := kadm.NewClient(writer).CreateTopic(t.Context(), 3, 1, nil, from); err != nil {
 			t.Fatal(err)
 		}

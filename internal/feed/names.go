@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -64,12 +65,15 @@ func (d *Decoder) name(b *binding, r role) (string, *Unusable) {
 		if b.typed && roundedNumber.MatchString(name) {
 			return "", unusable(BadID, "the %s %s has lost digits in a spreadsheet: save that column as text", roleNames[r], quote(name))
 		}
-		name = strings.TrimRight(name, "\x00 ") // the padding of fixed-width fields
+		name = strings.TrimFunc(name, isPadding)
 		d.names.add(raw, name)
 	}
 	d.names.last[r] = name
 	return name, nil
 }
+
+// isPadding also holds for the zeros that fill a field of fixed width.
+func isPadding(r rune) bool { return r == 0 || unicode.IsSpace(r) }
 
 // roundedNumber is how spreadsheets show a long number, such as an IMEI.
 var roundedNumber = regexp.MustCompile(`^\d[.,]\d{1,5}E\+\d\d$`)
