@@ -18,10 +18,7 @@ import (
 	"offcourse/internal/wire"
 )
 
-const (
-	connectTimeout = 45 * time.Second
-	leaveTimeout   = 3 * time.Second
-)
+const leaveTimeout = 3 * time.Second
 
 // A session is one stay in the consumer group. Whatever goes wrong in it, the
 // cure is the same: forget everything, and restore what Kafka has committed.
@@ -57,11 +54,9 @@ func (s *Service) connect(ctx context.Context) (*session, error) {
 	if err != nil {
 		return nil, err
 	}
-	limited, cancel := context.WithTimeout(ctx, connectTimeout)
-	defer cancel()
-	points, err := s.topics.Prepare(limited, client)
+	points, err := s.topics.Prepare(ctx, client)
 	if err == nil {
-		err = txn.Check(limited, s.options(), s.id)
+		err = txn.Check(ctx, s.options(), s.id)
 	}
 	if err != nil {
 		client.Close()

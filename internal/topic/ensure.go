@@ -38,15 +38,16 @@ type Description struct {
 // Ensure creates those of the named topics that are missing, and checks the
 // others. Name Points first if at all, as others are partitioned like it.
 func (l Layout) Ensure(ctx context.Context, client *kgo.Client, names ...string) (map[string]Description, error) {
-	ctx, cancel := context.WithTimeout(ctx, ensureTimeout)
-	defer cancel()
 	found := map[string]Description{}
 	for _, name := range names {
 		want := l.spec(name, cmp.Or(found[l.Points].Partitions, l.Partitions))
 		have, err := ensure(ctx, client, name, want)
-		if errors.Is(err, kerr.TopicAuthorizationFailed) {
+		switch {
+		case errors.Is(err, kerr.TopicAuthorizationFailed):
 			return nil, fmt.Errorf("%w: no permission to set up topic %s; grant Describe, DescribeConfigs and Create on it, %s", ErrUnfit, name, seeGrants)
-		} else if err != nil {
+		case errors.Is(err, context.DeadlineExceeded):
+			return nil, fmt.Errorf("topic %s is not ready after %v; check that the brokers are healthy: %w", name, ensureTimeout, err)
+		case err != nil:
 			return nil, fmt.Errorf("topic %s: %w", name, err)
 		}
 		if err := l.checkPartitions(name, want, have.Partitions); err != nil {
@@ -81,6 +82,8 @@ func (l Layout) Prepare(ctx context.Context, client *kgo.Client) (Description, e
 
 // ensure describes the topic once each of its partitions has a leader.
 func ensure(ctx context.Context, client *kgo.Client, name string, want spec) (Description, error) {
+	ctx, cancel := context.WithTimeout(ctx, ensureTimeout)
+	defer cancel()
 	for created := false; ; {
 		found, err := describe(ctx, client, name)
 		if errors.Is(err, kerr.UnknownTopicOrPartition) && !created {

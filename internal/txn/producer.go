@@ -23,6 +23,8 @@ const (
 	longestTimeout = 2 * time.Minute
 	// answerTimeout is how much longer than that we wait for a broker.
 	answerTimeout = 5 * time.Second
+	// checkTimeout lets a new cluster create its topic for transactions.
+	checkTimeout = 45 * time.Second
 )
 
 // MemberOption is needed by the client in Config.Member. It keeps TxnOffsetCommit
@@ -43,6 +45,8 @@ type producer struct {
 // Check reports whether the cluster lets us use transactions under this id. It
 // also ends any transaction that an earlier Committer left open under it.
 func Check(ctx context.Context, options []kgo.Opt, id string) error {
+	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
+	defer cancel()
 	p := producer{Config: Config{Options: options, ID: id}, timeout: usualTimeout}
 	defer p.disconnect()
 	return p.connect(ctx)
