@@ -21,6 +21,8 @@ type Atlas struct {
 	views uint8
 	// radius is how far an object must go to have moved, in steps.
 	radius float64
+	// wander is how far the fixes of a standing object may lie apart, in steps.
+	wander float64
 	// stop is the longest that a usual trip stands still.
 	stop time.Duration
 	// topSpeed is the steps a second beyond which a fix may well be wrong.
@@ -38,7 +40,7 @@ type Options struct {
 
 // New draws the atlas of a set.
 func New(set *peers.Set, options Options) *Atlas {
-	a := &Atlas{set: set, views: 1<<Views - 1, radius: set.Radius() / set.Step}
+	a := &Atlas{set: set, views: 1<<Views - 1, radius: set.Radius() / set.Step, wander: set.Wander() / set.Step}
 	if !options.TimeOfDay {
 		a.views &^= 1 << Hour
 	}
@@ -69,6 +71,8 @@ func (a *Atlas) visited(place geo.Vec, self int32) bool {
 }
 
 func (a *Atlas) inSteps(place geo.Vec) geo.Vec { return place.Sub(a.set.Centre).Scale(1 / a.set.Step) }
+
+func (a *Atlas) inSpace(place geo.Vec) geo.Vec { return place.Scale(a.set.Step).Add(a.set.Centre) }
 
 // leftAt returns when an object left its place, if it was last seen there at one
 // time and is a given length away at another.

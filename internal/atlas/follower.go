@@ -13,6 +13,7 @@ type Follower struct {
 	region *Atlas
 	self   int32
 	walker walker
+	start  geo.Vec
 	// arrival is the fix at which the object came to where it is.
 	arrival         int
 	began, lastSeen int64
@@ -25,6 +26,8 @@ type Follower struct {
 	tally
 	// Unheard is the way covered during gaps in the feed, in metres or planar units.
 	Unheard float64
+	// SetOff says that the object has left the place where the trip began.
+	SetOff bool
 }
 
 // A doubt is a surprising fix. It counts only once the next bears it out, so that
@@ -54,82 +57,118 @@ func (a *Atlas) Follow(region *Atlas, self int32) Follower {
 	return Follower{atlas: a, region: region, self: self, doubted: noDoubt, strayed: longAgo}
 }
 
+// A Course knows where the trips most like the followed one end.
+type Course interface {
+	EndsAt(place geo.Vec) bool
+}
+
 // Step takes the trip's fix number i. It returns the first of the fixes up to i
 // that the object is now believed to have moved through. That is i+1 if it stood
 // still or may be misplaced, and less than i if a doubted fix is borne out.
-func (f *Follower) Step(i int, place geo.Vec, now int64) (from int) {
+func (f *Follower) Step(i int, place geo.Vec, now int64, course Course) (from int) {
 	a := f.atlas
 	place = a.inSteps(place)
 	if f.walker.waypoints == 0 {
-		f.setOff(i, place, now)
-		return max(i, 1) // nothing bears out a first fix
+		f.open(i, place, now)
+		return i + 1 // nothing bears out a first fix
 	}
 	length := place.Distance(f.walker.at)
-	if length < a.radius {
+	if length < a.radius || length < a.wander && time.Duration(f.lastSeen-f.walker.arrived) > a.stop {
 		f.lastSeen, f.doubted = now, noDoubt
-		f.stand(i, now)
+		f.stand(i, now, course)
 		return i + 1
 	}
 	left := a.leftAt(f.lastSeen, now, length)
 	if f.doubted.fix == none && time.Duration(left-f.lastSeen) > a.stop {
-		f.stand(i, left) // some trackers say nothing until they move again
+		f.stand(i, left, course) // some trackers say nothing until they move again
 	}
 
-	tried := f.walker
-	var p pose
-	spike := f.doubted.isSpike(f.walker.at, place)
-	if spike {
-		f.doubted = noDoubt
+	m := f.try(i, place, left, now)
+	if m.unusual && m.ground == onRoute && length < a.wander {
+		// Jitter goes every way. A real move will soon have gone farther.
+		f.lastSeen = now
+		if f.doubted.fix == none {
+			f.doubted = m.doubt
+		}
+		return i + 1
 	}
-	gap := spike || i >= 2 && a.isGap(length, now-f.lastSeen, (f.lastSeen-f.began)/int64(i-1))
-	if gap {
-		p = tried.restart(place, now)
-	} else {
-		p = tried.move(place, now, a.underWay(tried.arrived, left, now))
-	}
-	extremes, unusual := f.examine(&p, tried.waypoints)
-	g := f.groundAt(place, &extremes)
-	surprising := unusual && !f.continues(g) || length > a.topSpeed*time.Duration(now-f.lastSeen).Seconds()
-	if surprising && (f.doubted.fix == none || f.doubted.ground == onRoute && g != onRoute) {
-		f.doubted = doubt{i, place, unusual, g}
+	surprising := m.unusual && !f.continues(m.ground) || length > a.topSpeed*time.Duration(now-f.lastSeen).Seconds()
+	if surprising && (f.doubted.fix == none || f.doubted.ground == onRoute && m.ground != onRoute) {
+		f.doubted = m.doubt
 		return i + 1
 	}
 	from = i
-	if surprising && f.doubted.fix == i-1 {
+	// A second fix that stood in for the first was a move too, if the third is.
+	if surprising && f.doubted.fix == i-1 || i == 2 && f.arrival == 1 {
 		from = i - 1
 	}
-	if unusual && f.doubted.unusual {
+	// Without its second fix, a trip seems to set off from the wrong place.
+	m.gap = m.gap || f.doubted.fix == 1 && from > 1
+	f.believe(&m, now)
+	return from
+}
+
+// A move is what a fix would mean, if it were believed.
+type move struct {
+	doubt
+	walker   walker
+	pose     pose
+	extremes [Views]Extreme
+	length   float64
+	// gap says that the way here is unknown.
+	gap bool
+}
+
+// try examines a move on a copy of the walker.
+func (f *Follower) try(i int, place geo.Vec, left, now int64) (m move) {
+	a := f.atlas
+	m.fix, m.place, m.walker, m.length = i, place, f.walker, place.Distance(f.walker.at)
+	if m.gap = f.doubted.isSpike(f.walker.at, place); m.gap {
+		f.doubted = noDoubt
+	}
+	m.gap = m.gap || i >= 2 && a.isGap(m.length, now-f.lastSeen, (f.lastSeen-f.began)/int64(i-1))
+	if m.gap {
+		m.pose = m.walker.restart(place, now)
+	} else {
+		m.pose = m.walker.move(place, now, a.underWay(m.walker.arrived, left, now))
+	}
+	m.extremes, m.unusual = f.examine(&m.pose, m.walker.waypoints)
+	m.ground = f.groundAt(place, &m.extremes)
+	return m
+}
+
+func (f *Follower) believe(m *move, now int64) {
+	if m.unusual && f.doubted.unusual {
 		f.include(f.doubted.fix, f.doubted.ground, 0)
 	}
-	if unusual {
-		f.include(i, g, length)
+	if m.unusual {
+		f.include(m.fix, m.ground, m.length)
 	} else {
-		f.pass(length)
+		f.pass(m.length)
 	}
-	f.weigh(&p, &extremes, length)
-	// Without its second fix, a trip seems to set off from the wrong place.
-	if gap || f.doubted.fix == 1 && from > 1 {
-		f.Unheard, f.strayed = f.Unheard+length*a.set.Step, longAgo
+	f.weigh(&m.pose, &m.extremes, m.length)
+	if m.gap {
+		f.Unheard, f.strayed = f.Unheard+m.length*f.atlas.set.Step, longAgo
 	}
-	if g != onRoute {
-		f.strayed = tried.waypoints
+	if m.ground != onRoute {
+		f.strayed = m.walker.waypoints
 	}
-	f.walker, f.arrival, f.lastSeen, f.doubted, f.polled = tried, i, now, noDoubt, 0
-	return from
+	f.SetOff = f.SetOff || m.place.Distance(f.start) > f.atlas.wander
+	f.walker, f.arrival, f.lastSeen, f.doubted, f.polled = m.walker, m.fix, now, noDoubt, 0
 }
 
 func (f *Follower) groundAt(place geo.Vec, extremes *[Views]Extreme) ground {
 	switch {
 	case extremes[Place].excess == 0:
 		return onRoute
-	case f.region.visited(place.Scale(f.atlas.set.Step).Add(f.atlas.set.Centre), f.self):
+	case f.region.visited(f.atlas.inSpace(place), f.self):
 		return offRoute
 	}
 	return untrodden
 }
 
-// setOff starts from the first fix, or from the second if the first is in doubt.
-func (f *Follower) setOff(i int, place geo.Vec, now int64) {
+// open starts from the first fix, or from the second if the first is in doubt.
+func (f *Follower) open(i int, place geo.Vec, now int64) {
 	var w walker
 	p := w.restart(place, now)
 	p.known = 1 << Place
@@ -142,7 +181,7 @@ func (f *Follower) setOff(i int, place geo.Vec, now int64) {
 		f.include(0, g, 0)
 		f.include(i, g, 0)
 	}
-	f.walker, f.arrival, f.began, f.lastSeen = w, i, now, now
+	f.walker, f.start, f.arrival, f.began, f.lastSeen = w, place, i, now, now
 }
 
 // examine asks each view about a pose.
@@ -200,8 +239,9 @@ func (a *Atlas) speed(p *pose) float32 {
 	return float32(paceSteps * a.set.Step / math.Exp(float64(p.pace)))
 }
 
-// stand judges the time spent at the present place, up to now.
-func (f *Follower) stand(i int, now int64) {
+// stand judges the time spent at the present place, up to now. A wait before
+// setting off or after arriving is a layover, however long.
+func (f *Follower) stand(i int, now int64, course Course) {
 	a := f.atlas
 	p := f.walker.pose()
 	p.dwell = float32(now-f.walker.arrived) / float32(a.stop)
@@ -210,14 +250,14 @@ func (f *Follower) stand(i int, now int64) {
 		worst.Value = max(worst.Value, p.dwell*float32(a.stop.Seconds()))
 	}
 	// A search for long waits goes far, so it is made only as the wait grows.
-	if p.dwell <= max(a.tolerance[Dwell], 1.1*f.polled) {
+	if !f.SetOff || p.dwell <= max(a.tolerance[Dwell], 1.1*f.polled) {
 		return
 	}
 	f.polled = p.dwell
 	distance, witness := a.distance(&p, Dwell, f.self, a.tolerance[Dwell])
 	// Off the usual routes, only the wait itself counts, not the way to a road.
 	distance = min(distance, p.dwell)
-	if distance <= a.tolerance[Dwell] {
+	if distance <= a.tolerance[Dwell] || course.EndsAt(a.inSpace(f.walker.at)) {
 		return
 	}
 	f.wait(f.arrival, i, a.extreme(Dwell, &p, witness, distance))

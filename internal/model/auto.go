@@ -104,7 +104,7 @@ func (a *auto) newFollower(trip *window.Trip) *autoFollower {
 // measure gives Φ only the places that the atlas believes, so a stray fix spoils neither.
 func (f *autoFollower) measure(trip *window.Trip, i int) (look shape.Look, looked bool) {
 	place := placeOf(trip, i)
-	from := f.stretches.Step(i, place, trip.Fixes[i].UnixNano)
+	from := f.stretches.Step(i, place, trip.Fixes[i].UnixNano, &f.course)
 	if from < i {
 		look, looked = f.course.Step(placeOf(trip, from))
 	}

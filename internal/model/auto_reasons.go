@@ -19,7 +19,7 @@ func (f *autoFollower) explainStretch(trip *window.Trip) finding {
 	s := &f.stretches.Stretch
 	view := f.cause(s)
 	worst := s.Worst[view]
-	found := finding{distance: s.Steps * f.set.Step, duration: time.Duration(trip.Fixes[s.Last].UnixNano - trip.Fixes[s.First].UnixNano)}
+	found := finding{distance: s.Steps * f.set.Step, duration: time.Duration(trip.Fixes[s.Last].UnixNano - trip.Fixes[s.Lead].UnixNano)}
 	way, lasting := text.Distance(found.distance, trip.Planar), text.Duration(found.duration)
 	switch view {
 	case atlas.Place:
@@ -99,6 +99,9 @@ func (f *autoFollower) explainCourse(trip *window.Trip, last int, whole bool) fi
 	case f.hasGaps():
 		found.excused = true
 		found.reason = fmt.Sprintf("went unheard for %s, so its course is not known", words(f.stretches.Unheard))
+	case f.isParked(trip):
+		found.excused = true
+		found.reason = fmt.Sprintf("stood %s where trips begin or end, and never set off", text.Duration(elapsed))
 	case f.lacks(d, d.Before):
 		// Every trip looks like this that was under way when the feed began.
 		found.excused = true
@@ -135,6 +138,10 @@ func (f *autoFollower) lacks(d shape.Departure, part float64) bool {
 
 func (f *autoFollower) hasGaps() bool { return f.stretches.Unheard > fragmentSteps*f.set.Step }
 
+func (f *autoFollower) isParked(trip *window.Trip) bool {
+	return !f.stretches.SetOff && !trip.Planar && f.course.AtTerminus(placeOf(trip, 0))
+}
+
 // hadFarToGo reports whether the trips that began like this one went on much farther.
 func (f *autoFollower) hadFarToGo(trip *window.Trip) bool {
 	d := f.course.Depart(trip.Fixes, false)
@@ -144,5 +151,5 @@ func (f *autoFollower) hadFarToGo(trip *window.Trip) bool {
 // isFragment reports whether a finished trip is a usual one with a part missing.
 func (f *autoFollower) isFragment(trip *window.Trip) bool {
 	d := f.course.Depart(trip.Fixes, true)
-	return f.hasGaps() || f.lacks(d, d.Before) || f.lacks(d, d.After) || trip.Interrupted && f.hadFarToGo(trip)
+	return f.hasGaps() || f.isParked(trip) || f.lacks(d, d.Before) || f.lacks(d, d.After) || trip.Interrupted && f.hadFarToGo(trip)
 }

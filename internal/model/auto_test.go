@@ -178,7 +178,8 @@ func TestCitiesOnOneTopicAreJudgedApart(t *testing.T) {
 func quietTrips(t *testing.T, town town, count int) []window.Trip {
 	t.Helper()
 	trips, _ := town.fleet.Trips(count)
-	return slices.DeleteFunc(trips, func(trip window.Trip) bool { return town.model.Judge(&trip).Trip.PValue < 0.2 })
+	touchy := town.model.WithAlertRate(0.1)
+	return slices.DeleteFunc(trips, func(trip window.Trip) bool { return alerts(touchy, trip) })
 }
 
 func TestOneStrayFixNeverAlerts(t *testing.T) {

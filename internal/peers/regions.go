@@ -47,7 +47,7 @@ func claim(unclaimed map[geo.Cell][]*Track, start geo.Cell) (cells []geo.Cell, m
 		}
 	}
 	take(start)
-	for i := 0; i < len(cells); i++ {
+	for i := 0; i < len(cells); i++ { //nolint:intrange // take adds to cells
 		for offset := range int64(27) {
 			take(geo.Cell{cells[i][0] + offset%3 - 1, cells[i][1] + offset/3%3 - 1, cells[i][2] + offset/9 - 1})
 		}

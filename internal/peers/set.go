@@ -78,6 +78,19 @@ func usualExtent(tracks []*Track) float64 {
 // Radius returns how far an object must go to have moved.
 func (s *Set) Radius() float64 { return max(s.Step/4, 0.8*s.Noise) }
 
+// Wander returns how far apart the fixes of a standing object may lie.
+func (s *Set) Wander() float64 { return 2.4 * s.Noise }
+
+// HasTerminus reports whether any trip but self begins or ends at a place.
+func (s *Set) HasTerminus(place geo.Vec, self int32) bool {
+	return slices.ContainsFunc(s.Tracks, func(t *Track) bool {
+		return t.Index != self && (s.Near(t.Start, place) || s.Near(t.End, place))
+	})
+}
+
+// Near reports whether two places can be the same stop.
+func (s *Set) Near(a, b geo.Vec) bool { return a.Distance(b) < 4*s.Noise }
+
 // Voter returns in whose name a trip votes.
 func (s *Set) Voter(trip Identity) int32 {
 	if s.ByObject {

@@ -23,6 +23,8 @@ type Track struct {
 	Identity
 	Trip   *window.Trip
 	Places []geo.Vec
+	// Start and End are the first and last of them, which outlast the fit.
+	Start, End geo.Vec
 	// Extent is the distance between its two farthest places.
 	Extent float64
 }
@@ -32,6 +34,7 @@ func newTrack(trip *window.Trip, identity Identity) *Track {
 	for i, fix := range trip.Fixes {
 		track.Places[i] = geo.Embed(fix.X, fix.Y, trip.Planar)
 	}
+	track.Start, track.End = track.Places[0], track.Places[len(track.Places)-1]
 	// Two sweeps find the farthest pair of places, or nearly, however the axes lie.
 	end, _ := track.farthestFrom(track.Places[0])
 	_, track.Extent = track.farthestFrom(end)

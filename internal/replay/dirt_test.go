@@ -16,16 +16,12 @@ import (
 	"github.com/rs/zerolog"
 
 	"offcourse/internal/feed"
-	"offcourse/internal/model"
 	"offcourse/internal/plant"
 	"offcourse/internal/shared"
 	"offcourse/window"
 )
 
-var (
-	refits       = flag.Duration("refit-every", 0, "refit in TestDirtChangesFewAlerts, which then takes minutes")
-	parkedInTrip = flag.Bool("parked-in-trip", false, "have parked vehicles keep their trip value in TestDirtChangesFewAlerts")
-)
+var refits = flag.Duration("refit-every", 0, "refit in TestDirtChangesFewAlerts, which then takes minutes")
 
 func readShared(t *testing.T, name string) (points []window.Point) {
 	t.Helper()
@@ -123,7 +119,7 @@ func secondHalf(trip []delivery) []delivery { return trip[len(trip)/2:] }
 func wholeTrip(trip []delivery) []delivery  { return trip }
 
 // parked adds a quarter of an hour of jitter, going by steps from the fix that pick returns.
-func parked(pick func([]delivery) []delivery, step time.Duration, suffix string) fault {
+func parked(pick func([]delivery) []delivery, step time.Duration, change func(*delivery)) fault {
 	return func(trip []delivery, i int) []delivery {
 		if i > faultEvery {
 			return trip
@@ -131,16 +127,17 @@ func parked(pick func([]delivery) []delivery, step time.Duration, suffix string)
 		spot, random := pick(trip)[0], rand.New(rand.NewPCG(uint64(i), 0))
 		for n := range 90 {
 			d := spot
-			d.X, d.Y, d.Object = d.X+1e-4*random.NormFloat64(), d.Y+1e-4*random.NormFloat64(), d.Object+suffix
+			d.X, d.Y = d.X+1e-4*random.NormFloat64(), d.Y+1e-4*random.NormFloat64()
 			d.UnixNano += int64(n+1) * int64(step)
-			if d.at = d.UnixNano; !*parkedInTrip {
-				d.Trip = ""
-			}
+			d.at = d.UnixNano
+			change(&d)
 			trip = append(trip, d)
 		}
 		return trip
 	}
 }
+
+func offDuty(d *delivery) { d.Trip = "" }
 
 const day = 24 * time.Hour
 
@@ -167,9 +164,10 @@ var faults = map[string]fault{
 	"clock years behind":   once(wholeTrip, misdated(-7168*day)),
 	"clock hours ahead":    once(wholeTrip, misdated(5*time.Hour)),
 	"long gap":             once(secondHalf, func(d *delivery) { misdated(2 * day)(d); delayed(2 * day)(d) }),
-	"parked before":        parked(firstFix, -10*time.Second, ""),
-	"parked after":         parked(lastFix, 10*time.Second, ""),
-	"parked twin":          parked(firstFix, 10*time.Second, " too"),
+	"parked before":        parked(firstFix, -10*time.Second, offDuty),
+	"parked on duty":       parked(firstFix, -10*time.Second, func(*delivery) {}),
+	"parked after":         parked(lastFix, 10*time.Second, offDuty),
+	"parked twin":          parked(firstFix, 10*time.Second, func(d *delivery) { d.Object += " too" }),
 	"last fix repeated": func(trip []delivery, i int) []delivery {
 		return replaced(6, func(d *delivery) { d.X, d.Y = trip[i-1].X, trip[i-1].Y })(trip, i)
 	},
@@ -182,7 +180,7 @@ var faults = map[string]fault{
 
 func TestDirtChangesFewAlerts(t *testing.T) {
 	history, live := plantedChicago(t)
-	config := Config{Model: fit(t, history, model.Settings{}), RefitEvery: *refits}
+	config := Config{Model: fit(t, history), RefitEvery: *refits}
 	clean := replay(t, delivered(live, nil), config).alerted
 	if len(clean) < 45 {
 		t.Fatalf("only %d trips alert", len(clean))
@@ -200,7 +198,7 @@ func TestDirtChangesFewAlerts(t *testing.T) {
 		})
 	}
 	t.Run("on the antimeridian", func(t *testing.T) {
-		config.Model = fit(t, onAntimeridian(history), model.Settings{})
+		config.Model = fit(t, onAntimeridian(history))
 		compare(t, replay(t, delivered(onAntimeridian(live), nil), config).alerted)
 	})
 }

@@ -85,3 +85,17 @@ func (f *Follower) Similar(whole bool) (similar []*peers.Track) {
 	}
 	return similar
 }
+
+// EndsAt reports whether a quorum of the whole trips most like this one end at a place.
+func (f *Follower) EndsAt(place geo.Vec) bool {
+	var ending int
+	for _, track := range f.Similar(true) {
+		if f.bank.set.Near(track.End, place) {
+			ending++
+		}
+	}
+	return ending >= peers.Quorum
+}
+
+// AtTerminus reports whether any reference trip begins or ends at a place.
+func (f *Follower) AtTerminus(place geo.Vec) bool { return f.bank.set.HasTerminus(place, f.self.Index) }
