@@ -12,7 +12,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/common/expfmt"
 	"github.com/rs/zerolog"
-	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"go.uber.org/goleak"
 
@@ -77,9 +76,9 @@ func newRig(t testing.TB, connection kafka.Connection) *rig {
 	return &rig{t, cluster, brokertest.Client(t, cluster, kgo.MetadataMinAge(100*time.Millisecond))}
 }
 
-func embeddedRig(t *testing.T, options ...kfake.Opt) (*rig, *broker.Broker) {
+func embeddedRig(t *testing.T) (*rig, *broker.Broker) {
 	t.Parallel()
-	connection, embedded := brokertest.Embedded(t, options...)
+	connection, embedded := brokertest.Embedded(t)
 	return newRig(t, connection), embedded
 }
 

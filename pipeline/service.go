@@ -144,7 +144,7 @@ func (s *Service) Run(ctx context.Context) error {
 		switch {
 		case ctx.Err() != nil, errors.Is(err, errDrained):
 			s.totals.log(s.log)
-			return nil
+			return nil //nolint:nilerr // being asked to stop is no failure
 		case refusal(err) != nil:
 			return refusal(err)
 		case !connected:

@@ -35,7 +35,7 @@ Example:
 
 // BeforeReset rewords --trip. It comes with the input flags, where it names a
 // field, but here it names the trip itself.
-func (*similarCommand) BeforeReset(ctx *kong.Context) error {
+func (*similarCommand) BeforeReset(ctx *kong.Context) error { //nolint:unparam // kong sets the signature
 	for _, flag := range ctx.Flags() {
 		if flag.Name == "trip" {
 			flag.Help, flag.PlaceHolder, flag.Group = "The trip to compare the others with.", "TRIP", nil

@@ -267,7 +267,8 @@ func TestHugeFleetsEndInPartsAndOfferFewSamples(t *testing.T) {
 		addLive(s, drive(fmt.Sprint(i), morning, 5), &out)
 	}
 	ticks := 1
-	for ; !s.Tick(after(time.Hour), &out); ticks++ {
+	for !s.Tick(after(time.Hour), &out) {
+		ticks++
 	}
 	if ticks != 3 || s.Held() != vehicles {
 		t.Errorf("%d ticks ended %d trips", ticks, s.Held())

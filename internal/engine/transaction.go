@@ -62,7 +62,7 @@ func (s *Shard) Undo() {
 			s.remove(o)
 		}
 		if saved.existed {
-			o.facts.copyFrom(&saved.facts)
+			o.copyFrom(&saved.facts)
 			o.watch = nil
 			s.insert(o)
 			s.schedule(o)

@@ -5,8 +5,8 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math"
-	"strconv"
 
+	"offcourse/internal/stats"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -58,9 +58,9 @@ func Outline(fixes []window.Fix, limit int) sink.Line {
 func (w *Watch) event(kind string, trip *window.Trip, first, last int, j judgement, final bool) sink.Event {
 	e := NewEvent(kind, trip, first, last)
 	score := w.model.tail.Score(j.level)
-	e.Score, e.PValue = significant(score, 7), significant(math.Pow(10, -score), 3)
+	e.Score, e.PValue = stats.Significant(score, 7), stats.Significant(math.Pow(10, -score), 3)
 	e.Anomalous, e.Final, e.Model = j.anomalous, final, w.model.id
-	e.Reason, e.Distance = j.reason, significant(j.distance, 3)
+	e.Reason, e.Distance = j.reason, stats.Significant(j.distance, 3)
 	return e
 }
 
@@ -70,7 +70,7 @@ func (w *Watch) tripEvent(trip *window.Trip, last int, j judgement, final bool) 
 	if !j.anomalous && !w.ledger.TripAlert {
 		return e
 	}
-	e.History = append(w.model.history(trip, last), sink.Look{Time: e.End, Score: significant(e.Score, 3)})
+	e.History = append(w.model.history(trip, last), sink.Look{Time: e.End, Score: stats.Significant(e.Score, 3)})
 	for _, peer := range w.follower.similar(final) {
 		e.Similar = append(e.Similar, sink.Peer{Object: peer.Object, Trip: peer.ID, Geometry: Outline(peer.Fixes, maxPeerPositions)})
 	}
@@ -86,15 +86,8 @@ func (m *Model) history(trip *window.Trip, last int) (looks []sink.Look) {
 	for i := range last {
 		w.follow(trip, i)
 		if i%every == 0 {
-			looks = append(looks, sink.Look{Time: trip.Fixes[i].Time(), Score: significant(m.tail.Score(max(w.course, w.peak)), 3)})
+			looks = append(looks, sink.Look{Time: trip.Fixes[i].Time(), Score: stats.Significant(m.tail.Score(max(w.course, w.peak)), 3)})
 		}
 	}
 	return looks
-}
-
-// significant rounds v, so that events are short and do not show a processor's last bits.
-func significant(v float64, digits int) float64 {
-	var text [32]byte
-	rounded, _ := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], v, 'g', digits, 64)), 64)
-	return rounded
 }

@@ -65,7 +65,7 @@ func contentsOf(records []*kgo.Record) (Contents, error) {
 
 func TestMissingOrChangedChunkIsAnError(t *testing.T) {
 	manifest, chunks := Split("models", noise(1, 3*chunkSize))
-	records := append(chunks, manifest.Switch("models", nil)...)
+	records := slices.Concat(chunks, manifest.Switch("models", nil))
 	if _, err := contentsOf(slices.Delete(slices.Clone(records), 1, 2)); !errors.Is(err, ErrDamaged) {
 		t.Errorf("with a chunk missing: %v", err)
 	}

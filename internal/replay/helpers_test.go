@@ -77,21 +77,22 @@ func replay(tb testing.TB, points []window.Point, config Config) *record {
 	return r
 }
 
-func fit(tb testing.TB, trips []window.Trip, settings model.Settings) *model.Model {
+func fit(tb testing.TB, trips []window.Trip) *model.Model {
 	tb.Helper()
-	m, err := model.Fit(context.Background(), trips, settings)
+	m, err := model.Fit(context.Background(), trips, model.Settings{})
 	if err != nil {
 		tb.Fatal(err)
 	}
 	return m
 }
 
-// learnt returns a model of the fleet's trips on the day before.
-func learnt(tb testing.TB, config sim.Config, trips int, settings model.Settings) *model.Model {
+// learnt returns a model of the town's trips on the day before.
+func learnt(tb testing.TB, trips int) *model.Model {
 	tb.Helper()
-	config.Start, config.OnTrip = monday.AddDate(0, 0, -1), nil
+	config := town
+	config.Start = monday.AddDate(0, 0, -1)
 	history, _ := sim.New(config).Trips(trips)
-	return fit(tb, history, settings)
+	return fit(tb, history)
 }
 
 var monday = time.Date(2026, 3, 2, 6, 0, 0, 0, time.UTC)

@@ -73,7 +73,7 @@ func changedFleet(t *testing.T, hours time.Duration, change func(*sim.Fleet)) (*
 	config.OnTrip = func(object, trip string, kind sim.Kind) { kinds[tripName{object, trip}] = kind }
 	fleet := sim.New(config)
 	change(fleet)
-	return replay(t, rest(fleet), Config{Model: learnt(t, town, 200, model.Settings{}), RefitEvery: time.Hour}), kinds
+	return replay(t, rest(fleet), Config{Model: learnt(t, 200), RefitEvery: time.Hour}), kinds
 }
 
 func TestDiversionOfTheWholeFleetStopsAlerting(t *testing.T) {
@@ -106,7 +106,7 @@ func TestQuietNightDoesNotMakeTheModelForgetTheDay(t *testing.T) {
 	night, morning := town, town
 	night.Vehicles, night.Start, morning.Start = 1, monday.Add(-12*time.Hour), monday
 	points := slices.Concat(driveFor(night, 11*time.Hour), driveFor(morning, time.Hour))
-	got := replay(t, points, Config{Model: learnt(t, town, 150, model.Settings{}), RefitEvery: time.Hour})
+	got := replay(t, points, Config{Model: learnt(t, 150), RefitEvery: time.Hour})
 	alerted, trips := got.alerts(func(e sink.Event) bool { return !e.Start.Before(monday) })
 	if got.Fits == 0 || trips < 60 || alerted > 4 {
 		t.Errorf("after %d refits, %d of the morning's %d trips alerted", got.Fits, alerted, trips)
@@ -116,7 +116,7 @@ func TestQuietNightDoesNotMakeTheModelForgetTheDay(t *testing.T) {
 func TestFailedFitLeavesTheLastModel(t *testing.T) {
 	config := town
 	config.AnomalyShare = 0.1
-	points, given, tries := driveFor(config, 4*time.Hour), learnt(t, town, 100, model.Settings{}), 0
+	points, given, tries := driveFor(config, 4*time.Hour), learnt(t, 100), 0
 	got := replay(t, points, Config{Model: given, RefitEvery: time.Hour, fitter: func(context.Context, []window.Trip, model.Settings) (*model.Model, error) {
 		tries++
 		return nil, errors.New("out of luck")

@@ -80,7 +80,7 @@ func TestAlertsCloseWhenTheSourceFails(t *testing.T) {
 	got := &record{alerted: map[tripName]bool{}}
 	_, err := Run(context.Background(), func(ctx context.Context, use func(*window.Point) error) error {
 		return errors.Join(from(driveFor(config, 20*time.Minute))(ctx, use), broken)
-	}, got, Config{Model: learnt(t, town, 80, model.Settings{})})
+	}, got, Config{Model: learnt(t, 80)})
 	open := map[string]bool{}
 	for _, e := range got.events {
 		if open[e.ID] = true; e.Final {
@@ -126,7 +126,7 @@ func TestBreakdownAlertsThoughStopsEndTrips(t *testing.T) {
 		fleet.Plant(vehicle, sim.Breakdown)
 		broken[sim.Object(vehicle)] = true
 	}
-	got := replay(t, append(points, rest(fleet)...), Config{Model: fit(t, history, model.Settings{})})
+	got := replay(t, append(points, rest(fleet)...), Config{Model: fit(t, history)})
 	for _, e := range got.verdicts(everything) {
 		if length := e.End.Sub(e.Start); length > 50*time.Minute {
 			t.Errorf("a trip of %s lasts %v, so it runs through a layover", e.Object, length)

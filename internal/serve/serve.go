@@ -127,7 +127,9 @@ func (s *Server) Run(ctx context.Context) error {
 	if err := server.Shutdown(grace); errors.Is(err, context.DeadlineExceeded) {
 		_ = server.Close()
 	}
-	<-failed
+	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serving %s: %w", s.URL(), err)
+	}
 	return nil
 }
 

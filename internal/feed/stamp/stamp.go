@@ -108,18 +108,19 @@ func (p *Parser) order(dayFirst civil) (Reading, error) {
 	monthFirst.month, monthFirst.day = dayFirst.day, dayFirst.month
 	a, errA := p.instant(&dayFirst)
 	b, errB := p.instant(&monthFirst)
+	validA, validB := errA == nil, errB == nil
 	switch {
-	case p.Order == DayFirst && errA != nil && errB == nil:
+	case p.Order == DayFirst && !validA && validB:
 		return Reading{}, errors.New("has the month first, where the day was expected")
-	case p.Order == MonthFirst && errB != nil && errA == nil:
+	case p.Order == MonthFirst && !validB && validA:
 		return Reading{}, errors.New("has the day first, where the month was expected")
-	case p.Order == DayFirst, errA != nil && errB != nil, errA == nil && errB == nil && a == b:
+	case p.Order == DayFirst, !validA && !validB, validA && validB && a == b:
 		return Reading{UnixNano: a}, errA
 	case p.Order == MonthFirst:
 		return Reading{UnixNano: b}, nil
-	case errB != nil:
+	case !validB:
 		return Reading{UnixNano: a, Proves: DayFirst}, nil
-	case errA != nil:
+	case !validA:
 		return Reading{UnixNano: b, Proves: MonthFirst}, nil
 	default:
 		return Reading{UnixNano: a, MonthFirst: b}, nil
