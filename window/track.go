@@ -115,11 +115,9 @@ func (t *Track) Closed() bool { return !t.open() && len(t.queue)+len(t.suspects)
 // CopyFrom makes t a checkpoint of other, in a time that does not grow with the
 // trip. The two share the trip's memory, so only one of them may go on.
 func (t *Track) CopyFrom(other *Track) {
-	queue := append(t.queue[:0], other.queue...)
-	suspects := append(t.suspects[:0], other.suspects...)
-	leadIn := append(t.leadIn[:0], other.leadIn...)
+	queue, suspects, leadIn := t.queue[:0], t.suspects[:0], t.leadIn[:0]
 	*t = *other
-	t.queue, t.suspects, t.leadIn = queue, suspects, leadIn
+	t.queue, t.suspects, t.leadIn = append(queue, t.queue...), append(suspects, t.suspects...), append(leadIn, t.leadIn...)
 }
 
 func (t *Track) open() bool { return len(t.trip.Fixes) > 0 }

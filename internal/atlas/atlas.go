@@ -29,6 +29,7 @@ type Atlas struct {
 	topSpeed float64
 	// tolerance is the distance in each view, in steps, up to which a fix is usual.
 	tolerance [Views]float32
+	roams     bool
 }
 
 // Options adapt an atlas to the user's wishes.
@@ -52,6 +53,7 @@ func New(set *peers.Set, options Options) *Atlas {
 	}
 	a.index = newIndex(kept.traces)
 	a.measureTolerances()
+	a.roams = a.tolerance[Place] > 1
 	a.tolerance[Place] = max(a.tolerance[Place], float32(options.MinDistance/set.Step))
 	for view := range Dwell {
 		a.tolerance[view] = max(a.tolerance[view], a.tolerance[Place])
@@ -62,10 +64,22 @@ func New(set *peers.Set, options Options) *Atlas {
 // Corridor returns how far from the usual routes a fix may be, in metres or planar units.
 func (a *Atlas) Corridor() float64 { return float64(a.tolerance[Place]) * a.set.Step }
 
-// visited reports whether any reference trip but self has been near a place.
+// Roams reports whether the trips keep to no routes, as grazing animals do.
+func (a *Atlas) Roams() bool { return a.roams }
+
+// maxExcess keeps two fixes far away from outweighing a long detour. With no
+// routes, new ground is common, and how far out it lies is what matters.
+func (a *Atlas) maxExcess() float64 {
+	if a.roams {
+		return 1000
+	}
+	return 10
+}
+
+// visited reports whether any reference trip that has a say has been near a place.
 // Near is a little beyond the corridor, so that what lies on its very edge counts as visited.
-func (a *Atlas) visited(place geo.Vec, self int32) bool {
-	c := check{pose: &pose{place: newPoint(a.inSteps(place))}, self: self, needed: 1}
+func (a *Atlas) visited(place geo.Vec, without peers.LeftOut) bool {
+	c := check{pose: &pose{place: newPoint(a.inSteps(place))}, without: without, needed: 1}
 	c.squared[Place] = square(max(1.15*a.tolerance[Place], 0.2))
 	return a.index.confirm(0, &c)
 }
@@ -96,17 +110,17 @@ const searchLimit = 8
 
 // distance returns how far a pose is from what is usual, or something up to
 // enough if it is no farther than that.
-func (a *Atlas) distance(p *pose, view View, self int32, enough float32) (float32, *trace) {
+func (a *Atlas) distance(p *pose, view View, without peers.LeftOut, enough float32) (float32, *trace) {
 	limit := max(searchLimit, 4*enough)
 	if view == Place {
 		limit = 1e12
 	}
-	return a.index.ask(poll{pose: p, view: view, self: self, enough: square(enough)}, limit)
+	return a.index.ask(poll{pose: p, view: view, without: without, enough: square(enough)}, limit)
 }
 
 // isUsual is a quick way to tell that no view objects to a pose. It may miss some.
-func (a *Atlas) isUsual(p *pose, views uint8, self int32) bool {
-	c := check{pose: p, views: views, self: self, needed: peers.Quorum}
+func (a *Atlas) isUsual(p *pose, views uint8, without peers.LeftOut) bool {
+	c := check{pose: p, views: views, without: without, needed: peers.Quorum}
 	for view, tolerance := range a.tolerance {
 		c.squared[view] = square(tolerance)
 	}

@@ -5,15 +5,16 @@ import (
 	"time"
 
 	"offcourse/internal/geo"
+	"offcourse/internal/peers"
 )
 
 // A Follower tracks the unusual stretches of one trip.
 type Follower struct {
-	atlas  *Atlas
-	region *Atlas
-	self   int32
-	walker walker
-	start  geo.Vec
+	atlas   *Atlas
+	region  *Atlas
+	without peers.LeftOut
+	walker  walker
+	start   geo.Vec
 	// arrival is the fix at which the object came to where it is.
 	arrival         int
 	began, lastSeen int64
@@ -51,10 +52,9 @@ const (
 	longAgo = -2 * originSteps
 )
 
-// Follow starts on a trip. The reference trip self, if any, is left out.
-// region is the atlas of all trips in the area, which may be a itself.
-func (a *Atlas) Follow(region *Atlas, self int32) Follower {
-	return Follower{atlas: a, region: region, self: self, doubted: noDoubt, strayed: longAgo}
+// Follow starts on a trip. region is the atlas of all trips in the area, which may be a itself.
+func (a *Atlas) Follow(region *Atlas, without peers.LeftOut) Follower {
+	return Follower{atlas: a, region: region, without: without, doubted: noDoubt, strayed: longAgo}
 }
 
 // A Course knows where the trips most like the followed one end.
@@ -146,7 +146,7 @@ func (f *Follower) believe(m *move, now int64) {
 	} else {
 		f.pass(m.length)
 	}
-	f.weigh(&m.pose, &m.extremes, m.length)
+	f.weigh(&m.pose, &m.extremes, m.length, f.atlas.maxExcess())
 	if m.gap {
 		f.Unheard, f.strayed = f.Unheard+m.length*f.atlas.set.Step, longAgo
 	}
@@ -161,7 +161,7 @@ func (f *Follower) groundAt(place geo.Vec, extremes *[Views]Extreme) ground {
 	switch {
 	case extremes[Place].excess == 0:
 		return onRoute
-	case f.region.visited(f.atlas.inSpace(place), f.self):
+	case f.region.visited(f.atlas.inSpace(place), f.without):
 		return offRoute
 	}
 	return untrodden
@@ -195,14 +195,14 @@ func (f *Follower) examine(p *pose, waypoints int) (extremes [Views]Extreme, unu
 	case back >= 0 && back <= originSteps:
 		views &^= 1<<Origin | 1<<Pace
 	}
-	if a.isUsual(p, views, f.self) {
+	if a.isUsual(p, views, f.without) {
 		return extremes, false
 	}
 	for view := range Dwell {
 		if views&(1<<view) == 0 {
 			continue
 		}
-		distance, witness := a.distance(p, view, f.self, a.tolerance[view])
+		distance, witness := a.distance(p, view, f.without, a.tolerance[view])
 		if distance <= a.tolerance[view] {
 			continue
 		}
@@ -254,7 +254,7 @@ func (f *Follower) stand(i int, now int64, course Course) {
 		return
 	}
 	f.polled = p.dwell
-	distance, witness := a.distance(&p, Dwell, f.self, a.tolerance[Dwell])
+	distance, witness := a.distance(&p, Dwell, f.without, a.tolerance[Dwell])
 	// Off the usual routes, only the wait itself counts, not the way to a road.
 	distance = min(distance, p.dwell)
 	if distance <= a.tolerance[Dwell] || course.EndsAt(a.inSpace(f.walker.at)) {

@@ -9,9 +9,9 @@ import (
 
 // A poll looks for the nearest traces of a quorum of voters.
 type poll struct {
-	pose *pose
-	view View
-	self int32 // the trip that has no say
+	pose    *pose
+	view    View
+	without peers.LeftOut
 	// enough is a squared distance below which nearer traces change nothing.
 	enough float32
 	votes  [peers.Quorum]vote // nearest first
@@ -58,7 +58,7 @@ func (x *index) visit(at int32, p *poll) {
 
 func (p *poll) consider(t *trace) {
 	squared := p.pose.differs(p.view, &t.pose)
-	if squared >= p.bound() || t.trip == p.self {
+	if squared >= p.bound() || p.without.Has(t.trip) {
 		return
 	}
 	if squared += t.squaredDistance(p.pose.place); squared >= p.bound() {
@@ -81,9 +81,9 @@ func (p *poll) consider(t *trace) {
 // A check looks for a quorum of traces that make a pose usual in all views at
 // once. Nearly every fix has them, and is then spared a poll in each view.
 type check struct {
-	pose  *pose
-	views uint8
-	self  int32
+	pose    *pose
+	views   uint8
+	without peers.LeftOut
 	// squared holds the square of each view's tolerance.
 	squared       [Views]float32
 	voters        [peers.Quorum]int32
@@ -112,7 +112,7 @@ func (x *index) confirm(at int32, c *check) bool {
 
 func (c *check) agrees(t *trace) bool {
 	squared := t.squaredDistance(c.pose.place)
-	if squared > c.squared[Place] || t.trip == c.self || slices.Contains(c.voters[:c.votes], t.voter) {
+	if squared > c.squared[Place] || c.without.Has(t.trip) || slices.Contains(c.voters[:c.votes], t.voter) {
 		return false
 	}
 	for view := Place + 1; view < Dwell; view++ {

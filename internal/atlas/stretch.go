@@ -56,8 +56,6 @@ type calm struct {
 }
 
 const (
-	// maxExcess keeps two fixes far away from outweighing a long detour.
-	maxExcess = 10
 	// A usual step wears down this share of the evidence, and no less than leastWear.
 	wear      = 1.0 / 6
 	leastWear = 0.25
@@ -140,7 +138,7 @@ func (t *tally) wait(arrival, i int, e Extreme) {
 
 // weigh adds a move to the evidence, as a cumulative sum that usual moves wear
 // down. It counts by the way covered, so the rate of fixes does not matter.
-func (t *tally) weigh(p *pose, extremes *[Views]Extreme, steps float64) {
+func (t *tally) weigh(p *pose, extremes *[Views]Extreme, steps, maxExcess float64) {
 	s, weight := &t.Stretch, float32(min(steps, 2))
 	for view, sum := range t.sums {
 		e := extremes[view]

@@ -110,7 +110,7 @@ func (a *Atlas) measureTolerances() {
 		for _, p := range stats.Spread(a.poses(track), surveyPoses) {
 			for view := range Dwell {
 				if p.known&a.views&(1<<view) != 0 {
-					distance, _ := a.distance(&p, view, track.Index, a.tolerance[view]/2)
+					distance, _ := a.distance(&p, view, peers.Only(track.Index), a.tolerance[view]/2)
 					distances[view] = append(distances[view], float64(distance))
 				}
 			}

@@ -23,6 +23,8 @@ type auto struct {
 	fleet      *peers.Fleet
 	references []reference // one for each set of peers
 	scales     scales
+	// roams says that most trips keep to no routes.
+	roams bool
 }
 
 type reference struct {
@@ -31,7 +33,7 @@ type reference struct {
 	bank  *shape.Bank
 }
 
-func fitAuto(ctx context.Context, trips []window.Trip, s Settings, _ bool) (method, []float64, error) {
+func fitAuto(ctx context.Context, trips []window.Trip, s Settings, batch bool) (method, []float64, error) {
 	a := &auto{fleet: peers.Sort(trips)}
 	if !slices.ContainsFunc(a.fleet.Tracks, func(t *peers.Track) bool { return t.Extent > 0 }) {
 		return nil, nil, fmt.Errorf("%w: none of the %d trips moves", ErrTooLittle, len(trips))
@@ -39,7 +41,7 @@ func fitAuto(ctx context.Context, trips []window.Trip, s Settings, _ bool) (meth
 	if err := a.drawReferences(ctx, s); err != nil {
 		return nil, nil, err
 	}
-	trials, err := parallel.Map(ctx, stats.Spread(a.fleet.Tracks, maxTrials), a.try)
+	trials, err := a.tryAll(ctx, batch)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -64,7 +66,17 @@ func (a *auto) drawReferences(ctx context.Context, s Settings) error {
 		})
 	}
 	failures, err := parallel.Map(ctx, jobs, func(job func() error) error { return job() })
-	return errors.Join(append(failures, err)...)
+	if err := errors.Join(append(failures, err)...); err != nil {
+		return err
+	}
+	var roaming int
+	for _, r := range a.references {
+		if r.atlas.Roams() {
+			roaming += len(r.set.Members)
+		}
+	}
+	a.roams = 2*roaming > len(a.fleet.Tracks)
+	return nil
 }
 
 func (a *auto) String() string {
@@ -74,13 +86,19 @@ func (a *auto) String() string {
 		if r.set.Group != "" {
 			groups++
 		}
-		intervals, steps = append(intervals, float64(r.set.Interval)), append(steps, r.set.Step)
-		corridors = append(corridors, r.atlas.Corridor())
+		for range r.set.Members { // so that the medians are those of a typical trip
+			intervals, steps = append(intervals, float64(r.set.Interval)), append(steps, r.set.Step)
+			corridors = append(corridors, r.atlas.Corridor())
+		}
 	}
 	planar := a.references[0].set.Planar
-	return fmt.Sprintf("%s, %s with peers enough; a fix every %s, steps of %s, off route beyond %s",
+	beyond := "off route beyond"
+	if a.roams {
+		beyond = "no fixed routes, new ground beyond"
+	}
+	return fmt.Sprintf("%s, %s with peers enough; a fix every %s, steps of %s, %s %s",
 		text.Count(a.fleet.Regions(), "region"), text.Count(groups, "group"), text.Duration(time.Duration(stats.Median(intervals))),
-		text.Distance(stats.Median(steps), planar), text.Distance(stats.Median(corridors), planar))
+		text.Distance(stats.Median(steps), planar), beyond, text.Distance(stats.Median(corridors), planar))
 }
 
 type autoFollower struct {
@@ -93,12 +111,15 @@ type autoFollower struct {
 	level   float64
 }
 
-func (a *auto) follow(trip *window.Trip) follower { return a.newFollower(trip) }
+func (a *auto) follow(trip *window.Trip) follower {
+	self := a.fleet.Identify(trip)
+	return a.newFollower(trip, self, peers.Only(self.Index))
+}
 
-func (a *auto) newFollower(trip *window.Trip) *autoFollower {
-	r, self := a.references[a.fleet.SetFor(trip).Index], a.fleet.Identify(trip)
-	stretches := r.atlas.Follow(a.references[r.set.Region.Index].atlas, self.Index)
-	return &autoFollower{scales: &a.scales, set: r.set, stretches: stretches, course: r.bank.Follow(self), level: noLevel}
+func (a *auto) newFollower(trip *window.Trip, self peers.Identity, without peers.LeftOut) *autoFollower {
+	r := a.references[a.fleet.SetFor(trip).Index]
+	stretches := r.atlas.Follow(a.references[r.set.Region.Index].atlas, without)
+	return &autoFollower{scales: &a.scales, set: r.set, stretches: stretches, course: r.bank.Follow(self, without), level: noLevel}
 }
 
 // measure gives Φ only the places that the atlas believes, so a stray fix spoils neither.

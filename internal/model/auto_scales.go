@@ -14,6 +14,8 @@ import (
 const (
 	// maxTrials bounds the trips that are tried against the others, and so the cost of a fit.
 	maxTrials = 2500
+	// A live trip's model lacks the latest trips: about one in modelLag.
+	modelLag = 50
 	// grossLevel marks a reference trip as an anomaly itself, which must not set
 	// the threshold. A normal trip would reach it about once in a thousand.
 	grossLevel = 7.5
@@ -90,8 +92,25 @@ type trial struct {
 	looks    [phases]shape.Look
 }
 
-func (a *auto) try(track *peers.Track) *trial {
-	t := &trial{track: track, follower: a.newFollower(track.Trip)}
+// tryAll judges reference trips by the others. A fleet that roams breaks new ground
+// every day and then stays on it, so its later trips would vouch for its earlier
+// ones as none can for a live trip. There, only the past has a say.
+func (a *auto) tryAll(ctx context.Context, batch bool) ([]*trial, error) {
+	tracks, byPast := a.fleet.Tracks, a.roams && !batch
+	lag := int32(len(tracks) / modelLag)
+	if byPast {
+		tracks = tracks[len(tracks)/2:]
+	}
+	return parallel.Map(ctx, stats.Spread(tracks, maxTrials), func(track *peers.Track) *trial {
+		if byPast {
+			return a.try(track, peers.LeftOut{First: track.Index - lag, Last: math.MaxInt32})
+		}
+		return a.try(track, peers.Only(track.Index))
+	})
+}
+
+func (a *auto) try(track *peers.Track, without peers.LeftOut) *trial {
+	t := &trial{track: track, follower: a.newFollower(track.Trip, track.Identity, without)}
 	for i := range track.Trip.Fixes {
 		look, _ := t.follower.measure(track.Trip, i)
 		for measure, distance := range look {
@@ -113,7 +132,8 @@ func (t *trial) level(s *scales) float64 { return max(t.courseLevel(s), s.stretc
 
 // calibrate measures the scales, and the levels of normal trips. History has
 // anomalies of its own, and trips cut up by outages. They stand out by rough
-// scales, and are left out of the finer ones.
+// scales, and are left out of the finer ones. Where there are no routes to leave,
+// normal trips stand out as much, so only the fragments are left out.
 func (a *auto) calibrate(ctx context.Context, trials []*trial) (scales, []float64, error) {
 	s := measureScales(trials, len(a.references))
 	fragments, err := parallel.Map(ctx, trials, func(t *trial) bool {
@@ -126,7 +146,7 @@ func (a *auto) calibrate(ctx context.Context, trials []*trial) (scales, []float6
 	for range 2 {
 		var kept []*trial
 		for i, t := range trials {
-			if !fragments[i] && t.level(&s) < grossLevel {
+			if !fragments[i] && (a.roams || t.level(&s) < grossLevel) {
 				kept = append(kept, t)
 			}
 		}

@@ -18,6 +18,15 @@ const Nobody = -1
 // compared with itself.
 type Identity struct{ Index, Object int32 }
 
+// LeftOut are the reference trips that have no say, by their first and last index.
+type LeftOut struct{ First, Last int32 }
+
+// Only leaves out one trip, or none for Nobody.
+func Only(trip int32) LeftOut { return LeftOut{trip, trip} }
+
+// Has reports whether a trip is one of them.
+func (l LeftOut) Has(trip int32) bool { return l.First <= trip && trip <= l.Last }
+
 // A Track is a reference trip, embedded in space.
 type Track struct {
 	Identity

@@ -20,15 +20,16 @@ type Look [Measures]float32
 
 // A Follower keeps the Φ of one trip.
 type Follower struct {
-	bank   *Bank
-	self   peers.Identity
-	course course
-	looks  int
+	bank    *Bank
+	self    peers.Identity
+	without peers.LeftOut
+	course  course
+	looks   int
 }
 
 // Follow starts on a trip.
-func (b *Bank) Follow(self peers.Identity) Follower {
-	return Follower{bank: b, self: self, course: course{nextLook: firstStage}}
+func (b *Bank) Follow(self peers.Identity, without peers.LeftOut) Follower {
+	return Follower{bank: b, self: self, without: without, course: course{nextLook: firstStage}}
 }
 
 // Step takes the trip's next place, and looks at the trip if it has reached a stage.
@@ -53,7 +54,8 @@ func (f *Follower) stageNow() *stage {
 
 // isPeer leaves out the trip itself, and its object's other trips if objects vote.
 func (f *Follower) isPeer(track int32) bool {
-	return f.bank.set.Voter(f.bank.tracks[track].Identity) != f.bank.set.Voter(f.self)
+	other := f.bank.tracks[track].Identity
+	return !f.without.Has(other.Index) && f.bank.set.Voter(other) != f.bank.set.Voter(f.self)
 }
 
 func (f *Follower) compare(s *stage) (look Look) {
