@@ -1,7 +1,13 @@
-.PHONY: kafka-up kafka-down
+.PHONY: kafka-up kafka-down bench dist
 
 kafka-up: ## Start Apache Kafka on 127.0.0.1:19092; needs Java 17 and Maven
 	deploy/kafka/broker.sh up
 
 kafka-down: ## Stop it
 	deploy/kafka/broker.sh down
+
+bench: ## Measure the table of docs/performance.md
+	@bench/run.sh
+
+dist: ## Build release archives and their checksums in dist/; VERSION names them
+	@deploy/dist.sh

@@ -9,8 +9,18 @@ import (
 )
 
 // Options say how a model is fitted. The zero value of each field means its
-// default, and the fields match the scorer's flags: AlertRate, MinDistance,
-// MinDuration, TimeOfDay, Seed, Kernel, Detector, Psi and Psi2.
+// default, and each field is the scorer's flag of that name:
+//
+//	AlertRate    float64        the share of normal trips that may alert; 0.01
+//	MinDistance  float64        stay silent about straying fewer metres
+//	MinDuration  time.Duration  and about what lasts less
+//	TimeOfDay    bool           also alert on an unusual hour
+//	Seed         uint64
+//	Kernel       string         "isolation" or "gaussian"
+//	Detector     string         "auto", or the paper's "idk", "gdk", "lof" or "ocsvm"
+//
+// The paper's detectors also take Psi, Psi2, Sigma, Sigma2, Neighbours, Clock,
+// TripLength, SegmentPsi and Tau, which docs/analysis.md explains.
 type Options = model.Settings
 
 // A Model knows what a fleet usually does. It is safe for concurrent use.

@@ -3,11 +3,14 @@ package main
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"offcourse/internal/broker/brokertest"
 	"offcourse/internal/kafka"
@@ -55,4 +58,27 @@ func TestRepartitionGathersEachObjectInOrder(t *testing.T) {
 			t.Errorf("the copy gets advice:\n%s", page)
 		}
 	})
+}
+
+func TestRepartitionWaitsForANewClustersCoordinator(t *testing.T) {
+	t.Parallel()
+	connection, broker := brokertest.Embedded(t)
+	k := targetOf(t, connection)
+	from := k.Topics.Prefix + ".telemetry"
+	if _, err := kadm.NewClient(brokertest.Client(t, k.Cluster)).CreateTopic(t.Context(), 1, 1, nil, from); err != nil {
+		t.Fatal(err)
+	}
+	var complained atomic.Bool
+	broker.ControlKey(kmsg.OffsetFetch.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		broker.KeepControl()
+		response := request.ResponseKind().(*kmsg.OffsetFetchResponse)
+		response.Groups = []kmsg.OffsetFetchResponseGroup{{Group: k.Topics.Prefix + ".repartition", ErrorCode: kerr.CoordinatorNotAvailable.Code}}
+		return response, nil, !complained.Load()
+	})
+	j := start(t, "", k.with("repartition", from, "--drain", "--listen=127.0.0.1:0")...)
+	brokertest.Await(t, "it has given up on the coordinator once", func() bool {
+		return strings.Contains(j.stderr.String(), "COORDINATOR_NOT_AVAILABLE")
+	})
+	complained.Store(true)
+	j.exits(0, "Sent 0 fixes")
 }

@@ -40,7 +40,7 @@ type listed struct {
 	Tuned       *listed
 	Geometry    struct{ Coordinates [][2]float64 }
 
-	AUC, Recall, Size, Similarity float64
+	AUC, Recall, Score, Size, Similarity float64
 }
 
 func listedOfType(t *testing.T, kind string, output []byte) (records []listed) {

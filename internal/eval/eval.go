@@ -11,6 +11,7 @@ import (
 	"offcourse/internal/labels"
 	"offcourse/internal/model"
 	"offcourse/internal/parallel"
+	"offcourse/internal/stats"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -44,18 +45,7 @@ func (s Set) AUC(scores []float64) float64 {
 			anomalous = append(anomalous, scores[i])
 		}
 	}
-	return auc(normal, anomalous)
-}
-
-func auc(normal, anomalous []float64) float64 {
-	normal = slices.Sorted(slices.Values(normal))
-	var wins float64
-	for _, score := range anomalous {
-		below, _ := slices.BinarySearch(normal, score)
-		notAbove, _ := slices.BinarySearch(normal, math.Nextafter(score, math.Inf(1)))
-		wins += float64(below+notAbove) / 2
-	}
-	return wins / float64(max(len(normal)*len(anomalous), 1))
+	return stats.AUC(normal, anomalous)
 }
 
 // unjudged is the score of a trip that could not be judged: the lowest there is.

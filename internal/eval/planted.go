@@ -185,7 +185,7 @@ func summarise(finds, untouched []find) Catch {
 		}
 	}
 	c := Catch{
-		Planted: len(finds), AUC: rounded(auc(scoresOf(untouched), scoresOf(finds))),
+		Planted: len(finds), AUC: rounded(stats.AUC(scoresOf(untouched), scoresOf(finds))),
 		Recall: share(len(delays), len(finds)), BeforeEnd: share(beforeEnd, len(finds)),
 	}
 	if len(delays) > 0 {

@@ -28,7 +28,7 @@ type Options struct {
 	Trip     string   `group:"Input" placeholder:"FIELD" help:"The field that names the trip, or none."`
 	Group    string   `group:"Input" placeholder:"FIELD" help:"The field that names the peer group, or none."`
 	Accuracy string   `group:"Input" placeholder:"FIELD" help:"The field that holds the receiver's error in metres, or none."`
-	Extra    []string `group:"Input" placeholder:"FIELD" help:"Further numeric fields to carry with each fix, such as altitude."`
+	Extra    []string `group:"Input" placeholder:"FIELD" help:"Further numeric fields to carry with each fix, such as altitude. Only a named --detector uses them."`
 	Planar   bool     `group:"Input" help:"Read --lon and --lat as x and y in a plane."`
 
 	TimeFormat     string   `group:"Input" placeholder:"HOW" help:"How to read times that could mean two things: day-first, month-first, or the unit of a number (s, ms, us, ns)."`

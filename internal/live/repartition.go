@@ -52,7 +52,11 @@ func (r Repartitioner) Run(ctx context.Context, intake *Intake) error {
 	}
 	defer client.Close()
 	job := &repartitioning{Repartitioner: r, intake: intake, client: client, admin: kadm.NewClient(client), lanes: merger{}}
-	if err := job.survey(ctx); err != nil {
+	// A new cluster has no coordinator until it has made its offsets topic.
+	if err = job.survey(ctx); kerr.IsRetriable(err) && !errors.Is(err, kerr.UnknownTopicOrPartition) {
+		err = job.patiently(ctx, func() error { return job.survey(ctx) })
+	}
+	if err != nil {
 		return err
 	}
 	for !r.Drain || job.lanes.behind() {

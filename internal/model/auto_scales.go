@@ -19,6 +19,8 @@ const (
 	// grossLevel marks a reference trip as an anomaly itself, which must not set
 	// the threshold. A normal trip would reach it about once in a thousand.
 	grossLevel = 7.5
+	// Chance evidence is measured at a quantile: at first one that a history full of anomalies does not spoil.
+	roughQuantile, fineQuantile = 0.75, 0.9
 	// suspectLevel is where a reference trip is checked for being a mere fragment.
 	suspectLevel = 4
 	// leastDistance is the distance between unit sketches below which all are alike.
@@ -135,7 +137,7 @@ func (t *trial) level(s *scales) float64 { return max(t.courseLevel(s), s.stretc
 // scales, and are left out of the finer ones. Where there are no routes to leave,
 // normal trips stand out as much, so only the fragments are left out.
 func (a *auto) calibrate(ctx context.Context, trials []*trial) (scales, []float64, error) {
-	s := measureScales(trials, len(a.references))
+	s := measureScales(trials, len(a.references), roughQuantile)
 	fragments, err := parallel.Map(ctx, trials, func(t *trial) bool {
 		return t.courseLevel(&s) > suspectLevel && t.follower.isFragment(t.track.Trip)
 	})
@@ -153,7 +155,7 @@ func (a *auto) calibrate(ctx context.Context, trials []*trial) (scales, []float6
 		if 2*len(kept) < len(trials) {
 			break // what most trips do is not an anomaly
 		}
-		normal, s = kept, measureScales(kept, len(a.references))
+		normal, s = kept, measureScales(kept, len(a.references), fineQuantile)
 	}
 	levels := make([]float64, len(normal))
 	for i, t := range normal {
@@ -162,13 +164,13 @@ func (a *auto) calibrate(ctx context.Context, trials []*trial) (scales, []float6
 	return s, levels, nil
 }
 
-func measureScales(trials []*trial, sets int) (s scales) {
+func measureScales(trials []*trial, sets int, quantile float64) (s scales) {
 	values := make([]float64, len(trials))
 	for view := range atlas.Views {
 		for i, t := range trials {
 			values[i] = float64(t.evidence[view])
 		}
-		s.evidence[view] = max(leastEvidence[view], 3.5*stats.Quantile(values, 0.9))
+		s.evidence[view] = max(leastEvidence[view], 3.5*stats.Quantile(values, quantile))
 	}
 	for p := range phases {
 		for measure := range shape.Measures {
