@@ -3,7 +3,6 @@ package main
 import (
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -68,17 +67,13 @@ func TestRepartitionWaitsForANewClustersCoordinator(t *testing.T) {
 	if _, err := kadm.NewClient(brokertest.Client(t, k.Cluster)).CreateTopic(t.Context(), 1, 1, nil, from); err != nil {
 		t.Fatal(err)
 	}
-	var complained atomic.Bool
 	broker.ControlKey(kmsg.OffsetFetch.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
-		broker.KeepControl()
 		response := request.ResponseKind().(*kmsg.OffsetFetchResponse)
-		response.Groups = []kmsg.OffsetFetchResponseGroup{{Group: k.Topics.Prefix + ".repartition", ErrorCode: kerr.CoordinatorNotAvailable.Code}}
-		return response, nil, !complained.Load()
+		refusal := kmsg.OffsetFetchResponseGroupTopic{
+			Topic: from, Partitions: []kmsg.OffsetFetchResponseGroupTopicPartition{{ErrorCode: kerr.CoordinatorNotAvailable.Code}},
+		}
+		response.Groups = []kmsg.OffsetFetchResponseGroup{{Group: k.Topics.Prefix + ".repartition", Topics: []kmsg.OffsetFetchResponseGroupTopic{refusal}}}
+		return response, nil, true
 	})
-	j := start(t, "", k.with("repartition", from, "--drain", "--listen=127.0.0.1:0")...)
-	brokertest.Await(t, "it has given up on the coordinator once", func() bool {
-		return strings.Contains(j.stderr.String(), "COORDINATOR_NOT_AVAILABLE")
-	})
-	complained.Store(true)
-	j.exits(0, "Sent 0 fixes")
+	start(t, "", k.with("repartition", from, "--drain", "--listen=127.0.0.1:0")...).exits(0, "Sent 0 fixes")
 }

@@ -82,7 +82,8 @@ func (r *Reader) CatchUp(ctx context.Context, visit func(*kgo.Record) error) err
 			if r.next[partition] > before {
 				moved = time.Now()
 			} else if time.Since(moved) >= stallTimeout {
-				return fmt.Errorf("reading %s partition %d: stuck at offset %d of %d", r.topic, partition, before, end)
+				return fmt.Errorf("reading %s partition %d: stuck at offset %d of %d; if this lasts, a transaction hangs there: "+
+					`see "kafka-transactions.sh find-hanging"`, r.topic, partition, before, end)
 			}
 		}
 	}
