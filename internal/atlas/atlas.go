@@ -76,10 +76,10 @@ func (a *Atlas) maxExcess() float64 {
 	return 10
 }
 
-// visited reports whether any reference trip that has a say has been near a place.
+// visited reports whether a quorum of reference trips has been near a place.
 // Near is a little beyond the corridor, so that what lies on its very edge counts as visited.
 func (a *Atlas) visited(place geo.Vec, without peers.LeftOut) bool {
-	c := check{pose: &pose{place: newPoint(a.inSteps(place))}, without: without, needed: 1}
+	c := check{pose: &pose{place: newPoint(a.inSteps(place))}, without: without}
 	c.squared[Place] = square(max(1.15*a.tolerance[Place], 0.2))
 	return a.index.confirm(0, &c)
 }
@@ -120,7 +120,7 @@ func (a *Atlas) distance(p *pose, view View, without peers.LeftOut, enough float
 
 // isUsual is a quick way to tell that no view objects to a pose. It may miss some.
 func (a *Atlas) isUsual(p *pose, views uint8, without peers.LeftOut) bool {
-	c := check{pose: p, views: views, without: without, needed: peers.Quorum}
+	c := check{pose: p, views: views, without: without}
 	for view, tolerance := range a.tolerance {
 		c.squared[view] = square(tolerance)
 	}

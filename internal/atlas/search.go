@@ -85,9 +85,9 @@ type check struct {
 	views   uint8
 	without peers.LeftOut
 	// squared holds the square of each view's tolerance.
-	squared       [Views]float32
-	voters        [peers.Quorum]int32
-	votes, needed int
+	squared [Views]float32
+	voters  [peers.Quorum]int32
+	votes   int
 }
 
 func (x *index) confirm(at int32, c *check) bool {
@@ -96,7 +96,7 @@ func (x *index) confirm(at int32, c *check) bool {
 		for i := n.from; i < n.to; i++ {
 			if t := &x.traces[i]; c.agrees(t) {
 				c.voters[c.votes] = t.voter
-				if c.votes++; c.votes == c.needed {
+				if c.votes++; c.votes == peers.Quorum {
 					return true
 				}
 			}

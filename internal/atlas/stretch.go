@@ -4,8 +4,8 @@ import "math"
 
 // A Stretch is a run of unusual fixes. It outlives its end, until the next begins.
 //
-// Ground that no trip of the whole region has trodden matters most. A stretch on
-// it leaves out its short fringes on roads that other groups, or a lone trip, take.
+// Ground that is usual for nobody in the whole region matters most. A stretch on
+// it leaves out its short fringes: on other groups' roads, or at the corridor's edge.
 type Stretch struct {
 	Active      bool
 	First, Last int
