@@ -49,7 +49,7 @@ func (w *worker) score(models models, latest *mark) *batch {
 	if learning {
 		credit = w.pacer.credit(models, time.Unix(0, b.lastFix), time.Now())
 	}
-	w.readInbox(b, credit)
+	w.shard.Together(&w.output, func() { w.readInbox(b, credit) })
 	w.passTime(b, latest)
 	if !learning {
 		w.output.Samples = nil

@@ -46,6 +46,7 @@ type Shard struct {
 	remapCredit int
 	offers      offers
 	visit       visit
+	gathered    gathered
 	work        budget // what is left for the current call
 
 	// storage is nil in a Fleet, which has no transactions.
@@ -68,6 +69,7 @@ type object struct {
 	facts
 
 	watch     *model.Watch // follows from the trip and the ledger, so it is not stored
+	gathered  bool         // its latest fixes wait to be judged
 	touched   bool         // in this transaction
 	rewritten bool         // whole, in this transaction
 	filed
@@ -199,7 +201,7 @@ func (s *Shard) leave(o *object, out *Output) {
 	}
 	if o.isOpen() {
 		s.open++
-		s.advance(o, out)
+		s.advanceSoon(o, out)
 	}
 	if !s.schedule(o) {
 		s.remove(o)

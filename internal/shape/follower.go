@@ -54,7 +54,7 @@ func (f *Follower) stageNow() *stage {
 
 // isPeer leaves out the trip itself, and its object's other trips if objects vote.
 func (f *Follower) isPeer(track int32) bool {
-	other := f.bank.tracks[track].Identity
+	other := f.bank.identities[track]
 	return !f.without.Has(other.Index) && f.bank.set.Voter(other) != f.bank.set.Voter(f.self)
 }
 

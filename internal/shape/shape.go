@@ -47,8 +47,10 @@ type Bank struct {
 	// spread is the length of a heading: turning round counts as much as crossing the area.
 	spread float64
 	tracks []*peers.Track
-	stages []stage
-	whole  stage
+	// identities repeats those of the tracks, side by side, for a search to look through.
+	identities []peers.Identity
+	stages     []stage
+	whole      stage
 }
 
 // A stage is the bank's tracks as they were after some number of waypoints, in each view.
@@ -69,6 +71,7 @@ func New(set *peers.Set, options Options) (*Bank, error) {
 	}
 	prefixes, lengths := make([][]unitSketches, len(b.tracks)), make([]float64, len(b.tracks))
 	for row, track := range b.tracks {
+		b.identities = append(b.identities, track.Identity)
 		c := course{nextLook: firstStage}
 		for _, place := range b.afterSettingOff(track) {
 			c.advance(b, place, func() { prefixes[row] = append(prefixes[row], c.unit()) })

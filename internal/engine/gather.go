@@ -1,0 +1,44 @@
+package engine
+
+// maxGathered bounds the objects that wait, and so the events that come at once.
+const maxGathered = 2048
+
+// gathered are the objects whose latest fixes wait to be judged.
+type gathered struct {
+	active  bool
+	objects []*object
+}
+
+// Together runs add, which adds points, and judges each object's new fixes in one
+// go. In a backlog that spares most cache misses. Each object's events are the same
+// and in the same order, and all are in out on return.
+func (s *Shard) Together(out *Output, add func()) {
+	// An object's silences would overtake its alerts.
+	s.gathered.active = s.config.Silence == 0
+	add()
+	s.gathered.active = false
+	s.advanceGathered(out)
+}
+
+func (s *Shard) advanceSoon(o *object, out *Output) {
+	switch g := &s.gathered; {
+	case !g.active:
+		s.advance(o, out)
+	case !o.gathered:
+		o.gathered, g.objects = true, append(g.objects, o)
+		if len(g.objects) == maxGathered {
+			s.advanceGathered(out)
+		}
+	}
+}
+
+func (s *Shard) advanceGathered(out *Output) {
+	for _, o := range s.gathered.objects {
+		// A trip that has ended meanwhile was judged whole.
+		if o.gathered = false; o.isOpen() {
+			s.advance(o, out)
+		}
+	}
+	clear(s.gathered.objects)
+	s.gathered.objects = s.gathered.objects[:0]
+}
