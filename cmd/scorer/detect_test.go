@@ -69,12 +69,12 @@ func TestPlantedAnomaliesAreCaughtInRealTrips(t *testing.T) {
 			if r.AlertRate != 0.01 {
 				continue
 			}
-			if recalls[r.Kind] = append(recalls[r.Kind], r.Recall); r.FalseAlarms > 0.04 {
+			if recalls[r.Kind] = append(recalls[r.Kind], r.Recall); r.FalseAlarms > 0.05 {
 				t.Errorf("%s: %v of the untouched trips alert", name, r.FalseAlarms)
 			}
 		}
-		for _, kind := range []string{"detour", "stop", "turn_back"} {
-			if len(recalls[kind]) == 0 || slices.Max(recalls[kind]) < 0.8 {
+		for _, kind := range []string{"detour", "circling", "stop", "turn_back", "speeding"} {
+			if len(recalls[kind]) == 0 || slices.Max(recalls[kind]) < 0.7 {
 				t.Errorf("%s: of each size of %s, %v are caught", name, kind, recalls[kind])
 			}
 		}

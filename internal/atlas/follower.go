@@ -223,7 +223,7 @@ func (a *Atlas) extreme(view View, p *pose, witness *trace, distance float32) Ex
 	switch view {
 	case Pace:
 		e.Value = a.speed(p)
-		if usual.knows(Pace) {
+		if witness != nil {
 			e.Usual = a.speed(usual)
 		}
 	case Hour:

@@ -70,8 +70,8 @@ func (p *pose) differs(view View, usual *pose) float32 {
 	case Origin:
 		return p.origin.squaredDistance(usual.origin) / 4
 	case Pace:
-		if !usual.knows(Pace) {
-			return 0
+		if !usual.knows(Heading) {
+			return math.MaxFloat32 // it has not moved yet
 		}
 		return square(2 * (p.pace - usual.pace))
 	case Hour:
@@ -135,9 +135,11 @@ func (w *walker) move(to geo.Vec, now int64, seconds float64) pose {
 		// Too young to be judged by it, but as a reference it has a fair guess.
 		p.origin = newPoint(to.Sub(w.trail[0].place).Scale(originSteps / (float64(w.waypoints-1) + beyond)))
 	}
-	if w.waypoints > paceSteps {
-		took := (w.moving - w.back(paceSteps).moving) * paceSteps / (paceSteps + beyond)
-		p.pace, p.known = float32(math.Log(max(took, 1e-9))), p.known|1<<Pace
+	// Likewise with the pace.
+	steps := min(w.waypoints-1, paceSteps)
+	took := (w.moving - w.back(steps).moving) * paceSteps / (float64(steps) + beyond)
+	if p.pace = float32(math.Log(max(took, 1e-9))); steps == paceSteps {
+		p.known |= 1 << Pace
 	}
 	return p
 }

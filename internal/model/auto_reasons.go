@@ -19,7 +19,8 @@ func (f *autoFollower) explainStretch(trip *window.Trip) finding {
 	s := &f.stretches.Stretch
 	view := f.cause(s)
 	worst := s.Worst[view]
-	found := finding{distance: s.Steps * f.set.Step, duration: time.Duration(trip.Fixes[s.Last].UnixNano - trip.Fixes[s.Lead].UnixNano)}
+	since := max(min(s.Lead, s.Last-1), 0) // a stretch trimmed to one fix lasted the leg to it
+	found := finding{distance: s.Steps * f.set.Step, duration: time.Duration(trip.Fixes[s.Last].UnixNano - trip.Fixes[since].UnixNano)}
 	way, lasting := text.Distance(found.distance, trip.Planar), text.Duration(found.duration)
 	switch view {
 	case atlas.Place:
