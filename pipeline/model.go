@@ -38,7 +38,7 @@ func Fit(ctx context.Context, trips []window.Trip, options Options) (*Model, err
 
 // OpenModel reads the bytes that MarshalBinary or "scorer fit" wrote.
 func OpenModel(data []byte) (*Model, error) {
-	decoded, err := model.Decode(data)
+	decoded, err := model.Decode(context.Background(), data)
 	if err != nil {
 		return nil, err
 	}

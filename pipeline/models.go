@@ -10,6 +10,7 @@ import (
 
 	"offcourse/internal/model"
 	"offcourse/internal/modelstore"
+	"offcourse/internal/parallel"
 	"offcourse/internal/wire"
 	"offcourse/window"
 )
@@ -60,7 +61,7 @@ func (s *Service) choose(stored modelstore.Contents, current *model.Model) (*mod
 			return known, nil
 		}
 	}
-	decoded, err := model.Decode(stored.Data)
+	decoded, err := model.Decode(besideScoring(context.Background(), current), stored.Data)
 	if err != nil && !errors.Is(err, wire.ErrNewer) {
 		err = fmt.Errorf("%w: %w", modelstore.ErrDamaged, err)
 	}
@@ -97,6 +98,14 @@ func (s *session) awaitModels(ctx context.Context, ready func(models) bool) (mod
 		case <-changed:
 		}
 	}
+}
+
+// besideScoring keeps a fit from delaying alerts, once there is a model to raise them.
+func besideScoring(ctx context.Context, current *model.Model) context.Context {
+	if current == nil {
+		return ctx
+	}
+	return parallel.Sparing(ctx)
 }
 
 // fitSafely turns a panic into an error. The sample is stored, so one that

@@ -63,7 +63,8 @@ func BenchmarkServiceThroughput(b *testing.B) {
 		r := benchRig(b)
 		fleet, fitted := benchFleet(b, sim.Config{Vehicles: 10_000, Interval: 5 * time.Second})
 		r.fill(fleet, n)
-		bareWall, bareCPU := spent(func() { r.consumeAndDecode(n) })
+		r.consumeAndDecode("warm-up", n) // a cold broker would slow the yardstick
+		bareWall, bareCPU := spent(func() { r.consumeAndDecode("bare", n) })
 		wall, cpu := spent(func() { r.start(ServiceConfig{Model: fitted, RefitEvery: time.Hour}).reach("fixes_total", n) })
 		b.ReportMetric(n/bareWall, "bare-fixes/s")
 		b.ReportMetric(n/wall, "fixes/s")
@@ -73,8 +74,8 @@ func BenchmarkServiceThroughput(b *testing.B) {
 	}
 }
 
-func (r *rig) consumeAndDecode(n int) {
-	group := r.Topics.Prefix + "-bare"
+func (r *rig) consumeAndDecode(name string, n int) {
+	group := r.Topics.Prefix + "-" + name
 	session, err := kgo.NewGroupTransactSession(r.Options(kgo.TransactionalID(group), kgo.ConsumerGroup(group), kgo.ConsumeTopics(r.Topics.Points))...)
 	r.must(nil, err)
 	defer session.Close()

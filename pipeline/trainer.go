@@ -190,7 +190,7 @@ func (t *trainer) step(ctx context.Context) error {
 // fit leaves the last model in place if it cannot make a new one.
 func (t *trainer) fit(ctx context.Context) error {
 	began := time.Now()
-	fitted, err := fitSafely(ctx, t.sample.Take(), t.config.Fit)
+	fitted, err := fitSafely(besideScoring(ctx, t.models.Get().model), t.sample.Take(), t.config.Fit)
 	t.lastFit = time.Now()
 	if ctx.Err() != nil {
 		return ctx.Err()

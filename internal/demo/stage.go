@@ -92,7 +92,7 @@ func (s *Stage) Print(ctx context.Context, out sink.Sink) (err error) {
 func (s *Stage) Model() (published *model.Model) {
 	// Follow's first call comes with all that is stored, and the error ends it there.
 	_ = modelstore.Follow(context.Background(), s.Cluster.Options(), s.Cluster.Topics.Models, func(stored modelstore.Contents) error {
-		published, _ = model.Decode(stored.Data)
+		published, _ = model.Decode(context.Background(), stored.Data)
 		return io.EOF
 	})
 	return published

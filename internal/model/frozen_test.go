@@ -51,7 +51,7 @@ func checkFrozen(t *testing.T, path string, settings Settings) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := Decode(data)
+	m, err := Decode(t.Context(), data)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -111,7 +111,7 @@ func TestEachNamedMethodAlertsUnderWayAndKeepsToTheAlertRate(t *testing.T) {
 			t.Errorf("%d of 200 normal trips alert, at a rate of 0.01", alarms)
 		}
 		stored, _ := m.MarshalBinary()
-		if opened, err := model.Decode(stored); err != nil || !reflect.DeepEqual(fixByFix(opened, detour), events) {
+		if opened, err := model.Decode(t.Context(), stored); err != nil || !reflect.DeepEqual(fixByFix(opened, detour), events) {
 			t.Errorf("the stored model judges otherwise (%v)", err)
 		}
 	})

@@ -46,12 +46,12 @@ func (m *Model) encode() []byte {
 func idOf(stored []byte) string { return hex.EncodeToString(stored[len(stored)-sha256.Size:][:4]) }
 
 // Decode opens a stored model. That costs as much as fitting it, so keep it off the hot path.
-func Decode(data []byte) (*Model, error) {
+func Decode(ctx context.Context, data []byte) (*Model, error) {
 	settings, trips, err := Contents(data)
 	if err != nil {
 		return nil, err
 	}
-	m, err := Fit(context.Background(), trips, settings)
+	m, err := Fit(ctx, trips, settings)
 	if err != nil {
 		return nil, fmt.Errorf("the model cannot be used: %w", err)
 	}

@@ -16,7 +16,7 @@ import (
 
 func TestAStoredModelJudgesTheSame(t *testing.T) {
 	town := newTown(t, unruly, Settings{AlertRate: 0.02, MinDistance: 50, MinDuration: time.Second, TimeOfDay: true, Seed: 9})
-	opened, err := Decode(town.model.encode())
+	opened, err := Decode(t.Context(), town.model.encode())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,7 +50,7 @@ func TestADamagedModelIsRefused(t *testing.T) {
 		flipped := bytes.Clone(data)
 		flipped[i] ^= 0x10
 		for _, damaged := range [][]byte{flipped, data[:i]} {
-			if _, err := Decode(damaged); err == nil {
+			if _, err := Decode(t.Context(), damaged); err == nil {
 				t.Fatalf("damage at byte %d goes unnoticed", i)
 			}
 		}
@@ -60,7 +60,7 @@ func TestADamagedModelIsRefused(t *testing.T) {
 func TestANewerModelIsRefusedWithTheRemedy(t *testing.T) {
 	data := smallModel(t)
 	data[len(magic)]++
-	if _, err := Decode(data); !errors.Is(err, ErrNewer) || !strings.Contains(err.Error(), "upgrade") {
+	if _, err := Decode(t.Context(), data); !errors.Is(err, ErrNewer) || !strings.Contains(err.Error(), "upgrade") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -71,7 +71,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add(data[:len(data)-sha256.Size])
 	f.Fuzz(func(t *testing.T, body []byte) {
 		sum := sha256.Sum256(body)
-		m, err := Decode(slices.Concat(body, sum[:]))
+		m, err := Decode(t.Context(), slices.Concat(body, sum[:]))
 		if err != nil {
 			return
 		}
