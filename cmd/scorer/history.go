@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"offcourse/internal/cli"
 	"offcourse/internal/cutting"
@@ -26,19 +25,7 @@ func (f historyFlags) rules() (window.Rules, error) {
 	return f.Trips.Rules()
 }
 
-// points reads the files into memory, and tells of the records it cannot use.
-func (f historyFlags) points(ctx context.Context, env *cli.Env) ([]window.Point, error) {
-	var points []window.Point
-	err := f.each(ctx, env, func(p *window.Point) error {
-		if len(points) == cap(points) {
-			points = slices.Grow(points, max(len(points), 4096)) // append alone would copy five times as much
-		}
-		points = append(points, *p)
-		return nil
-	})
-	return points, err
-}
-
+// each reads the files, and tells of the records it cannot use.
 func (f historyFlags) each(ctx context.Context, env *cli.Env, use func(*window.Point) error) error {
 	tally, err := feed.ReadFiles(ctx, f.Files, env.Stdin, f.Input, env.Log, use)
 	if err == nil && tally.Total() > 0 {
@@ -53,17 +40,20 @@ func (f historyFlags) load(ctx context.Context, env *cli.Env) ([]window.Trip, er
 	if err != nil {
 		return nil, err
 	}
-	points, err := f.points(ctx, env)
+	var pile cutting.Pile
+	if err := f.each(ctx, env, func(p *window.Point) error { pile.Add(p); return nil }); err != nil {
+		return nil, err
+	}
+	trips, drops, err := pile.Cut(ctx, rules)
 	if err != nil {
 		return nil, err
 	}
-	trips, drops := window.Cut(points, rules)
-	env.Log.Info().Msgf("read %d fixes, which make %d trips", len(points), len(trips))
+	env.Log.Info().Msgf("read %d fixes, which make %d trips", pile.Len(), len(trips))
 	for _, line := range cutting.Describe(drops) {
 		env.Log.Info().Msg(line)
 	}
 	if len(trips) == 0 {
-		return nil, fmt.Errorf("the %d fixes make no trip: all were dropped, or no object leaves --stop-radius", len(points))
+		return nil, fmt.Errorf("the %d fixes make no trip: all were dropped, or no object leaves --stop-radius", pile.Len())
 	}
 	return trips, nil
 }

@@ -87,16 +87,12 @@ func (c *replayCommand) source(env *cli.Env) replay.Source {
 }
 
 func (c *replayCommand) eachSorted(ctx context.Context, env *cli.Env, use func(*window.Point) error) error {
-	points, err := c.points(ctx, env)
-	if err != nil {
+	var points []*window.Point
+	if err := c.each(ctx, env, func(p *window.Point) error { points = append(points, new(*p)); return nil }); err != nil {
 		return err
 	}
-	sorted := make([]*window.Point, len(points))
-	for i := range points {
-		sorted[i] = &points[i]
-	}
-	slices.SortStableFunc(sorted, func(a, b *window.Point) int { return cmp.Compare(a.UnixNano, b.UnixNano) })
-	for _, p := range sorted {
+	slices.SortStableFunc(points, func(a, b *window.Point) int { return cmp.Compare(a.UnixNano, b.UnixNano) })
+	for _, p := range points {
 		if err := use(p); err != nil {
 			return err
 		}

@@ -1,5 +1,5 @@
 // Package cutting is the command line's side of package window: the flags for
-// its rules, and words for what it drops.
+// its rules, a history gathered for cutting, and words for what it drops.
 package cutting
 
 import (
