@@ -2,6 +2,7 @@ version: "2"
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, errorlint, gocritic, intrange, nilerr, revive, unconvert, unparam, usestdlibvars]
+  disable: [govet] # .ci/run calls go vet itself
   exclusions:
     presets: [std-error-handling]
 formatters:

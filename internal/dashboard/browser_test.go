@@ -1,3 +1,7 @@
+// The race detector has nothing to add to these tests, and would compile all of chromedp again.
+
+//go:build !race
+
 package dashboard
 
 import (
