@@ -11,9 +11,9 @@ import (
 
 const (
 	// Mapping all open trips again at once would stall a large fleet's alerts. So each
-	// fix pays for mapping remapPerFix old ones, and up to remapBurst can be saved up.
-	remapPerFix = 2
-	remapBurst  = 20_000
+	// fix pays for mapping one old one, and up to remapBurst can be saved up. All of a
+	// scorer's partitions spend their savings at the same moment.
+	remapBurst = 2_000
 
 	// offersPerHour is how many of a group's trips in one hour are all offered to the
 	// sample. After that a falling share is, some 800 of the first 100,000.

@@ -162,7 +162,7 @@ func (s *Shard) take(p *window.Point, o *object, arrival int64, out *Output) *ob
 	out.Fixes++
 	s.work = oneTrip
 	s.judgeHeld(out)
-	s.remapCredit = min(s.remapCredit+remapPerFix, remapBurst)
+	s.remapCredit = min(s.remapCredit+1, remapBurst)
 	if o == nil {
 		if o = s.admit(p.Object, out); o == nil {
 			count(&out.Drops, dropTooManyObjects, 1)

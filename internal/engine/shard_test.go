@@ -182,14 +182,7 @@ func TestModelSwitchIsSpreadOutAndKeepsAlerts(t *testing.T) {
 	addLive(s, points[:2000], &out)
 	s.SetModel(newer)
 	s.remapCredit = 0
-	switched := func() (n int) {
-		for _, o := range s.objects {
-			if o.watch != nil && o.watch.Model() == newer {
-				n++
-			}
-		}
-		return n
-	}
+	switched := func() int { return watchedBy(s, newer) }
 	if addLive(s, points[2000:2024], &out); switched() == 0 || switched() > s.Open()/2 {
 		t.Errorf("%d of %d trips switched at once", switched(), s.Open())
 	}
@@ -198,6 +191,27 @@ func TestModelSwitchIsSpreadOutAndKeepsAlerts(t *testing.T) {
 	}
 	s.Drain(&out)
 	wantAllClosed(t, out.Events)
+}
+
+func TestModelSwitchSavesUpLittleWork(t *testing.T) {
+	const vehicles, fixes = 200, 100
+	var out Output
+	points, s, newer := steadyFleet(vehicles, fixes+1), judging(Config{}), fitted(40)
+	addLive(s, points[:vehicles*fixes], &out)
+	s.SetModel(newer)
+	addLive(s, points[vehicles*fixes:], &out)
+	if mapped := watchedBy(s, newer) * fixes; mapped == 0 || mapped > 2500 {
+		t.Errorf("one round of fixes had %d old ones mapped again", mapped)
+	}
+}
+
+func watchedBy(s *Shard, m *model.Model) (trips int) {
+	for _, o := range s.objects {
+		if o.watch != nil && o.watch.Model() == m {
+			trips++
+		}
+	}
+	return trips
 }
 
 func TestSettingsMayChangeBetweenRestarts(t *testing.T) {
