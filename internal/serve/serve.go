@@ -94,7 +94,15 @@ func (s *Server) readiness(w http.ResponseWriter, _ *http.Request) {
 }
 
 // URL returns the server's address, with no slash at the end.
-func (s *Server) URL() string { return "http://" + s.listener.Addr().String() }
+func (s *Server) URL() string { return urlOf(*s.listener.Addr().(*net.TCPAddr)) }
+
+func urlOf(address net.TCPAddr) string {
+	// Browsers do not open the address that stands for all interfaces.
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	return "http://" + address.String()
+}
 
 // Loopback reports whether only this machine can reach the server.
 func (s *Server) Loopback() bool { return s.listener.Addr().(*net.TCPAddr).IP.IsLoopback() }

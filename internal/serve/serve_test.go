@@ -2,6 +2,7 @@ package serve
 
 import (
 	"context"
+	"net"
 	"net/http"
 	"strings"
 	"testing"
@@ -51,5 +52,13 @@ func TestTakenPortIsAnErrorOnlyIfAskedFor(t *testing.T) {
 	}
 	if _, err := (Flags{Listen: strings.TrimPrefix(second.URL(), "http://")}).Open(zerolog.Nop()); err == nil {
 		t.Error("two servers share a port")
+	}
+}
+
+func TestURLCanBeOpened(t *testing.T) {
+	for ip, want := range map[string]string{"::": "http://127.0.0.1:80", "0.0.0.0": "http://127.0.0.1:80", "::1": "http://[::1]:80"} {
+		if got := urlOf(net.TCPAddr{IP: net.ParseIP(ip), Port: 80}); got != want {
+			t.Errorf("listening on %s gives %s, want %s", ip, got, want)
+		}
 	}
 }
