@@ -122,7 +122,7 @@ func (s *Server) Run(ctx context.Context) error {
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    64 << 10,
 	}
-	s.log.Info().Str("url", s.URL()).Msg("serving")
+	s.log.Info().Stringer("listen", s.listener.Addr()).Str("url", s.URL()).Msg("serving")
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(s.listener) }()
 	select {
