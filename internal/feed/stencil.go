@@ -103,6 +103,8 @@ func scalar(text []byte) (value []byte, length int) {
 		}
 	}
 	switch {
+	case length == 1 && (text[0] == '-' || text[0] == '+'): // the parser refuses a lone sign
+		return nil, 0
 	case length > 0:
 	case bytes.HasPrefix(text, []byte("null")):
 		return nil, len("null")
