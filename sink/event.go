@@ -31,6 +31,24 @@ const (
 	Course = "course"
 	// Hour is being under way when others are not.
 	Hour = "hour"
+	// Tracker is a fault of the tracker, and not a deed of the object.
+	Tracker = "tracker"
+	// Zone is entering or leaving a zone that a rule names.
+	Zone = "zone"
+)
+
+// The severities of an alert, from the least to the most pressing.
+const (
+	Info     = "info"
+	Warning  = "warning"
+	Critical = "critical"
+)
+
+// The units of the figures behind a reason.
+const (
+	Metres          = "m"
+	Seconds         = "s"
+	MetresPerSecond = "m/s"
 )
 
 // An Event opens an alert, closes one, or gives the verdict on a normal trip.
@@ -40,8 +58,10 @@ type Event struct {
 	ID     string `json:"id"`
 	Type   string `json:"type"`
 	Object string `json:"object"`
-	Trip   string `json:"trip"`
-	Group  string `json:"group,omitempty"`
+	// Name is what people call the object, if the input said.
+	Name  string `json:"name,omitempty"`
+	Trip  string `json:"trip"`
+	Group string `json:"group,omitempty"`
 	// Start and End are the times of the first and last fix covered.
 	Start  time.Time `json:"start"`
 	End    time.Time `json:"end"`
@@ -57,6 +77,14 @@ type Event struct {
 	Reason string `json:"reason"`
 	// Kind is the sort of anomaly that Reason tells of, if it tells of one.
 	Kind string `json:"kind,omitempty"`
+	// Severity is Info, Warning or Critical. An alert that has none is a Warning.
+	Severity string `json:"severity,omitempty"`
+	// Rule names the rule that raised the alert or set its severity, if any did.
+	Rule string `json:"rule,omitempty"`
+	// Measured and Usual are the figures behind Reason, in Unit. Without a Unit it has none.
+	Measured float64 `json:"measured,omitempty"`
+	Usual    float64 `json:"usual,omitempty"`
+	Unit     string  `json:"unit,omitempty"`
 	// Distance is how far the object strayed, in metres or planar units.
 	Distance float64 `json:"distance_m"`
 	// Planar says that coordinates are x and y, not longitude and latitude.
