@@ -10,11 +10,11 @@ import (
 	"slices"
 	"time"
 
+	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/desk/history"
 	"offcourse/internal/desk/incident"
-	"offcourse/internal/desk/zone"
 	"offcourse/internal/program/cli"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/paulmach/orb/encoding/mvt"
 	"github.com/paulmach/orb/maptile"
 
-	"offcourse/internal/desk/zone"
+	"offcourse/internal/base/zone"
 )
 
 const (

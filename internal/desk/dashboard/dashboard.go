@@ -17,6 +17,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/status"
@@ -24,7 +25,6 @@ import (
 	"offcourse/internal/desk/board"
 	"offcourse/internal/desk/incident"
 	"offcourse/internal/desk/page"
-	"offcourse/internal/desk/zone"
 	"offcourse/internal/input/feed"
 	"offcourse/internal/program/cli"
 	"offcourse/internal/program/serve"

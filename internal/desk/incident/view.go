@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
-	"offcourse/internal/desk/zone"
 )
 
 // Context is what people have added to the events. Its zero value is nothing.

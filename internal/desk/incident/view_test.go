@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
-	"offcourse/internal/desk/zone"
 	"offcourse/internal/testkit/scene"
 )
 

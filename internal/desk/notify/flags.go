@@ -12,7 +12,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"offcourse/internal/desk/zone"
+	"offcourse/internal/base/zone"
 	"offcourse/internal/program/cli"
 )
 

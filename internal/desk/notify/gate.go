@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"offcourse/internal/base/zone"
 	"offcourse/internal/desk/incident"
-	"offcourse/internal/desk/zone"
 	"offcourse/sink"
 )
 
