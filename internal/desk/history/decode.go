@@ -29,6 +29,8 @@ func (d *Decoder) Decode(value []byte) (*sink.Event, error) {
 		Points: v.GetInt("points"), Score: v.GetFloat64("score"), PValue: v.GetFloat64("p_value"), Distance: v.GetFloat64("distance_m"),
 		Anomalous: v.GetBool("anomalous"), Final: v.GetBool("final"), Planar: v.GetBool("planar"),
 		Model: text("model"), Reason: text("reason"), Kind: text("kind"), Geometry: sink.Line{Type: "LineString"},
+		Name: text("name"), Severity: text("severity"), Rule: text("rule"),
+		Measured: v.GetFloat64("measured"), Usual: v.GetFloat64("usual"), Unit: text("unit"),
 	}
 	switch {
 	case e.Schema > sink.Schema:
@@ -48,7 +50,7 @@ func (d *Decoder) Decode(value []byte) (*sink.Event, error) {
 	}
 	positions := v.GetArray("geometry", "coordinates")
 	e.Geometry.Coordinates = make([][2]float64, len(positions))
-	sum := e.Score + e.Distance
+	sum := e.Score + e.Distance + e.Measured + e.Usual
 	for i, position := range positions {
 		pair := position.GetArray()
 		if len(pair) < 2 || pair[0].Type() != fastjson.TypeNumber || pair[1].Type() != fastjson.TypeNumber {

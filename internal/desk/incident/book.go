@@ -31,12 +31,15 @@ type Source struct {
 type Alert struct {
 	ID, Type, Kind      string
 	Object, Trip, Group string
-	Reason              string
-	Start, End          time.Time
-	Score, Distance     float64
-	Place               *[2]float64
-	Planar              bool
-	Open, Cleared       bool
+	Name, Reason        string
+	// Severity is never empty. Rule names the rule that raised the alert or set its severity, if any did.
+	Severity, Rule string
+	Figures
+	Start, End      time.Time
+	Score, Distance float64
+	Place           *[2]float64
+	Planar          bool
+	Open, Cleared   bool
 	// Echo marks a trip's alert that says what one of its stretches says more exactly.
 	Echo bool
 	// RaisedBy is the time of the fix that opened it, if it was raised under way.
@@ -126,6 +129,7 @@ func (b *Book) Add(e *sink.Event, from Source) bool {
 func (a *alert) hear(e *sink.Event, from Source) {
 	a.Alert = new(*a.Alert)
 	a.Group, a.Start, a.End, a.Planar, a.Last = e.Group, e.Start, e.End, e.Planar, from
+	a.Name = cmp.Or(e.Name, a.Name)
 	a.Open, a.Cleared = !e.Final, !e.Anomalous
 	if a.Open {
 		a.RaisedBy = e.End
@@ -136,6 +140,8 @@ func (a *alert) hear(e *sink.Event, from Source) {
 	}
 	if e.Anomalous {
 		a.Kind, a.Reason, a.Score, a.Distance = kindOf(e), e.Reason, e.Score, e.Distance
+		a.Severity, a.Rule = cmp.Or(e.Severity, sink.Warning), e.Rule
+		a.Figures = Figures{e.Measured, e.Usual, e.Unit}
 	}
 }
 

@@ -15,9 +15,13 @@ const Schema = 1
 
 // An Incident is one thing that happened, however many alerts it raised.
 type Incident struct {
-	Schema  int      `json:"schema"`
-	ID      string   `json:"id"`
-	Kind    string   `json:"kind"`
+	Schema int    `json:"schema"`
+	ID     string `json:"id"`
+	Kind   string `json:"kind"`
+	// Severity is the highest of its alerts that stand. Rule and Figures are those of the alert that speaks for it.
+	Severity string `json:"severity"`
+	Rule     string `json:"rule,omitempty"`
+	Figures
 	Objects []string `json:"objects"`
 	Groups  []string `json:"groups,omitempty"`
 	// AlertIDs and Alerts are in the order that they were raised.
@@ -36,6 +40,25 @@ type Incident struct {
 	// Raised and Changed are when its first and its latest event were written to Kafka.
 	Raised  time.Time `json:"raised_at,omitzero"`
 	Changed time.Time `json:"changed_at,omitzero"`
+}
+
+// Figures are the numbers behind a reason. Without a Unit there are none.
+type Figures struct {
+	Measured float64 `json:"measured,omitempty"`
+	Usual    float64 `json:"usual,omitempty"`
+	Unit     string  `json:"unit,omitempty"`
+}
+
+// Urgency ranks a severity: the more pressing, the higher. One that is not known ranks as a warning.
+func Urgency(severity string) int {
+	switch severity {
+	case sink.Info:
+		return 0
+	case sink.Critical:
+		return 2
+	default:
+		return 1
+	}
 }
 
 // byRaising goes by the record's time where there is one, on which all readers of a topic agree.
@@ -97,7 +120,7 @@ func (in *Incident) describe() {
 		if to.After(in.End) {
 			in.End = to
 		}
-		if cmp.Or(cmp.Compare(a.weight(), lead.weight()), cmp.Compare(a.Score, lead.Score), cmp.Compare(lead.ID, a.ID)) > 0 {
+		if cmp.Or(byGravity(a, lead), cmp.Compare(a.weight(), lead.weight()), cmp.Compare(a.Score, lead.Score), cmp.Compare(lead.ID, a.ID)) > 0 {
 			lead = a
 		}
 		if a.Kind == sink.OffRoute {
@@ -105,6 +128,8 @@ func (in *Incident) describe() {
 		}
 	}
 	in.Kind, in.Place, in.Reason = lead.Kind, lead.Place, lead.Reason
+	gravest := slices.MaxFunc(append([]*Alert{lead}, in.Alerts...), byGravity)
+	in.Severity, in.Rule, in.Figures = gravest.Severity, cmp.Or(gravest.Rule, lead.Rule), lead.Figures
 	if len(in.Objects) < 2 {
 		return
 	}
@@ -120,6 +145,11 @@ func (in *Incident) describe() {
 	if in.Kind == sink.OffRoute && farthest > 0 {
 		in.Reason += ", by up to " + text.Distance(farthest, in.Planar)
 	}
+}
+
+// byGravity puts alerts that stand above those withdrawn, and then goes by severity.
+func byGravity(a, b *Alert) int {
+	return cmp.Or(cmp.Compare(min(a.weight(), 1), min(b.weight(), 1)), cmp.Compare(Urgency(a.Severity), Urgency(b.Severity)))
 }
 
 // weight ranks the alerts that might speak for an incident.

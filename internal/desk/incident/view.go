@@ -62,12 +62,12 @@ func (c Context) View(in *Incident) View {
 	if v.Zones, _ = c.Zones.At(in.Place, in.Planar); len(v.Zones) > 0 {
 		v.Reason += ", in " + v.Zones[0]
 	}
-	for _, object := range in.Objects {
-		if name := c.name(object); name != "" {
+	for _, a := range in.Alerts {
+		if name := cmp.Or(a.Name, c.name(a.Object)); name != "" {
 			if v.Names == nil {
 				v.Names = map[string]string{}
 			}
-			v.Names[object] = name
+			v.Names[a.Object] = name
 		}
 	}
 	about := c.about(in)
