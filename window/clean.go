@@ -170,7 +170,10 @@ func (s pass) accept(p *Point) {
 	}
 	switch step := between(s.last, p.Fix); {
 	case !s.started || step > s.memory() && !s.open():
-		// The same as if Idle had forgotten the object, so that it does not matter whether it has.
+		// New fixes fare the same as if Idle had forgotten the object. Only repeats are still known.
+		if s.started {
+			s.earlier = s.earlier.with(span{s.firstSeen, s.last.UnixNano})
+		}
 		s.habits, s.moving, s.spikes, s.trip.Group = habits{}, false, 0, ""
 		s.firstSeen, s.beforeGap, s.sinceGap = p.UnixNano, earliest, 0
 	case step > s.gap():

@@ -174,3 +174,22 @@ func TestLimitsOnAPoint(t *testing.T) {
 	points[20].Extra, points[30].Extra = []float64{math.Inf(1)}, make([]float64, maxExtra+1)
 	stream(points, Rules{}).want(t, []int{97}, Drops{"invalid": 3})
 }
+
+func TestRepeatsAreKnownAcrossLongSilences(t *testing.T) {
+	for weekends := 1; weekends <= 2*maxSpans; weekends++ {
+		van := setOff(5*time.Second).drive(50, 10)
+		for i := range weekends {
+			van.silent(time.Duration(3+i%3)*day).drive(50, 10)
+		}
+		got := stream(slices.Concat(van.points, van.points), Rules{})
+		got.want(t, slices.Repeat([]int{50}, weekends+1), Drops{"late": 50 * weekends, "duplicate": 50})
+	}
+}
+
+func TestAClockComesBackFromSeveralWrongDates(t *testing.T) {
+	points := changed(commute(), 20, 39, dated(10*year))
+	points = changed(points, 40, 59, dated(10*year+3*day))
+	stream(points, Rules{}).want(t, []int{20, 20, 20, 36}, Drops{"late": 4})
+	// What came before the wrong dates is still known.
+	stream(slices.Concat(points, points[:20]), Rules{}).want(t, []int{20, 20, 20, 36}, Drops{"late": 24})
+}

@@ -26,11 +26,12 @@ type orderState struct {
 	overtaken uint8   // fixes in a row that arrived far behind the queue's tail
 
 	// What tells a clock that was set back from old fixes that are sent again.
-	firstSeen int64 // the time of the first fix remembered
-	beforeGap int64 // the time of the last fix before the latest gap
-	sinceGap  uint8 // fixes since then, up to rewindProof
-	rewinds   uint8 // fixes in a row that suggest it
-	rewoundTo int64 // the time of the latest of them
+	firstSeen int64   // the time of the first fix since the latest long silence
+	earlier   covered // the times before that silence
+	beforeGap int64   // the time of the last fix before the latest gap
+	sinceGap  uint8   // fixes since then, up to rewindProof
+	rewinds   uint8   // fixes in a row that suggest it
+	rewoundTo int64   // the time of the latest of them
 }
 
 func (s pass) order(p *Point) bool {
@@ -156,7 +157,7 @@ func (s pass) behind(p *Point) bool {
 		return false
 	}
 	s.Close(s.rules, s.observer)
-	*s.Track = Track{}
+	*s.Track = Track{orderState: orderState{earlier: s.earlier.before(p.UnixNano)}}
 	return s.order(p)
 }
 
@@ -166,9 +167,12 @@ func (t *Track) has(instant int64) bool {
 	return found || instant == t.last.UnixNano || slices.ContainsFunc(t.suspects, isAt) || slices.ContainsFunc(t.leadIn, isAt)
 }
 
-// couldBeRewound is true of times that the track cannot have covered: long before
-// all it remembers, or inside a gap that only a few fixes have vouched for.
+// couldBeRewound is true of times that the track cannot have covered: far from all
+// that it remembers, or inside a gap that only a few fixes have vouched for.
 func (s pass) couldBeRewound(f Fix) bool {
+	if s.earlier.holds(f.UnixNano) {
+		return false
+	}
 	if time.Duration(s.firstSeen-f.UnixNano) > day {
 		return true
 	}

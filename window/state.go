@@ -7,7 +7,8 @@ import (
 	"offcourse/internal/base/wire"
 )
 
-const trackVersion = 1
+// Version 1 has no spans, and never sets the flag that announces them.
+const trackVersion = 2
 
 // AppendChanges appends what ApplyChanges needs to bring a copy of the track up
 // to date: a small head, and the fixes gained since the last call. If whole is
@@ -19,10 +20,14 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 	}
 	t.stored = len(t.trip.Fixes)
 	waiting := len(t.queue)+len(t.suspects) > 0 || t.rewinds > 0
+	hasSpans := from == 0 && len(t.earlier) > 0
 
 	b = append(b, trackVersion)
-	b = wire.AppendFlags(b, t.started, t.labelled, t.moving, t.anchored, t.standing, waiting, t.trip.Planar)
+	b = wire.AppendFlags(b, t.started, t.labelled, t.moving, t.anchored, t.standing, waiting, t.trip.Planar, hasSpans)
 	b = t.appendTrip(b, from)
+	if hasSpans {
+		b = t.appendSpans(b)
+	}
 	for _, small := range t.smallFields() {
 		b = append(b, *small)
 	}
@@ -42,13 +47,16 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 // ApplyChanges reads what AppendChanges wrote for the named object. It keeps no
 // part of data. After an error the track must not be used.
 func (t *Track) ApplyChanges(object string, data []byte) error {
-	var waiting bool
+	var waiting, hasSpans bool
 	r := wire.NewReader(data)
 	r.Version(trackVersion)
-	*t = Track{trip: t.trip, orderState: orderState{firstSeen: t.firstSeen, beforeGap: t.beforeGap}}
+	*t = Track{trip: t.trip, orderState: orderState{firstSeen: t.firstSeen, earlier: t.earlier, beforeGap: t.beforeGap}}
 	t.trip.Object = object
-	r.Flags(&t.started, &t.labelled, &t.moving, &t.anchored, &t.standing, &waiting, &t.trip.Planar)
+	r.Flags(&t.started, &t.labelled, &t.moving, &t.anchored, &t.standing, &waiting, &t.trip.Planar, &hasSpans)
 	t.readTrip(r)
+	if hasSpans {
+		t.readSpans(r)
+	}
 	for _, small := range t.smallFields() {
 		*small = r.Byte()
 	}
@@ -122,6 +130,23 @@ func (t *Track) readTrip(r *wire.Reader) {
 	if from == 0 {
 		t.trip.ID, t.trip.Group = r.Text(), r.Text()
 		t.firstSeen, t.beforeGap = readInstant(r, t.last), readInstant(r, t.last)
+		t.earlier = nil
+	}
+}
+
+func (t *Track) appendSpans(b []byte) []byte {
+	b = binary.AppendUvarint(b, uint64(len(t.earlier)))
+	for _, s := range t.earlier {
+		b = appendInstant(b, t.last, s.first)
+		b = appendInstant(b, t.last, s.last)
+	}
+	return b
+}
+
+func (t *Track) readSpans(r *wire.Reader) {
+	t.earlier = make(covered, r.UpTo(maxSpans))
+	for i := range t.earlier {
+		t.earlier[i] = span{readInstant(r, t.last), readInstant(r, t.last)}
 	}
 }
 

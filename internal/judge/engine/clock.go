@@ -14,6 +14,9 @@ const (
 	// for feeds that deliver one object's fixes well after another's.
 	sweepSlack   = time.Hour
 	minSweepStep = 256 // fixes
+	// crowd is how many objects there must be before the fleet's time makes any be forgotten.
+	// Short of that they are kept, so that a file of many days that is sent twice is known for a repeat.
+	crowd = 20_000
 )
 
 // A clock tells the fleet's time from the fixes alone. Files and backlogs have no
@@ -28,7 +31,7 @@ type clock struct {
 	observed  int // fixes in all
 	fixes     int // since the last sweep
 	soon      bool
-	highest   int64 // of all readings
+	peak
 }
 
 type witness struct {
@@ -37,8 +40,35 @@ type witness struct {
 	observed int // the clock's count at its last fix
 }
 
-// A reading is the fleet's time, and the highest that it has ever been.
-type reading struct{ now, highest int64 }
+// A peak is the highest reading that is still believed. Sources that take turns make the
+// clock swing, and silences are counted from the top of the swing.
+type peak struct {
+	highest int64
+	// fallen says that the clock is far below that, and lowest how far it has been.
+	fallen bool
+	lowest int64
+	// era changes whenever a peak is given up, which voids the stamps that were taken from it.
+	era int
+}
+
+// follow gives up a peak once the clock has run on far below it. The fleet's dates were wrong then.
+func (p *peak) follow(now int64) {
+	switch {
+	case now >= p.highest-maxAhead:
+		*p = peak{highest: max(p.highest, now), era: p.era}
+	case !p.fallen || now < p.lowest:
+		p.fallen, p.lowest = true, now
+	case now-p.lowest > int64(sweepSlack):
+		*p = peak{highest: now, era: p.era + 1}
+	}
+}
+
+// A reading is what a sweep goes by.
+type reading struct {
+	now int64
+	peak
+	crowded bool
+}
 
 func (c *clock) observe(id uint64, instant int64) {
 	c.fixes++
@@ -71,10 +101,11 @@ func (c *clock) sweepDue(open, objects int) bool {
 func (c *clock) sweepSoon() { c.soon = true }
 
 // read begins a sweep.
-func (c *clock) read() reading {
+func (c *clock) read(objects int) reading {
 	now, _ := c.now()
-	c.fixes, c.soon, c.highest = 0, false, max(c.highest, now)
-	return reading{now, c.highest}
+	c.fixes, c.soon = 0, false
+	c.follow(now)
+	return reading{now, c.peak, objects > crowd}
 }
 
 // A stamp is the fleet's time since which an object has been silent. It is the
@@ -84,6 +115,7 @@ func (c *clock) read() reading {
 type stamp struct {
 	at  int64
 	set bool
+	era int
 }
 
 // sweep ends the trips of objects that the fleet has left behind, and reports whether it got through.
@@ -92,17 +124,27 @@ func (s *Shard) sweep(clock reading, work budget, out *Output) bool {
 	for i := len(s.objects) - 1; i >= 0; i-- {
 		o := s.objects[i]
 		if !o.stamp.set {
-			o.stamp = stamp{max(o.stamp.at, clock.highest), true}
+			o.stamp = stamp{max(o.stamp.at, clock.highest), true, clock.era}
 			continue
+		}
+		if o.stamp.era != clock.era {
+			o.stamp = stamp{min(o.stamp.at, clock.highest), true, clock.era}
 		}
 		quiet := time.Duration(clock.now-o.stamp.at) - sweepSlack
-		if quiet <= 0 || quiet <= s.patience(o) {
-			continue
+		// One step at a time, so as to stop short of forgetting.
+		for o.slot >= 0 && (clock.crowded || !o.onlyRemembered()) {
+			patience := s.patience(o)
+			if patience == 0 || quiet <= patience {
+				break
+			}
+			if s.work.spent() {
+				return false
+			}
+			s.idle(o, patience+1, out)
 		}
-		if s.work.spent() {
-			return false
-		}
-		s.idle(o, quiet, out)
 	}
 	return true
 }
+
+// onlyRemembered reports whether all that is left to do with an object is to forget it.
+func (o *object) onlyRemembered() bool { return o.track.Closed() && o.vigil.Alert == nil }

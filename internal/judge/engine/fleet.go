@@ -168,7 +168,7 @@ func (f *Fleet) sweep(out *Output) {
 	if !f.clock.sweepDue(open, objects) {
 		return
 	}
-	now := f.clock.read()
+	now := f.clock.read(objects)
 	f.each(out, func(l *lane) bool { return len(l.objects) > 0 }, func(l *lane) {
 		l.checkAllSilences(f.pulse)
 		l.sweep(now, unlimited, &l.out)

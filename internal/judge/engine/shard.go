@@ -135,7 +135,7 @@ func (s *Shard) Add(p *window.Point, arrival int64, out *Output) {
 		s.clock.observe(o.serial, p.UnixNano)
 	}
 	if s.clock.sweepDue(s.open, len(s.objects)) {
-		if !s.sweep(s.clock.read(), oneTransaction, out) {
+		if !s.sweep(s.clock.read(len(s.objects)), oneTransaction, out) {
 			s.clock.sweepSoon()
 		}
 	}
