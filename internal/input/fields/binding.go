@@ -40,12 +40,12 @@ type Binding struct {
 	clocks []clock
 	places []place
 
-	roles  [Roles]selector // Trip, Group, Accuracy and Name
-	metres float64         // in one unit of the accuracy
-	extra  []selector
-	rules  []boundRule
-	claim  *boundRule
-	doubts []string
+	roles     [Roles]selector // Trip, Group and Name
+	estimates []estimate
+	extra     []selector
+	rules     []boundRule
+	claim     *boundRule
+	doubts    []string
 }
 
 type boundRule struct {
@@ -55,7 +55,7 @@ type boundRule struct {
 
 // Bind finds the roles among the names.
 func Bind(h *Header, p *Producer, s Setting) *Binding {
-	b := &Binding{Producer: p, Setting: s, header: h, metres: 1}
+	b := &Binding{Producer: p, Setting: s, header: h}
 	r := resolver{Header: h, inFile: s.InFile, table: s.Table}
 	for i := range p.Rules {
 		// Most rules speak of a field that most records lack.
@@ -242,34 +242,17 @@ func (b *Binding) bindOwners(r resolver) error {
 
 func (b *Binding) bindOptional(r resolver) error {
 	usual := Fields{Trip: TripNames + "|" + Within(Inherited, TripNames), Group: GroupNames + "|" + Within(Inherited, GroupNames), Name: NameNames}
-	for _, role := range []Role{Trip, Group, Accuracy, Name} {
+	for _, role := range []Role{Trip, Group, Name} {
 		s, final, err := b.explicit(r, role)
 		if err != nil {
 			return err
 		}
 		if !s.found() && !final {
-			if s, _ = r.resolve(usual[role]); role == Accuracy {
-				s = r.usualAccuracy()
-			}
+			s, _ = r.resolve(usual[role])
 		}
 		b.roles[role] = s
 	}
-	if m := lengthMeaning(wordsOf(leafOf(b.roles[Accuracy].label))); m.metres != 0 {
-		b.metres = m.metres
-	}
-	return nil
-}
-
-// usualAccuracy takes no poor match: that of a speed or a height is no use.
-func (r resolver) usualAccuracy() selector {
-	found, _ := r.matches(search{
-		whole: AccuracyNames, leaf: AccuracyNames, fits: accuracyWords.anyOf,
-		meaning: func(field int) meaning { return lengthMeaning(wordsOf(r.names[field])) },
-	})
-	if len(found) == 0 || found[0].grade >= poor || strings.Contains(r.names[found[0].field], "%") {
-		return selector{}
-	}
-	return r.field(found[0].field)
+	return b.bindAccuracy(r)
 }
 
 // bindExtra falls back on the unnamed list of our own format.
@@ -295,6 +278,9 @@ func (b *Binding) bindExtra(r resolver) error {
 // parts returns all that the binding's first choices take from a record.
 func (b *Binding) parts() (parts []part) {
 	all := slices.Concat(b.roles[:], b.extra)
+	for _, e := range b.estimates {
+		all = append(all, e.selector)
+	}
 	for _, rule := range b.rules {
 		all = append(all, rule.field)
 	}

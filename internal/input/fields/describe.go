@@ -119,6 +119,9 @@ func (b *Binding) String() string {
 	for role, s := range b.roles {
 		add(Role(role).String(), s)
 	}
+	for _, e := range b.estimates {
+		add(Accuracy.String(), e.selector)
+	}
 	add("date", c.date)
 	if !c.vagueZone {
 		add("zone", c.zoneField)

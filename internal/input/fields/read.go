@@ -37,13 +37,12 @@ func (rule *Rule) Explain(value []byte) string {
 
 // Place sets the position of p, and its accuracy.
 func (b *Binding) Place(r *Record, p *window.Point) *record.Unusable {
-	if s := &b.roles[Accuracy]; s.found() {
-		// Receivers write zero or less for "unknown".
-		if length, err := coord.Number(s.get(r), true); err == nil && length > 0 && length < maxPlanar {
-			p.Accuracy = length * b.metres
-		}
+	if bad := b.places[0].read(r, b.DecimalComma, p); bad != nil || b.estimates == nil {
+		return bad
 	}
-	return b.places[0].read(r, b.DecimalComma, p)
+	var bad *record.Unusable
+	p.Accuracy, bad = b.accuracy(r)
+	return bad
 }
 
 // HoldsPlace reports whether any of the candidates has a position, sound or not.

@@ -44,8 +44,7 @@ var (
 	lonWords  = listed("lon long lng longitude")
 	pairWords = listed("location position point gps coordinates coordinate coords coord geometry geom geog geo geopoint geolocation " +
 		"wkt wkb loc pos latlon latlng latlong lonlat lnglat longlat")
-	timeWords     = listed("time timestamp datetime date ts tst epoch unixtime rxtime at utc gmt")
-	accuracyWords = listed("accuracy hacc")
+	timeWords = listed("time timestamp datetime date ts tst epoch unixtime rxtime at utc gmt")
 	// An object is named by a noun, with or without one of idWords.
 	objectWords = listed("object vehicle veh device tracker unit asset animal individual bus taxi cab truck lorry van car tram train " +
 		"ship vessel boat aircraft drone bike scooter collar tag transmitter ptt mmsi imei icao icao24 vin plate registration")
@@ -127,13 +126,6 @@ func angleMeaning(words []string) meaning {
 }
 
 var hemisphereWords = listed("s south w west")
-
-func lengthMeaning(words []string) meaning {
-	return meaningOf(words, func(m *meaning, word string) bool {
-		m.metres = max(m.metres, metresIn[word])
-		return accuracyWords[word] || metresIn[word] != 0 || word == "horizontal" || word == "h" || word == "acc"
-	})
-}
 
 var (
 	zoneInName  = regexp.MustCompile(`(?i)(utc|gmt) ?[-+]\d\d?([:.,]?\d\d?)?|[-+]\d\d:\d\d|\+\d{4}\b|(africa|america|asia|atlantic|australia|europe|indian|pacific|us)(/[a-z_-]+)+`)

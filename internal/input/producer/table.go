@@ -34,8 +34,9 @@ var table = []*f.Producer{
 		Name: "movebank", Marks: []string{"location_lat", "location_long", movebankIDs},
 		Fields: f.Fields{
 			f.ID: movebankIDs, f.Time: "timestamp", f.Lat: "location_lat", f.Lon: "location_long",
-			f.Group:    "individual_taxon_canonical_name|wrapper.individual_taxon_canonical_name",
-			f.Accuracy: "eobs_horizontal_accuracy_estimate|location_error_numerical",
+			f.Group: "individual_taxon_canonical_name|wrapper.individual_taxon_canonical_name",
+			f.Accuracy: "eobs_horizontal_accuracy_estimate|gps_horizontal_accuracy_estimate|location_error_numerical|" +
+				f.ArgosNames + "|gps_hdop",
 		},
 		Rules: []f.Rule{
 			{Field: "visible", Values: []string{"false"}, Reason: record.Outlier},
