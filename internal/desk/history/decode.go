@@ -42,6 +42,9 @@ func (d *Decoder) Decode(value []byte) (*sink.Event, error) {
 	case e.ID == "":
 		return nil, errors.New(`not an event: it has no "id"`)
 	}
+	if err := checkTypes(v); err != nil {
+		return nil, err
+	}
 	if e.Start, err = time.Parse(time.RFC3339, text("start")); err == nil {
 		e.End, err = time.Parse(time.RFC3339, text("end"))
 	}
@@ -63,4 +66,29 @@ func (d *Decoder) Decode(value []byte) (*sink.Event, error) {
 		return nil, errors.New("not an event: it holds a number that is not finite")
 	}
 	return e, nil
+}
+
+// checkTypes refuses a value such as "n/a", which the parser's getters would give as 0 or false.
+func checkTypes(event *fastjson.Value) (err error) {
+	event.GetObject().Visit(func(key []byte, value *fastjson.Value) {
+		var want string
+		switch kind := value.Type(); string(key) {
+		case "score", "p_value", "distance_m", "points", "measured", "usual":
+			if kind != fastjson.TypeNumber {
+				want = "a number"
+			}
+		case "anomalous", "final", "planar":
+			if kind != fastjson.TypeTrue && kind != fastjson.TypeFalse {
+				want = "true or false"
+			}
+		case "object", "trip", "group", "kind", "severity":
+			if kind != fastjson.TypeString {
+				want = "a string"
+			}
+		}
+		if want != "" && err == nil && value.Type() != fastjson.TypeNull {
+			err = fmt.Errorf("not an event: its %q is %.40s, and must be %s", key, value.String(), want)
+		}
+	})
+	return err
 }

@@ -51,6 +51,8 @@ func TestScanningAFile(t *testing.T) {
 		"unknown type":   {`{"schema":1,"type":"weather","start":7}` + "\n" + road, 3, "<nil>"},
 		"torn line":      {"\n" + `{"schema":1,` + "\n" + road, 3, "line 2: not an event"},
 		"not finite":     {times + `"score":NaN}` + "\n" + road, 3, "not finite"},
+		"score as text":  {times + `"score":"n/a"}` + "\n" + road, 3, `line 1: not an event: its "score" is "n/a", and must be a number`},
+		"flag as text":   {times + `"final":"true"}` + "\n" + road, 3, "must be true or false"},
 		"wrong geometry": {times + `"geometry":{"coordinates":[1,2]}}` + "\n" + road, 3, "LineString"},
 		"fixes":          {"id,time,lat,lon\n", 0, "holds no events"},
 		"newer":          {`{"schema":2}`, 0, "line 1: an event written by a newer"},
