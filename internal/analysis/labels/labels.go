@@ -78,10 +78,10 @@ func read[T comparable](path, column string, trips []window.Trip, log zerolog.Lo
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	restoreIDs(known, trips)
 	values, matched := make([]T, len(trips)), 0
 	for i, trip := range trips {
-		own := keyOf(trip.Object, trip.ID)
-		for _, k := range []key{own, {"", own.trip}, {own.object, ""}} {
+		for _, k := range keyOf(trip.Object, trip.ID).matching() {
 			if l := known[k]; l != nil {
 				values[i], l.used, matched = l.value, true, matched+1
 				break
@@ -89,7 +89,8 @@ func read[T comparable](path, column string, trips []window.Trip, log zerolog.Lo
 		}
 	}
 	if matched == 0 && len(trips) > 0 {
-		return nil, fmt.Errorf("%s names none of the trips, the first of which is trip %q of %q", path, trips[0].ID, trips[0].Object)
+		return nil, fmt.Errorf("%s names none of the trips, the first of which is trip %q of %q%s",
+			path, trips[0].ID, trips[0].Object, describeFirst(known))
 	}
 	if matched < len(trips) {
 		log.Warn().Msgf("%s has no row for %d of the %d trips", path, len(trips)-matched, len(trips))
