@@ -56,6 +56,7 @@ func (t *Track) likelier(a, b *Point) int {
 		cmp.Compare(distance(t.last, a.Fix, a.Planar), distance(t.last, b.Fix, b.Planar)),
 		cmp.Compare(a.X, b.X), cmp.Compare(a.Y, b.Y),
 		strings.Compare(a.Trip, b.Trip), strings.Compare(a.Group, b.Group), slices.Compare(a.Extra, b.Extra),
+		strings.Compare(b.Name, a.Name),
 	)
 }
 

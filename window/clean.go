@@ -174,7 +174,8 @@ func (s pass) accept(p *Point) {
 		if s.started {
 			s.earlier = s.earlier.with(span{s.firstSeen, s.last.UnixNano})
 		}
-		s.habits, s.moving, s.spikes, s.trip.Group = habits{}, false, 0, ""
+		s.habits, s.moving, s.spikes = habits{}, false, 0
+		s.trip.Group, s.trip.Name = "", ""
 		s.firstSeen, s.beforeGap, s.sinceGap = p.UnixNano, earliest, 0
 	case step > s.gap():
 		s.beforeGap, s.sinceGap = s.last.UnixNano, 0

@@ -9,12 +9,13 @@ import (
 	"offcourse/internal/base/wire"
 )
 
-const tripVersion = 1
+// Version 1 does not say whether a trip is unnamed.
+const tripVersion = 2
 
-// AppendBinary appends the trip in a versioned format that loses nothing and
-// takes about six bytes a fix. It never fails.
+// AppendBinary appends the trip in a versioned format that takes about six bytes
+// a fix, and loses nothing but the object's Name. It never fails.
 func (t *Trip) AppendBinary(b []byte) ([]byte, error) {
-	b = wire.AppendFlags(append(b, tripVersion), t.Planar, t.Interrupted)
+	b = wire.AppendFlags(append(b, tripVersion), t.Planar, t.Interrupted, t.Unnamed)
 	for _, name := range [...]string{t.Object, t.ID, t.Group} {
 		b = wire.AppendString(b, name)
 	}
@@ -26,13 +27,16 @@ func (t *Trip) UnmarshalBinary(data []byte) error {
 	var trip Trip
 	r := wire.NewReader(data)
 	r.Version(tripVersion)
-	r.Flags(&trip.Planar, &trip.Interrupted)
+	r.Flags(&trip.Planar, &trip.Interrupted, &trip.Unnamed)
 	trip.Object, trip.ID, trip.Group = r.Text(), r.Text(), r.Text()
 	trip.Fixes = readFixes(r, Fix{}, nil)
 	trip.Extra = readExtra(r, nil)
 	r.Require(trip.soundFrom(0))
 	if err := r.End(); err != nil {
 		return fmt.Errorf("reading a trip: %w", err)
+	}
+	if data[0] == 1 {
+		trip.Unnamed = len(trip.Fixes) > 0 && trip.ID == idFromStart(trip.Fixes[0])
 	}
 	*t = trip
 	return nil
@@ -56,9 +60,13 @@ func plausible(f Fix) bool {
 // receiver. Steps between fixes on it are small whole numbers.
 const gridSteps = 1e7
 
-// snapped returns p on the grid. Planar units are unknown, so those stay as they are.
+// snapped returns p as it can be stored: on the grid, and without a name that is too long.
+// Planar units are unknown, so those stay as they are.
 func snapped(p *Point) Point {
 	point := *p
+	if len(p.Name) > maxText {
+		point.Name = ""
+	}
 	if !p.Planar {
 		point.X, point.Y = fromGrid(toGrid(p.X)), fromGrid(toGrid(p.Y))
 	}

@@ -23,11 +23,24 @@ func TestTripCodecLosesNothing(t *testing.T) {
 		offGrid := Fix{rapid.Int64Range(earliest, latest).Draw(t, "time"), rapid.Float64Range(-maxPlanar, maxPlanar).Draw(t, "x"), 1.0 / 3}
 		for _, trip := range append(trips, Trip{Fixes: []Fix{offGrid}}, Trip{}) {
 			var got Trip
-			if err := got.UnmarshalBinary(encoded(trip)); err != nil || !reflect.DeepEqual(got, trip) {
+			data := encoded(trip)
+			trip.Name = ""
+			if err := got.UnmarshalBinary(data); err != nil || !reflect.DeepEqual(got, trip) {
 				t.Fatalf("got %+v, %v\nwant %+v", got, err, trip)
 			}
 		}
 	})
+}
+
+func TestATripOfVersionOneIsUnnamedIfItsIDIsItsStart(t *testing.T) {
+	for id, want := range map[string]bool{"2026-03-02T08:00:00Z": true, "2026-03-02T07:00:00Z": false, "a": false} {
+		data := encoded(Trip{ID: id, Fixes: []Fix{{monday.UnixNano(), 5, 52}}})
+		data[0] = 1
+		var got Trip
+		if err := got.UnmarshalBinary(data); err != nil || got.Unnamed != want {
+			t.Errorf("trip %q has Unnamed = %v, and the error is %v", id, got.Unnamed, err)
+		}
+	}
 }
 
 func TestTripCodecIsCompact(t *testing.T) {

@@ -132,12 +132,16 @@ func (s pass) end(cause string) {
 
 // place puts a fix in the open trip, a new one, or none. The cause is why the trip before it just ended.
 func (s pass) place(p *Point, cause string) {
+	if p.Name != "" && p.Name != s.trip.Name {
+		s.trip.Name, s.renamed = p.Name, true
+	}
 	if s.open() {
 		s.extend(p)
 		s.watchForStop(p.Fix)
 		return
 	}
 	s.trip.Object, s.trip.Planar, s.labelled = p.Object, p.Planar, p.Trip != ""
+	s.trip.Unnamed = !s.labelled
 	if s.labelled {
 		s.trip.ID = p.Trip
 	}
@@ -157,10 +161,12 @@ func (s pass) begin(p *Point) {
 	}
 	s.extend(p)
 	if !s.labelled {
-		s.trip.ID = s.trip.Fixes[0].Time().Format(time.RFC3339Nano)
+		s.trip.ID = idFromStart(s.trip.Fixes[0])
 	}
 	s.cutState = cutState{anchored: true, anchor: p.Fix}
 }
+
+func idFromStart(first Fix) string { return first.Time().Format(time.RFC3339Nano) }
 
 func (t *Track) extend(p *Point) {
 	if n := len(t.trip.Fixes); n == cap(t.trip.Fixes) {

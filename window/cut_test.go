@@ -114,6 +114,27 @@ func TestTripsAreNamed(t *testing.T) {
 	}
 }
 
+func TestATripThatTheFeedNamesByItsStartIsNamed(t *testing.T) {
+	for value, want := range map[string]bool{"": true, "2026-03-02T08:00:00Z": false} {
+		trip := stream(setOff(5*time.Second).trip(value).drive(20, 10).points, Rules{}).trips[0]
+		if trip.ID != "2026-03-02T08:00:00Z" || trip.Unnamed != want {
+			t.Errorf("the trip value %q gives the ID %q and Unnamed = %v", value, trip.ID, trip.Unnamed)
+		}
+	}
+}
+
+func TestATripHasItsObjectsLatestName(t *testing.T) {
+	points := setOff(5*time.Second).trip("a").drive(20, 10).trip("b").drive(20, 10).trip("c").drive(20, 10).points
+	points[3].Name, points[9].Name, points[40].Name = "Ada", "Bo", "Cy"
+	points[50].Name = string(make([]byte, maxText+1))
+	trips, _ := Cut(points, Rules{})
+	for i, want := range []string{"Bo", "Bo", "Cy"} {
+		if trips[i].Name != want || len(trips[i].Fixes) != 20 {
+			t.Errorf("trip %d has %d fixes and the name %q, want 20 and %q", i, len(trips[i].Fixes), trips[i].Name, want)
+		}
+	}
+}
+
 func TestCutKeepsTheRivalThatCarriesOnTheTrip(t *testing.T) {
 	points := setOff(5*time.Second).trip("b").drive(40, 10).trip("a").drive(20, 10).points
 	rivals := changed(points[20:40], 0, 19, func(p Point) Point { p.Trip = "a"; return p })

@@ -31,7 +31,12 @@ type Trip struct {
 	Object string
 	ID     string // the input's trip value, or one made from the trip's start
 	Group  string
+	// Name is the latest that the object gave, of at most 1,024 bytes. AppendBinary
+	// leaves it out, so that no sample or model holds it.
+	Name   string
 	Planar bool
+	// Unnamed says that the input gave no trip value, so the ID was made from the trip's start.
+	Unnamed bool
 	// Interrupted says that the fixes stopped coming, so the trip may have gone
 	// on unheard. It is not blamed for ending where it does.
 	Interrupted bool

@@ -87,7 +87,7 @@ const (
 	earliest  = -2_208_988_800 * int64(time.Second) // the year 1900
 	latest    = 5_680_281_600 * int64(time.Second)  // the year 2150
 	maxPlanar = 1e12
-	maxText   = 1024 // bytes in an object id, a trip value or a group
+	maxText   = 1024 // bytes in an object id, a trip value, a group or a name
 	maxExtra  = 16
 )
 

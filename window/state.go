@@ -7,8 +7,8 @@ import (
 	"offcourse/internal/base/wire"
 )
 
-// Version 1 has no spans, and never sets the flag that announces them.
-const trackVersion = 2
+// Version 1 has no spans and version 2 no names. They never set the flags that announce those.
+const trackVersion = 3
 
 // AppendChanges appends what ApplyChanges needs to bring a copy of the track up
 // to date: a small head, and the fixes gained since the last call. If whole is
@@ -21,12 +21,17 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 	t.stored = len(t.trip.Fixes)
 	waiting := len(t.queue)+len(t.suspects) > 0 || t.rewinds > 0
 	hasSpans := from == 0 && len(t.earlier) > 0
+	hasName := t.trip.Name != "" && (from == 0 || t.renamed)
+	t.renamed = false
 
 	b = append(b, trackVersion)
-	b = wire.AppendFlags(b, t.started, t.labelled, t.moving, t.anchored, t.standing, waiting, t.trip.Planar, hasSpans)
+	b = wire.AppendFlags(b, t.started, t.labelled, t.moving, t.anchored, t.standing, waiting, t.trip.Planar, hasSpans, hasName)
 	b = t.appendTrip(b, from)
 	if hasSpans {
 		b = t.appendSpans(b)
+	}
+	if hasName {
+		b = wire.AppendString(b, t.trip.Name)
 	}
 	for _, small := range t.smallFields() {
 		b = append(b, *small)
@@ -47,15 +52,19 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 // ApplyChanges reads what AppendChanges wrote for the named object. It keeps no
 // part of data. After an error the track must not be used.
 func (t *Track) ApplyChanges(object string, data []byte) error {
-	var waiting, hasSpans bool
+	var waiting, hasSpans, hasName bool
 	r := wire.NewReader(data)
 	r.Version(trackVersion)
 	*t = Track{trip: t.trip, orderState: orderState{firstSeen: t.firstSeen, earlier: t.earlier, beforeGap: t.beforeGap}}
 	t.trip.Object = object
-	r.Flags(&t.started, &t.labelled, &t.moving, &t.anchored, &t.standing, &waiting, &t.trip.Planar, &hasSpans)
+	r.Flags(&t.started, &t.labelled, &t.moving, &t.anchored, &t.standing, &waiting, &t.trip.Planar, &hasSpans, &hasName)
+	t.trip.Unnamed = !t.labelled
 	t.readTrip(r)
 	if hasSpans {
 		t.readSpans(r)
+	}
+	if hasName {
+		t.trip.Name = r.Text()
 	}
 	for _, small := range t.smallFields() {
 		*small = r.Byte()
@@ -130,7 +139,7 @@ func (t *Track) readTrip(r *wire.Reader) {
 	if from == 0 {
 		t.trip.ID, t.trip.Group = r.Text(), r.Text()
 		t.firstSeen, t.beforeGap = readInstant(r, t.last), readInstant(r, t.last)
-		t.earlier = nil
+		t.earlier, t.trip.Name = nil, ""
 	}
 }
 
@@ -166,10 +175,13 @@ func (t *Track) appendPoints(b []byte, points []Point) []byte {
 	b = binary.AppendUvarint(b, uint64(len(points)))
 	before := t.lastPoint()
 	for _, p := range points {
-		renamed := p.Trip != before.Trip || p.Group != before.Group
-		b = appendFix(wire.AppendFlags(b, renamed, len(p.Extra) > 0, p.Planar), before.Fix, p.Fix)
-		if renamed {
+		relabelled, renamed := p.Trip != before.Trip || p.Group != before.Group, p.Name != before.Name
+		b = appendFix(wire.AppendFlags(b, relabelled, len(p.Extra) > 0, p.Planar, renamed), before.Fix, p.Fix)
+		if relabelled {
 			b = wire.AppendString(wire.AppendString(b, p.Trip), p.Group)
+		}
+		if renamed {
+			b = wire.AppendString(b, p.Name)
 		}
 		if len(p.Extra) > 0 {
 			b = appendExtra(b, p.Extra)
@@ -183,11 +195,14 @@ func (t *Track) readPoints(r *wire.Reader, limit int) []Point {
 	var points []Point
 	p := t.lastPoint()
 	for range r.Room(uint64(r.UpTo(limit)), 5) {
-		var renamed, measured bool
-		r.Flags(&renamed, &measured, &p.Planar)
+		var relabelled, measured, renamed bool
+		r.Flags(&relabelled, &measured, &p.Planar, &renamed)
 		p.Fix, p.Extra = readFix(r, p.Fix), nil
-		if renamed {
+		if relabelled {
 			p.Trip, p.Group = r.Text(), r.Text()
+		}
+		if renamed {
+			p.Name = r.Text()
 		}
 		if measured {
 			p.Extra = readExtra(r, nil)
@@ -198,7 +213,7 @@ func (t *Track) readPoints(r *wire.Reader, limit int) []Point {
 }
 
 func (t *Track) lastPoint() Point {
-	p := Point{Fix: t.last, Object: t.trip.Object, Group: t.trip.Group}
+	p := Point{Fix: t.last, Object: t.trip.Object, Group: t.trip.Group, Name: t.trip.Name}
 	if t.labelled {
 		p.Trip = t.trip.ID
 	}

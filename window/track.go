@@ -25,6 +25,7 @@ type Track struct {
 	trip Trip
 	// stored counts the trip's fixes that AppendChanges has written.
 	stored   int
+	renamed  bool // the object's name has changed since then
 	labelled bool // the trip's ID is the input's own
 	started  bool // last is set
 	last     Fix  // the latest fix to pass cleaning

@@ -25,6 +25,7 @@ func messyFeed(t *rapid.T, disorderly bool) []Point {
 			j.trip([]string{"", "a", "b"}[n%3])
 		case 4:
 			j.group([]string{"", "7", "9"}[n%3])
+			j.next.Name = []string{"", "Ada", "Bo", "Cy"}[n%4]
 		case 5:
 			j.reportEvery(time.Duration(n*n) * 5 * time.Second)
 		case 6:

@@ -24,7 +24,7 @@ func endlessTracks(trips []window.Trip) (tracks []window.Trip) {
 			continue
 		}
 		if days++; track == nil || first.Sub(track.Fixes[len(track.Fixes)-1].Time()) > night {
-			track = &window.Trip{Object: trip.Object, ID: trip.ID, Group: trip.Group, Planar: trip.Planar, Interrupted: true}
+			track = &window.Trip{Object: trip.Object, ID: trip.ID, Group: trip.Group, Planar: trip.Planar, Unnamed: true, Interrupted: true}
 		}
 		if track.Fixes, track.Extra = append(track.Fixes, trip.Fixes...), append(track.Extra, trip.Extra...); len(track.Fixes) < trackFixes {
 			growing[trip.Object] = track

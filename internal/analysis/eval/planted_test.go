@@ -66,7 +66,7 @@ func TestPlantedTripsGoThroughTheRulesAndKeepTheirExcuse(t *testing.T) {
 		trips := oneRoad(20)
 		for i := range trips {
 			if trips[i].Interrupted = true; !named {
-				trips[i].ID = trips[i].Fixes[0].Time().Format(time.RFC3339Nano)
+				trips[i].ID, trips[i].Unnamed = trips[i].Fixes[0].Time().Format(time.RFC3339Nano), true
 			}
 		}
 		trial := newTrial(t, trips, window.Rules{Stop: 30 * time.Second, StopRadius: 20})

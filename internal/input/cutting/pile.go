@@ -51,7 +51,8 @@ func (pile *Pile) Add(p *window.Point) {
 }
 
 func (r *run) takes(p *window.Point) bool {
-	return r.Trip == p.Trip && r.Group == p.Group && r.Planar == p.Planar && r.Accuracy == p.Accuracy && slices.Equal(r.Extra, p.Extra)
+	sameNames := r.Trip == p.Trip && r.Group == p.Group && r.Name == p.Name
+	return sameNames && r.Planar == p.Planar && r.Accuracy == p.Accuracy && slices.Equal(r.Extra, p.Extra)
 }
 
 // Len returns the number of points added.

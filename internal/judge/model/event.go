@@ -25,6 +25,7 @@ func NewEvent(kind string, trip *window.Trip, first, last int) sink.Event {
 		ID:       eventID(kind, trip, first),
 		Type:     kind,
 		Object:   trip.Object,
+		Name:     trip.Name,
 		Trip:     trip.ID,
 		Group:    trip.Group,
 		Start:    trip.Fixes[first].Time(),

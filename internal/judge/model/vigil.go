@@ -138,7 +138,8 @@ func (m *Model) JudgeRest(rest *window.Trip, events []sink.Event) []sink.Event {
 
 // stayEvent describes a stay. Its id is salted, so that it is never that of a trip or stretch that began at the same fix.
 func stayEvent(kind, salt string, trip *window.Trip, stay *motion.Stay) sink.Event {
-	at := window.Trip{Object: trip.Object, ID: trip.ID, Group: trip.Group, Planar: trip.Planar, Fixes: []window.Fix{stay.First, stay.Last}}
+	at := *trip
+	at.Fixes, at.Extra = []window.Fix{stay.First, stay.Last}, nil
 	if len(trip.Fixes) == 0 {
 		at.ID = motion.UnnamedID(stay.First)
 	}

@@ -18,7 +18,7 @@ const (
 func UnnamedID(first window.Fix) string { return first.Time().Format(time.RFC3339Nano) }
 
 // IsNamed reports whether the input named the trip, and so said where it ends.
-func IsNamed(trip *window.Trip) bool { return trip.ID != UnnamedID(trip.Fixes[0]) }
+func IsNamed(trip *window.Trip) bool { return !trip.Unnamed }
 
 // End returns the sign of Ending for a finished trip. As with ways, the distance to
 // where others end is weighed against how closely those keep together.

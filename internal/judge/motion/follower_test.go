@@ -113,7 +113,7 @@ func TestAParkedReceiversJumpsAreNoCrawl(t *testing.T) {
 func TestOnlyANamedTripThatWasHeardToItsEndCanEndShort(t *testing.T) {
 	u, short := learn(tripsAlong(60, 120, east)), tripsAlong(1, 60, figures.Line(0, 0, 1200, 0))[0]
 	unnamed, unheard := short, short
-	unnamed.ID, unheard.Interrupted = short.Fixes[0].Time().Format(time.RFC3339Nano), true
+	unnamed.Unnamed, unheard.Interrupted = true, true
 	for i, trip := range []window.Trip{short, unnamed, unheard, tripsAlong(1, 120, east)[0]} {
 		if f := u.Follow(&trip); (f.End(&trip).Evidence > 0) != (i == 0) {
 			t.Errorf("trip %d gives %+v", i, f.End(&trip))

@@ -21,7 +21,7 @@ func upTheRoad(object string, hour int, from, to float64, minutes int) window.Tr
 	for until := minute + minutes; minute <= until; minute++ {
 		trip.Fixes = append(trip.Fixes, at(minute, to))
 	}
-	trip.ID = UnnamedID(trip.Fixes[0])
+	trip.ID, trip.Unnamed = UnnamedID(trip.Fixes[0]), true
 	return trip
 }
 
