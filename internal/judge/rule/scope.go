@@ -1,0 +1,138 @@
+package rule
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/paulmach/orb"
+
+	"offcourse/internal/base/area"
+	"offcourse/sink"
+	"offcourse/window"
+)
+
+// members has a bit for each rule of a set.
+type members []byte
+
+func (m members) has(r *Rule) bool {
+	return r.position/8 < len(m) && m[r.position/8]>>(r.position%8)&1 == 1
+}
+
+func (m members) with(r *Rule) members {
+	m = append(m, make([]byte, max(0, r.position/8+1-len(m)))...)
+	m[r.position/8] |= 1 << (r.position % 8)
+	return m
+}
+
+// A Scope is the rules that hold for one object. It never changes, and objects with
+// the same rules share one. A nil Scope has no rules.
+type Scope struct {
+	set     *Set
+	members members
+	// digest differs once the object's rules do, be it through another file or another group.
+	digest uint64
+
+	lowering, grading, raising selection
+}
+
+// A selection finds, for each kind, the rules of a scope that have one use.
+type selection struct {
+	takes func(*Rule) bool
+	// everywhere holds those that name no zones. The others are found through the zones that a place is in.
+	everywhere [len(kinds)][]*Rule
+	zoned      [len(kinds)]bool
+}
+
+func newScope(set *Set, members members) *Scope {
+	s := &Scope{set: set, members: members, digest: set.digest ^ xxhash.Sum64(members)}
+	s.lowering.takes, s.raising.takes = (*Rule).Lowers, (*Rule).Raises
+	// The severity of a rule that raises alerts is that of those alerts, and of no others.
+	s.grading.takes = func(r *Rule) bool { return r.Severity != "" && !r.Raises() }
+	for _, r := range set.rules {
+		if members.has(r) {
+			s.lowering.offer(r)
+			s.grading.offer(r)
+			s.raising.offer(r)
+		}
+	}
+	return s
+}
+
+func (s *selection) offer(r *Rule) {
+	switch kind := slices.Index(kinds[:], r.Kind); {
+	case !s.takes(r):
+	case r.Zones.Empty():
+		s.everywhere[kind] = append(s.everywhere[kind], r)
+	default:
+		s.zoned[kind] = true
+	}
+}
+
+// of returns the rules of a kind that name no zones, and whether there are any that do.
+func (s *selection) of(kind string) (everywhere []*Rule, zoned bool) {
+	if i := slices.Index(kinds[:], kind); i >= 0 {
+		return s.everywhere[i], s.zoned[i]
+	}
+	return nil, false
+}
+
+// each visits the selected rules of a kind that hold at a fix. It may visit one twice.
+func (s *Scope) each(selected *selection, kind string, fix window.Fix, planar bool, visit func(*Rule)) {
+	everywhere, zoned := selected.of(kind)
+	for _, r := range everywhere {
+		if r.holdsAt(fix.UnixNano) {
+			visit(r)
+		}
+	}
+	if !zoned {
+		return
+	}
+	var room [4]area.Touch
+	for _, touch := range s.set.index.At(placeOf(fix), planar, room[:0]) {
+		for _, r := range s.set.rulesOf[touch.Area] {
+			if r.Kind == kind && s.members.has(r) && selected.takes(r) && r.holdsAt(fix.UnixNano) {
+				visit(r)
+			}
+		}
+	}
+}
+
+func placeOf(fix window.Fix) orb.Point { return orb.Point{fix.X, fix.Y} }
+
+// A Case is an alert, or the evidence for one, as rules see it.
+type Case struct {
+	// Kind is one of those of package sink, or sink.Silence.
+	Kind string
+	// Fix is where and when it happened.
+	Fix    window.Fix
+	Planar bool
+	// Measured is its size in Unit, which is one of those of package sink, or empty if it has no size.
+	Measured float64
+	Unit     string
+}
+
+// SwitchedOff returns a rule by which a learnt alert is not to be raised, or nil.
+func (s *Scope) SwitchedOff(c Case) (by *Rule) {
+	if s == nil {
+		return nil
+	}
+	s.each(&s.lowering, c.Kind, c.Fix, c.Planar, func(r *Rule) {
+		if by == nil && r.switchesOff(&c) {
+			by = r
+		}
+	})
+	return by
+}
+
+// Grade returns the severity of a learnt alert, and the name of the rule that set it, if any did.
+func (s *Scope) Grade(c Case) (severity, rule string) {
+	if s != nil {
+		s.each(&s.grading, c.Kind, c.Fix, c.Planar, func(r *Rule) {
+			if outranks(r.Severity, severity) {
+				severity, rule = r.Severity, r.Name
+			}
+		})
+	}
+	return cmp.Or(severity, sink.Warning), rule
+}

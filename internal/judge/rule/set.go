@@ -1,0 +1,160 @@
+package rule
+
+import (
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"offcourse/internal/base/area"
+	"offcourse/internal/base/glob"
+)
+
+const (
+	// maxZoneUses bounds the sum, over all rules, of the zones that each matches.
+	maxZoneUses = 1_000_000
+	// maxSharedScopes bounds the memory of scopes that are kept for the next object with the same rules.
+	maxSharedScopes = 20_000
+)
+
+// A Set is the rules of one file, with the zones that they name. It is safe for
+// concurrent use. A nil Set has no rules.
+type Set struct {
+	rules []*Rule
+	// zones are only those that a rule names. For each, rulesOf holds the rules that do.
+	zones    []Zone
+	rulesOf  [][]*Rule
+	index    *area.Index
+	warnings []string
+	digest   uint64
+
+	mutex  sync.Mutex
+	scopes map[string]*Scope // by their members
+}
+
+func newSet(rules []*Rule, zones []Zone) (*Set, error) {
+	s := &Set{rules: rules, scopes: map[string]*Scope{}}
+	for i, r := range rules {
+		r.position = i
+		r.id = xxhash.Sum64(fmt.Appendf(nil, "%q %s %s %v", r.Name, r.Kind, r.When, r.AlwaysOver.Value))
+	}
+	if err := s.bindZones(zones); err != nil {
+		return nil, err
+	}
+	areas := make([]area.Area, len(s.zones))
+	for i, z := range s.zones {
+		areas[i] = z.Area
+	}
+	s.index, s.digest = area.NewIndex(areas), s.fingerprint()
+	return s, nil
+}
+
+// bindZones finds the zones of each rule, and keeps those that any rule has.
+func (s *Set) bindZones(zones []Zone) error {
+	byName := map[string][]int{}
+	for i, z := range zones {
+		byName[z.Name] = append(byName[z.Name], i)
+	}
+	names := slices.Sorted(maps.Keys(byName))
+	rulesOf, uses := make([][]*Rule, len(zones)), 0
+	for _, r := range s.rules {
+		if !r.Zones.Empty() && len(zones) == 0 {
+			return mistakeAt(r.Line, "the rule names zones, so --zones must give a file of them")
+		}
+		for _, pattern := range r.Zones.Patterns() {
+			matches := glob.Among(pattern, names)
+			if len(matches) == 0 {
+				s.warnings = append(s.warnings, fmt.Sprintf("line %d: no zone matches %q, of the rule %q", r.Line, pattern, r.Name))
+			}
+			for _, name := range matches {
+				for _, i := range byName[name] {
+					rulesOf[i] = append(rulesOf[i], r)
+					uses++
+				}
+			}
+			if uses > maxZoneUses {
+				return mistakeAt(r.Line, "the rules so far match more than the limit of %d zones, counted once for each rule", maxZoneUses)
+			}
+		}
+	}
+	for i, rules := range rulesOf {
+		if rules = slices.Compact(rules); len(rules) == 0 {
+			continue
+		}
+		for _, r := range rules {
+			r.zones = append(r.zones, len(s.zones))
+		}
+		s.zones, s.rulesOf = append(s.zones, zones[i]), append(s.rulesOf, rules)
+	}
+	return nil
+}
+
+// fingerprint covers what the rules mean, and not the file's layout or comments.
+func (s *Set) fingerprint() uint64 {
+	hash := xxhash.New()
+	for _, r := range s.rules {
+		fmt.Fprintf(hash, "%d %q %q %v %v %v %s %v %s\n",
+			r.id, r.Groups.Patterns(), r.Objects.Patterns(), r.zones, r.Hours, r.NeverUnder.Value, r.NeverUnder.Unit, r.Ignore, r.Severity)
+	}
+	for _, z := range s.zones {
+		fmt.Fprintf(hash, "%q %v %v\n", z.Name, z.Area.Centre, z.Area.Radius)
+		for _, polygon := range z.Area.Polygons {
+			for _, ring := range polygon {
+				_ = binary.Write(hash, binary.LittleEndian, ring) // a hash never fails
+			}
+		}
+	}
+	return hash.Sum64()
+}
+
+// Rules returns them in the order of the file. The caller must not change them.
+func (s *Set) Rules() []*Rule {
+	if s == nil {
+		return nil
+	}
+	return s.rules
+}
+
+// Digest is the same for two sets if their rules, and the zones that those name, are. It is empty if there are no rules.
+func (s *Set) Digest() string {
+	if len(s.Rules()) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%08x", s.digest>>32)
+}
+
+// Warnings tell of the names and patterns that match no zone.
+func (s *Set) Warnings() []string {
+	if s == nil {
+		return nil
+	}
+	return s.warnings
+}
+
+// For returns the rules that hold for one object, or nil if none does. It looks
+// at every rule, so keep the result for as long as the object's group stays the same.
+func (s *Set) For(group, object string) *Scope {
+	var members members
+	for _, r := range s.Rules() {
+		if r.Groups.Admits(group) && r.Objects.Admits(object) {
+			members = members.with(r)
+		}
+	}
+	if members == nil {
+		return nil
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	scope := s.scopes[string(members)]
+	if scope == nil {
+		if len(s.scopes) == maxSharedScopes {
+			clear(s.scopes)
+		}
+		scope = newScope(s, members)
+		s.scopes[string(members)] = scope
+	}
+	return scope
+}
