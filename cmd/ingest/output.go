@@ -11,6 +11,7 @@ import (
 
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/produce"
+	"offcourse/internal/bus/produce/kafkago"
 	"offcourse/internal/input/feed"
 	"offcourse/internal/program/cli"
 	"offcourse/internal/program/serve"
@@ -36,7 +37,7 @@ func (f outputFlags) connect(ctx context.Context, env *cli.Env) (*output, error)
 	if err != nil {
 		return nil, err
 	}
-	producer, err := produce.New(ctx, cluster)
+	producer, err := kafkago.NewProducer(ctx, cluster)
 	if err != nil {
 		return nil, err
 	}

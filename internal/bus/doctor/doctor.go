@@ -152,8 +152,8 @@ func (e *examination) checkTransactions(ctx context.Context) {
 		e.say(Fine, subject, "one was %s", did)
 	case errors.Is(err, kerr.TransactionalIDAuthorizationFailed):
 		e.say(Failure, subject, "no permission; grant Write on the transactional ids that start with %q; %s", e.topics.Prefix+".", topic.SeeGrants)
-	case kafka.RefusesCompression(err):
-		e.say(Failure, subject, "%v; %s", err, kafka.CompressionRemedy)
+	case topic.RefusesCompression(err):
+		e.say(Failure, subject, "%v; %s", err, topic.CompressionRemedy)
 	default:
 		e.say(Failure, subject, "%v; check that the service's plan includes transactions, "+
 			"and that there are as many brokers as their transaction.state.log.replication.factor", err)

@@ -1,16 +1,17 @@
 // Package kafka turns the connection flags, which both programs share, into
-// what each of the two Kafka clients needs.
+// what a Kafka client needs. Only commands use it: the library is given a client's
+// options, and so links no cloud's login.
 package kafka
 
 import (
 	"cmp"
 	"context"
 	"fmt"
+	"net"
 	"slices"
 	"sync"
 	"time"
 
-	kafkago "github.com/segmentio/kafka-go"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/sasl"
 
@@ -19,8 +20,10 @@ import (
 )
 
 const (
-	clientID    = "offcourse"
-	dialTimeout = 4 * time.Second
+	// ClientID is how all our clients introduce themselves.
+	ClientID = "offcourse"
+	// DialTimeout bounds the making of one connection.
+	DialTimeout = 4 * time.Second
 	// silenceLimit is a scorer's session timeout, so a broker that is slower is of no use to it.
 	silenceLimit = 6 * time.Second
 	// pingTimeout bounds how long a wrong address keeps a user waiting.
@@ -38,8 +41,8 @@ type Connection struct {
 	PointsTopic    string `placeholder:"NAME" group:"Topics" help:"The input topic, if not PREFIX.points."`
 	AnomaliesTopic string `placeholder:"NAME" group:"Topics" help:"The output topic, if not PREFIX.anomalies."`
 	Partitions     int32  `default:"12" group:"Topics" help:"Partitions of the points topic, if it has to be created."`
-	Replicas       int16  `placeholder:"N" group:"Topics" help:"Replicas of each topic that has to be created. Default: 3, or all the brokers of a smaller cluster."`
-	Compression    string `placeholder:"CODEC" group:"Topics" help:"How to compress what is written: none, gzip, snappy, lz4 or zstd. Default: snappy."`
+	Replicas       int16  `placeholder:"N" group:"Topics" help:"Replicas of each new topic. Default: 3, or as many as there are brokers."`
+	Compression    string `placeholder:"CODEC" group:"Topics" help:"Compress with none, gzip, snappy, lz4 or zstd. Default: snappy."`
 
 	Security `embed:"" group:"Security"`
 }
@@ -49,23 +52,19 @@ type Cluster struct {
 	Brokers []string
 	Topics  topic.Layout
 
+	// Login is nil if there is none. Compression names a codec.
+	Login       sasl.Mechanism
+	Compression string
+
 	dialer *dialer
-	login  sasl.Mechanism // nil without one
-	codec  codec
 }
 
-// A codec is one compression in the form of each client.
-type codec struct {
-	franz   kgo.CompressionCodec
-	segment kafkago.Compression
-}
-
-var codecs = map[string]codec{
-	"none":   {franz: kgo.NoCompression()},
-	"gzip":   {kgo.GzipCompression(), kafkago.Gzip},
-	"snappy": {kgo.SnappyCompression(), kafkago.Snappy},
-	"lz4":    {kgo.Lz4Compression(), kafkago.Lz4},
-	"zstd":   {kgo.ZstdCompression(), kafkago.Zstd},
+var codecs = map[string]kgo.CompressionCodec{
+	"none":   kgo.NoCompression(),
+	"gzip":   kgo.GzipCompression(),
+	"snappy": kgo.SnappyCompression(),
+	"lz4":    kgo.Lz4Compression(),
+	"zstd":   kgo.ZstdCompression(),
 }
 
 // Connect checks the flags, and that a broker answers and lets us in.
@@ -94,18 +93,18 @@ func (c Connection) Cluster() (_ *Cluster, err error) {
 	if len(c.Brokers) == 0 || slices.Contains(c.Brokers, "") {
 		return nil, cli.Usagef("name a Kafka broker with --brokers HOST:PORT")
 	}
-	codec, known := codecs[cmp.Or(c.Compression, "snappy")]
-	if !known {
+	compression := cmp.Or(c.Compression, "snappy")
+	if _, known := codecs[compression]; !known {
 		return nil, cli.Usagef("--compression must be none, gzip, snappy, lz4 or zstd, not %q", c.Compression)
 	}
-	cluster := &Cluster{Brokers: c.Brokers, dialer: &dialer{Security: c.Security, patience: silenceLimit}, codec: codec}
+	cluster := &Cluster{Brokers: c.Brokers, dialer: &dialer{Security: c.Security, patience: silenceLimit}, Compression: compression}
 	if cluster.Topics, err = c.Layout(); err != nil {
 		return nil, err
 	}
 	if _, err = c.tlsConfig(); err != nil {
 		return nil, err
 	}
-	if cluster.login, err = c.login(); err != nil {
+	if cluster.Login, err = c.login(); err != nil {
 		return nil, err
 	}
 	if err := kgo.ValidateOpts(cluster.Options()...); err != nil {
@@ -117,10 +116,10 @@ func (c Connection) Cluster() (_ *Cluster, err error) {
 // Options returns what a franz-go client needs to connect, followed by more.
 // Such a client reads only committed records.
 func (c *Cluster) Options(more ...kgo.Opt) []kgo.Opt {
-	compressor, _ := kgo.DefaultCompressor(c.codec.franz) // it fails only for an unknown codec
+	compressor, _ := kgo.DefaultCompressor(codecs[c.Compression]) // it fails only for an unknown codec
 	options := []kgo.Opt{
 		kgo.SeedBrokers(c.Brokers...),
-		kgo.ClientID(clientID),
+		kgo.ClientID(ClientID),
 		kgo.Dialer(c.dialer.dial),
 		// Behind a proxy, a broker that is down hangs up instead of refusing. Ping has ruled out wrong flags as the cause.
 		kgo.AlwaysRetryEOF(),
@@ -129,8 +128,8 @@ func (c *Cluster) Options(more ...kgo.Opt) []kgo.Opt {
 		kgo.ProducerBatchCompression(), kgo.WithCompressor(compressor),
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
 	}
-	if c.login != nil {
-		options = append(options, kgo.SASL(c.login))
+	if c.Login != nil {
+		options = append(options, kgo.SASL(c.Login))
 	}
 	return append(options, more...)
 }
@@ -140,17 +139,10 @@ func (c *Cluster) Client(more ...kgo.Opt) (*kgo.Client, error) {
 	return kgo.NewClient(c.Options(more...)...)
 }
 
-// Transport returns a new transport for a kafka-go Writer. The caller closes its idle connections.
-func (c *Cluster) Transport() *kafkago.Transport {
-	transport := &kafkago.Transport{ClientID: clientID, Dial: c.dialer.dial, DialTimeout: dialTimeout}
-	if c.login != nil {
-		transport.SASL = segmentLogin{c.login}
-	}
-	return transport
+// Dial connects to a broker as Options has a client do, for a client of another library.
+func (c *Cluster) Dial(ctx context.Context, network, address string) (net.Conn, error) {
+	return c.dialer.dial(ctx, network, address)
 }
-
-// Compression returns what a kafka-go Writer should use.
-func (c *Cluster) Compression() kafkago.Compression { return c.codec.segment }
 
 // Ping says in plain words, within seconds, why the cluster cannot be used.
 func (c *Cluster) Ping(ctx context.Context) (err error) {

@@ -54,7 +54,7 @@ func (d *dialer) connect(ctx context.Context, network, address string) (net.Conn
 		// Clients try again after a failure to dial, and a file that is being replaced will soon be whole.
 		return nil, dialFailure(err)
 	}
-	plain := &net.Dialer{Timeout: dialTimeout}
+	plain := &net.Dialer{Timeout: DialTimeout}
 	dial := plain.DialContext
 	if config != nil {
 		dial = (&tls.Dialer{NetDialer: plain, Config: config}).DialContext
@@ -93,7 +93,7 @@ func (d *dialer) probe(network, address string) error {
 	}
 	defer conn.Close()
 	_ = conn.SetDeadline(time.Now().Add(probeTimeout)) // if the connection is broken, Write says so
-	question := kmsg.NewRequestFormatter(kmsg.FormatterClientID(clientID)).AppendRequest(nil, &kmsg.ApiVersionsRequest{}, 0)
+	question := kmsg.NewRequestFormatter(kmsg.FormatterClientID(ClientID)).AppendRequest(nil, &kmsg.ApiVersionsRequest{}, 0)
 	if _, err = conn.Write(question); err == nil {
 		_, err = conn.Read(make([]byte, 4096))
 	}

@@ -18,9 +18,13 @@ func (c *Cluster) explain(err error) error {
 	switch {
 	case errors.Is(err, errNoToken):
 		remedy = "check --oauth-token-url, and the client's id and secret in --sasl-user and the password"
+	case lacksAWSRegion(err):
+		remedy = "set AWS_REGION to the cluster's region"
 	case errors.Is(err, errNoAWSCredentials):
 		remedy = "give this process an AWS role, or set AWS_PROFILE or AWS_ACCESS_KEY_ID"
-	case errors.Is(err, errTokenRefused):
+	case errors.Is(err, kerr.SaslAuthenticationFailed) && strings.Contains(err.Error(), extensionsRefused):
+		remedy = "check --oauth-extension"
+	case errors.Is(err, errTokenRefused), errors.Is(err, kerr.SaslAuthenticationFailed) && c.dialer.mechanism() == oauthBearer:
 		remedy = "check --oauth-scope, --oauth-audience and --oauth-extension against what the broker expects"
 	case errors.Is(err, kerr.SaslAuthenticationFailed) && c.dialer.mechanism() == mskIAM:
 		remedy = "allow the role kafka-cluster:Connect on this cluster"
@@ -44,11 +48,3 @@ func unreachable(err error) bool {
 	network, ok := errors.AsType[*net.OpError](err)
 	return ok && network.Op == "dial" && !mute(err)
 }
-
-// RefusesCompression reports whether an error is one that a broker gives for a codec that it does not have.
-func RefusesCompression(err error) bool {
-	return errors.Is(err, kerr.UnsupportedCompressionType) || errors.Is(err, kerr.UnsupportedForMessageFormat)
-}
-
-// CompressionRemedy goes with RefusesCompression.
-const CompressionRemedy = "the cluster may not take this compression; try --compression gzip or none"

@@ -24,6 +24,7 @@ import (
 
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/produce"
+	"offcourse/internal/bus/produce/kafkago"
 	"offcourse/internal/demo/broker"
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/testkit/brokertest"
@@ -34,7 +35,7 @@ func useBoth(ctx context.Context, cluster *kafka.Cluster) error {
 	if err := cluster.Ping(ctx); err != nil {
 		return err
 	}
-	producer, err := produce.New(ctx, cluster)
+	producer, err := kafkago.NewProducer(ctx, cluster)
 	if err != nil {
 		return err
 	}
@@ -70,7 +71,7 @@ func offer(embedded *broker.Broker, mechanism string, judge func(message string)
 		response := request.ResponseKind().(*kmsg.SASLAuthenticateResponse)
 		answer, refusal := judge(string(request.(*kmsg.SASLAuthenticateRequest).SASLAuthBytes))
 		if response.SASLAuthBytes = []byte(answer); refusal != nil {
-			response.ErrorCode = refusal.Code
+			response.ErrorCode, response.ErrorMessage = refusal.Code, &answer
 		}
 		return response, nil, true
 	})
@@ -191,6 +192,46 @@ func TestMSKLoginIsSignedWithTheProcesssAWSCredentials(t *testing.T) {
 
 	t.Setenv("AWS_SECRET_ACCESS_KEY", "another")
 	expect(t, must(connection.Cluster()).Ping(t.Context()), "kafka-cluster:Connect")
+
+	t.Setenv("AWS_REGION", "")
+	expect(t, must(connection.Cluster()).Ping(t.Context()), "set AWS_REGION")
+
+	// With no region the SDK has no address at which to ask for the role, so this stays on the machine.
+	t.Setenv("AWS_ACCESS_KEY_ID", "")
+	t.Setenv("AWS_SECRET_ACCESS_KEY", "")
+	t.Setenv("AWS_ROLE_ARN", "arn:aws:iam::123456789012:role/scorer")
+	t.Setenv("AWS_WEB_IDENTITY_TOKEN_FILE", file(t, []byte("token")))
+	expect(t, must(connection.Cluster()).Ping(t.Context()), "Missing Region; set AWS_REGION")
+}
+
+func TestARefusedOAuthLoginNamesTheFlagsOfOAuth(t *testing.T) {
+	for verdict, remedy := range map[string]string{
+		"Authentication failed: 1 extensions are invalid! They are: logicalCluster: CLUSTER_ID_MISSING_OR_EMPTY": "; check --oauth-extension",
+		"Authentication failed: Invalid credentials":                                                             "; check --oauth-scope",
+	} {
+		connection, embedded := brokertest.Embedded(t)
+		offer(embedded, "OAUTHBEARER", func(string) (string, *kerr.Error) { return verdict, kerr.SaslAuthenticationFailed })
+		connection.Security = kafka.Security{SASL: "oauthbearer", OAuth: kafka.OAuth{TokenFile: file(t, []byte("1"))}}
+		expect(t, must(connection.Cluster()).Ping(t.Context()), remedy)
+
+		connection.Extensions = map[string]string{"logical_cluster": "lkc-1"}
+		_, err := connection.Cluster()
+		expect(t, err, `--oauth-extension "logical_cluster"`)
+	}
+}
+
+func TestAWriteThatEventHubsThrottlesIsTriedAgain(t *testing.T) {
+	for _, open := range []func(context.Context, *kafka.Cluster) (*produce.Producer, error){produce.New, kafkago.NewProducer} {
+		connection, embedded := brokertest.Embedded(t)
+		cluster := must(connection.Cluster())
+		producer := must(open(t.Context(), cluster))
+		embedded.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Produce}, Err: kerr.PolicyViolation, Count: 2})
+		expect(t, producer.Send(t.Context(), sim.New(sim.Config{}).Points(50)), "")
+		producer.Close()
+		if stored := len(brokertest.Read(t, cluster, cluster.Topics.Points)); stored != 50 || producer.Failures() == 0 {
+			t.Errorf("%d records are stored, after %d failures", stored, producer.Failures())
+		}
+	}
 }
 
 func TestBothClientsCompressAsTold(t *testing.T) {
@@ -226,7 +267,7 @@ func TestNoRequestIsLargerThanEventHubsTakes(t *testing.T) {
 		return nil, nil, false
 	})
 	cluster := must(connection.Cluster())
-	producer := must(produce.New(t.Context(), cluster))
+	producer := must(kafkago.NewProducer(t.Context(), cluster))
 	defer producer.Close()
 	points := sim.New(sim.Config{}).Points(30_000)
 	expect(t, producer.Send(t.Context(), points), "")

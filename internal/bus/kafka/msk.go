@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 	"time"
 
@@ -32,6 +33,14 @@ func mskLogin() sasl.Mechanism {
 		if err != nil {
 			return msk.Auth{}, fmt.Errorf("%w: %w", errNoAWSCredentials, err)
 		}
-		return msk.Auth{AccessKey: found.AccessKeyID, SecretKey: found.SecretAccessKey, SessionToken: found.SessionToken, UserAgent: clientID}, nil
+		return msk.Auth{
+			AccessKey: found.AccessKeyID, SecretKey: found.SecretAccessKey, SessionToken: found.SessionToken, UserAgent: ClientID,
+		}, nil
 	})
+}
+
+// lacksAWSRegion goes by the words, as neither error has a type. The SDK needs a
+// region to assume a role, and the signature one that the broker's name may not tell.
+func lacksAWSRegion(err error) bool {
+	return strings.Contains(err.Error(), "Missing Region") || strings.Contains(err.Error(), "cannot determine the region")
 }

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -27,6 +28,8 @@ const (
 	tokenTimeout = 6 * time.Second
 	// assumedLifetime is for a token whose server does not say how long it lasts.
 	assumedLifetime = time.Minute
+	// extensionsRefused is in the words of Kafka's OAuthBearerSaslServer. Its code is that of a wrong password.
+	extensionsRefused = "extensions are invalid"
 )
 
 var (
@@ -34,13 +37,20 @@ var (
 	errTokenRefused = errors.New("the broker refuses the OAuth token")
 )
 
+// An extension is limited to these by RFC 7628.
+var (
+	extensionKey   = regexp.MustCompile(`^[A-Za-z]+$`)
+	extensionValue = regexp.MustCompile(`^[\x20-\x7e\t\r\n]+$`)
+)
+
 // OAuth is the flags for --sasl oauthbearer.
 type OAuth struct {
-	TokenURL   string            `name:"oauth-token-url" placeholder:"URL" help:"Get tokens here, with the client's id and secret."`
-	Scopes     []string          `name:"oauth-scope" placeholder:"SCOPE" help:"The scopes to ask for."`
-	Audience   string            `name:"oauth-audience" placeholder:"NAME" help:"The audience to ask for, if the server wants one."`
-	TokenFile  string            `name:"oauth-token-file" placeholder:"FILE" help:"Or take the token from this file, which another program renews."`
-	Extensions map[string]string `name:"oauth-extension" mapsep:"," placeholder:"KEY=VALUE" help:"SASL extensions for the broker, such as logicalCluster=lkc-1."`
+	TokenURL  string   `name:"oauth-token-url" placeholder:"URL" help:"Get tokens here, with the client's id and secret."`
+	Scopes    []string `name:"oauth-scope" placeholder:"SCOPE" help:"The scopes to ask for."`
+	Audience  string   `name:"oauth-audience" placeholder:"NAME" help:"The audience to ask for, if the server wants one."`
+	TokenFile string   `name:"oauth-token-file" placeholder:"FILE" help:"Or take the token from this file, which another program renews."`
+
+	Extensions map[string]string `name:"oauth-extension" mapsep:"," placeholder:"KEY=VALUE" help:"Such as logicalCluster=lkc-1."`
 }
 
 func (o OAuth) given() bool {
@@ -48,6 +58,11 @@ func (o OAuth) given() bool {
 }
 
 func (s Security) oauthLogin() (sasl.Mechanism, error) {
+	for key, value := range s.Extensions {
+		if key == "auth" || !extensionKey.MatchString(key) || !extensionValue.MatchString(value) {
+			return nil, cli.Usagef(`--oauth-extension %q: a key must be letters alone and not "auth", and its value printable ASCII`, key)
+		}
+	}
 	login := &bearer{Security: s}
 	switch {
 	case (s.TokenURL == "") == (s.TokenFile == ""):
@@ -141,7 +156,8 @@ func (b *bearer) fetch() (string, error) {
 	got, err := grant.Token(ctx)
 	if refusal, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
 		// The library's error quotes the whole answer, which may repeat the secret.
-		err = errors.New(strings.TrimSpace(fmt.Sprintf("the server answers with status %d %.40s", refusal.Response.StatusCode, refusal.ErrorCode)))
+		words := fmt.Sprintf("the server answers with status %d %.40s", refusal.Response.StatusCode, refusal.ErrorCode)
+		err = errors.New(strings.TrimSpace(words))
 	}
 	if err != nil {
 		return "", err

@@ -4,11 +4,8 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"net"
-	"strconv"
 	"strings"
 
-	segmentsasl "github.com/segmentio/kafka-go/sasl"
 	"github.com/twmb/franz-go/pkg/sasl"
 	"github.com/twmb/franz-go/pkg/sasl/plain"
 	"github.com/twmb/franz-go/pkg/sasl/scram"
@@ -28,13 +25,15 @@ const (
 // Security is the flags for encryption and logging in. The files that they name
 // are read for each connection and each login, so they can be renewed at any time.
 type Security struct {
-	TLS              bool   `name:"tls" help:"Connect with TLS. The other --tls flags imply it."`
-	TLSCA            string `name:"tls-ca" placeholder:"FILE" help:"Trust these PEM certificates instead of the system's."`
-	TLSCert          string `name:"tls-cert" placeholder:"FILE" help:"A PEM client certificate."`
-	TLSKey           string `name:"tls-key" placeholder:"FILE" help:"Its PEM private key."`
-	SASL             string `name:"sasl" placeholder:"MECHANISM" help:"Log in with plain, scram-sha-256, scram-sha-512, oauthbearer or aws-msk-iam."`
-	SASLUser         string `name:"sasl-user" placeholder:"NAME" help:"The user to log in as, or the OAuth client's id."`
-	SASLPasswordFile string `name:"sasl-password-file" placeholder:"FILE" help:"Holds the password, or the OAuth client's secret. Or set OFFCOURSE_SASL_PASSWORD."`
+	TLS     bool   `name:"tls" help:"Connect with TLS. The other --tls flags imply it."`
+	TLSCA   string `name:"tls-ca" placeholder:"FILE" help:"Trust these PEM certificates instead of the system's."`
+	TLSCert string `name:"tls-cert" placeholder:"FILE" help:"A PEM client certificate."`
+	TLSKey  string `name:"tls-key" placeholder:"FILE" help:"Its PEM private key."`
+
+	SASL     string `name:"sasl" placeholder:"MECHANISM" help:"Log in with plain, scram-sha-256, scram-sha-512, oauthbearer or aws-msk-iam."`
+	SASLUser string `name:"sasl-user" placeholder:"NAME" help:"The user to log in as, or the OAuth client's id."`
+
+	SASLPasswordFile string `placeholder:"FILE" help:"Holds the password, or the OAuth client's secret. Or set OFFCOURSE_SASL_PASSWORD."`
 
 	OAuth
 }
@@ -44,7 +43,9 @@ var MootFlags = []cli.Moot{
 	{Flags: []string{"sasl-user", "sasl-password-file"}, Because: "with this way of logging in", When: func(f cli.Flags) bool {
 		return Security{SASL: f.Value("sasl")}.mechanism() == mskIAM || f.Given("oauth-token-file")
 	}},
-	{Flags: []string{"oauth-scope", "oauth-audience"}, Because: "with --oauth-token-file", When: func(f cli.Flags) bool { return f.Given("oauth-token-file") }},
+	{Flags: []string{"oauth-scope", "oauth-audience"}, Because: "with --oauth-token-file", When: func(f cli.Flags) bool {
+		return f.Given("oauth-token-file")
+	}},
 }
 
 // mechanism also takes the spelling of Java's clients, such as AWS_MSK_IAM.
@@ -112,19 +113,4 @@ func (s Security) password() (string, error) {
 		return "", cli.Usagef("--sasl needs --sasl-user, and a password in --sasl-password-file or %s", passwordVariable)
 	}
 	return password, nil
-}
-
-// A segmentLogin lets kafka-go use a mechanism of franz-go's, so that both clients log in by the same code.
-type segmentLogin struct{ sasl.Mechanism }
-
-func (l segmentLogin) Start(ctx context.Context) (segmentsasl.StateMachine, []byte, error) {
-	broker := segmentsasl.MetadataFromContext(ctx)
-	session, first, err := l.Authenticate(ctx, net.JoinHostPort(broker.Host, strconv.Itoa(broker.Port)))
-	return segmentSession{session}, first, err
-}
-
-type segmentSession struct{ sasl.Session }
-
-func (s segmentSession) Next(_ context.Context, challenge []byte) (done bool, response []byte, err error) {
-	return s.Challenge(challenge)
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 
 	"offcourse/internal/bus/kafka"
-	"offcourse/internal/bus/produce"
+	"offcourse/internal/bus/produce/kafkago"
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/testkit/brokertest"
 )
@@ -91,7 +91,7 @@ func TestBothClientsGetInOrSayWhyNot(t *testing.T) {
 				}
 				return
 			}
-			producer := must(produce.New(t.Context(), must(cluster, err)))
+			producer := must(kafkago.NewProducer(t.Context(), must(cluster, err)))
 			defer producer.Close()
 			if err := producer.Send(t.Context(), sim.New(sim.Config{}).Points(3)); err != nil {
 				t.Fatal(err)
@@ -143,7 +143,7 @@ func TestOneBrokerThatHangsDoesNotKeepUsOut(t *testing.T) {
 func TestABrokerThatNeverSpeaksCountsAsOneThatCannotBeDialled(t *testing.T) {
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	defer listener.Close()
-	dial := must(kafka.Connection{Brokers: []string{listener.Addr().String()}}.Cluster()).Transport().Dial
+	dial := must(kafka.Connection{Brokers: []string{listener.Addr().String()}}.Cluster()).Dial
 	for name, c := range map[string]struct {
 		act  func(broker, client net.Conn)
 		want bool

@@ -13,7 +13,6 @@ import (
 
 	"offcourse/internal/base/await"
 	"offcourse/internal/base/wire"
-	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/bus/topic"
 	"offcourse/internal/bus/txn"
@@ -142,8 +141,8 @@ func refusal(err error) error {
 		return fmt.Errorf("%w Grant Read on the group that the prefix names; %s", err, grants)
 	case errors.Is(err, kerr.TopicAuthorizationFailed), errors.Is(err, kerr.ClusterAuthorizationFailed):
 		return fmt.Errorf("%w (%s)", err, grants)
-	case kafka.RefusesCompression(err):
-		return fmt.Errorf("%w (%s)", err, kafka.CompressionRemedy)
+	case topic.RefusesCompression(err):
+		return fmt.Errorf("%w (%s)", err, topic.CompressionRemedy)
 	case errors.Is(err, kerr.InvalidSessionTimeout):
 		return fmt.Errorf("%w Set the brokers' group.min.session.timeout.ms to its default of 6000", err)
 	case errors.Is(err, kerr.InconsistentGroupProtocol):

@@ -3,12 +3,16 @@ package topic
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
+
+// ErrNoSettings is the answer of a service without DescribeConfigs, as Azure Event Hubs may be.
+var ErrNoSettings = errors.New("the cluster does not tell the settings of topics")
 
 // A Description is what a broker says of a topic.
 type Description struct {
@@ -55,11 +59,17 @@ func Describe(ctx context.Context, client *kgo.Client, name string) (Description
 // ReadSettings returns a topic's configuration, with what it inherits from the cluster.
 func ReadSettings(ctx context.Context, client *kgo.Client, name string) (map[string]string, error) {
 	described, err := kadm.NewClient(client).DescribeTopicConfigs(ctx, name)
+	if err != nil && lacksRequest(ctx, client, kmsg.DescribeConfigs) {
+		return nil, ErrNoSettings
+	}
 	if err != nil {
 		return nil, err
 	}
 	settings := map[string]string{}
 	for _, resource := range described {
+		if errors.Is(resource.Err, kerr.UnsupportedVersion) {
+			return nil, ErrNoSettings
+		}
 		if resource.Err != nil {
 			return nil, resource.Err
 		}
@@ -68,4 +78,13 @@ func ReadSettings(ctx context.Context, client *kgo.Client, name string) (map[str
 		}
 	}
 	return settings, nil
+}
+
+// lacksRequest reports whether a broker says that it does not know a kind of request.
+func lacksRequest(ctx context.Context, client *kgo.Client, key kmsg.Key) bool {
+	versions, err := kmsg.NewPtrApiVersionsRequest().RequestWith(ctx, client)
+	if err != nil || versions.ErrorCode != 0 {
+		return false
+	}
+	return !slices.ContainsFunc(versions.ApiKeys, func(known kmsg.ApiVersionsResponseApiKey) bool { return known.ApiKey == key.Int16() })
 }

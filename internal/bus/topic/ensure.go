@@ -33,7 +33,8 @@ func (l Layout) Ensure(ctx context.Context, client *kgo.Client, names ...string)
 		have, err := l.ensure(ctx, client, want)
 		switch {
 		case errors.Is(err, kerr.TopicAuthorizationFailed):
-			return nil, fmt.Errorf("%w: no permission to set up topic %s; grant Describe, DescribeConfigs and Create on it; %s", ErrUnfit, name, SeeGrants)
+			const remedy = "grant Describe, DescribeConfigs and Create on it; " + SeeGrants
+			return nil, fmt.Errorf("%w: no permission to set up topic %s; %s", ErrUnfit, name, remedy)
 		case errors.Is(err, context.DeadlineExceeded):
 			return nil, fmt.Errorf("topic %s is not ready after %v; check that the brokers are healthy: %w", name, ensureTimeout, err)
 		case err != nil:
@@ -87,6 +88,10 @@ func (l Layout) ensure(ctx context.Context, client *kgo.Client, want Spec) (Desc
 		if err == nil && want.Compacted() {
 			have.Settings, err = ReadSettings(ctx, client, want.Name)
 		}
+		if errors.Is(err, ErrNoSettings) {
+			zerolog.Ctx(ctx).Warn().Str("topic", want.Name).Msgf("%v; see to it that this one is compacted, or data will be lost", err)
+			return have, nil
+		}
 		if !kerr.IsRetriable(err) {
 			return have, err
 		}
@@ -97,10 +102,7 @@ func (l Layout) ensure(ctx context.Context, client *kgo.Client, want Spec) (Desc
 }
 
 func (l Layout) create(ctx context.Context, client *kgo.Client, want Spec) error {
-	plan, err := l.Plan(ctx, client, want)
-	if err == nil {
-		err = plan.create(ctx, client)
-	}
+	plan, err := l.carryOut(ctx, client, want)
 	switch {
 	case errors.Is(err, kerr.TopicAlreadyExists): // another process was quicker
 		return nil
@@ -110,7 +112,8 @@ func (l Layout) create(ctx context.Context, client *kgo.Client, want Spec) error
 	log := zerolog.Ctx(ctx).With().Str("topic", want.Name).Logger()
 	log.Debug().Int32("partitions", plan.Partitions).Int16("replicas", plan.Replicas).Msg("created")
 	if l.Replicas == 0 && plan.Replicas < SafeReplicas && want.Name == l.Points {
-		log.Warn().Int16("replicas", plan.Replicas).Msgf("created with fewer than %d replicas, as the cluster has no more brokers", SafeReplicas)
+		log.Warn().Int16("replicas", plan.Replicas).
+			Msgf("created with fewer than %d replicas, as the cluster has no more brokers", SafeReplicas)
 	}
 	for _, refusal := range plan.Refusals {
 		log.Warn().Msg(refusal)

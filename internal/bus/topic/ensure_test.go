@@ -12,6 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kmsg"
+	"github.com/twmb/franz-go/pkg/kversion"
 
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/topic"
@@ -131,5 +132,36 @@ func TestReplicasAreThoseAskedForOrAsManyAsAreSafeAndPossible(t *testing.T) {
 		if got := found[cluster.Topics.Points].Replicas; got != c.want || !strings.Contains(said.String(), c.words) || c.words == "" && said.Len() > 0 {
 			t.Errorf("%+v: got %d replicas, and %q", c, got, &said)
 		}
+	}
+}
+
+func TestReplicasThatPassADryRunAndFailForRealAreSteppedDown(t *testing.T) {
+	connection, embedded := brokertest.Embedded(t)
+	embedded.ControlKey(kmsg.CreateTopics.Int16(), func(asked kmsg.Request) (kmsg.Response, error, bool) {
+		embedded.KeepControl()
+		request := asked.(*kmsg.CreateTopicsRequest)
+		response := request.ResponseKind().(*kmsg.CreateTopicsResponse)
+		response.Topics = []kmsg.CreateTopicsResponseTopic{{Topic: request.Topics[0].Topic}}
+		if request.Topics[0].ReplicationFactor%2 == 0 { // Redpanda's only check of the number in a dry run
+			response.Topics[0].ErrorCode = kerr.InvalidReplicationFactor.Code
+		}
+		return response, nil, request.ValidateOnly
+	})
+	cluster := brokertest.Connect(t, connection)
+	found, err := cluster.Topics.Ensure(t.Context(), brokertest.Client(t, cluster), cluster.Topics.State)
+	if err != nil || found[cluster.Topics.State].Replicas != 1 {
+		t.Errorf("got %+v and %v", found, err)
+	}
+}
+
+func TestAClusterWithoutDescribeConfigsIsUsedWithAWarning(t *testing.T) {
+	versions := kversion.Stable()
+	versions.SetMaxKeyVersion(kmsg.DescribeConfigs.Int16(), -1)
+	connection, _ := brokertest.Embedded(t, kfake.MaxVersions(versions))
+	cluster := brokertest.Connect(t, connection)
+	var log strings.Builder
+	err := cluster.Ensure(zerolog.New(&log).WithContext(t.Context()), cluster.Topics.State)
+	if err != nil || !strings.Contains(log.String(), "see to it that this one is compacted") {
+		t.Errorf("got %v, and the log says:\n%s", err, &log)
 	}
 }

@@ -23,13 +23,30 @@ type Plan struct {
 
 // Plan finds out how a topic can be created, and creates nothing.
 func (l Layout) Plan(ctx context.Context, client *kgo.Client, want Spec) (Plan, error) {
-	plan, err := negotiate(ctx, client, want, cmp.Or(l.Replicas, SafeReplicas))
-	// Only the controller knows of brokers that are down, and it gives them replicas too. So we ask, and don't count.
+	return l.stepDown(func(replicas int16) (Plan, error) { return negotiate(ctx, client, want, replicas) })
+}
+
+// carryOut creates a topic. Redpanda counts its brokers only then, and not in a dry run.
+func (l Layout) carryOut(ctx context.Context, client *kgo.Client, want Spec) (Plan, error) {
+	return l.stepDown(func(replicas int16) (Plan, error) {
+		plan, err := negotiate(ctx, client, want, replicas)
+		if err != nil {
+			return plan, err
+		}
+		return plan, plan.ask(ctx, kadm.NewClient(client).CreateTopics)
+	})
+}
+
+// stepDown tries ever fewer replicas, unless a number was asked for. Only the controller
+// knows of brokers that are down, and it gives them replicas too. So we ask, and don't count.
+func (l Layout) stepDown(try func(replicas int16) (Plan, error)) (Plan, error) {
+	plan, err := try(cmp.Or(l.Replicas, SafeReplicas))
 	for l.Replicas == 0 && plan.Replicas > 1 && errors.Is(err, kerr.InvalidReplicationFactor) {
-		plan, err = negotiate(ctx, client, want, plan.Replicas-1)
+		plan, err = try(plan.Replicas - 1)
 	}
 	if errors.Is(err, kerr.InvalidReplicationFactor) {
-		err = fmt.Errorf("%w: the cluster cannot give it %d replicas; start more brokers, or lower --replicas: %w", ErrUnfit, plan.Replicas, err)
+		const remedy = "start more brokers, or lower --replicas"
+		err = fmt.Errorf("%w: the cluster cannot give it %d replicas; %s: %w", ErrUnfit, plan.Replicas, remedy, err)
 	}
 	return plan, err
 }
@@ -51,7 +68,8 @@ func negotiate(ctx context.Context, client *kgo.Client, want Spec, replicas int1
 	}
 	err := plan.validate(ctx, client)
 	if forbidden(err) {
-		err = fmt.Errorf(`%w: the cluster's rules forbid it; see --replicas and --partitions, or have it made from "scorer topics": %w`, ErrUnfit, err)
+		const remedy = `see --replicas and --partitions, or have it made from "scorer topics"`
+		err = fmt.Errorf("%w: the cluster's rules forbid it; %s: %w", ErrUnfit, remedy, err)
 	}
 	return plan, err
 }
@@ -87,11 +105,9 @@ func (p Plan) validate(ctx context.Context, client *kgo.Client) error {
 	return p.ask(ctx, kadm.NewClient(client).ValidateCreateTopics)
 }
 
-func (p Plan) create(ctx context.Context, client *kgo.Client) error {
-	return p.ask(ctx, kadm.NewClient(client).CreateTopics)
-}
+type creator func(context.Context, int32, int16, map[string]*string, ...string) (kadm.CreateTopicResponses, error)
 
-func (p Plan) ask(ctx context.Context, send func(context.Context, int32, int16, map[string]*string, ...string) (kadm.CreateTopicResponses, error)) error {
+func (p Plan) ask(ctx context.Context, send creator) error {
 	responses, err := send(ctx, p.Partitions, p.Replicas, p.settings, p.Name)
 	response := responses[p.Name]
 	if err == nil && response.Err != nil && response.ErrMessage != "" {

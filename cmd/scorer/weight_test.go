@@ -1,0 +1,29 @@
+package main
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+)
+
+func TestNoClientOrLoginIsLinkedWhereItIsNotUsed(t *testing.T) {
+	t.Parallel()
+	const kafkaGo, aws, oauth = "github.com/segmentio/kafka-go", "github.com/aws/", "golang.org/x/oauth2"
+	for _, c := range []struct {
+		importer, module string
+		linked           bool
+	}{
+		{"offcourse/cmd/ingest", kafkaGo, true},
+		{"offcourse/cmd/scorer", kafkaGo, false},
+		{"offcourse/pipeline", aws, false},
+		{"offcourse/pipeline", oauth, false},
+	} {
+		packages, err := exec.CommandContext(t.Context(), "go", "list", "-deps", c.importer).Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if linked := strings.Contains(string(packages), c.module); linked != c.linked {
+			t.Errorf("%s links %s: %v", c.importer, c.module, linked)
+		}
+	}
+}
