@@ -55,6 +55,7 @@ cat <<END
 | Times less memory | $(figure IKAT x-memory) |
 | \`run\`, fixes a second | $(figure ServiceThroughput fixes/s) |
 | As a share of a loop that only consumes and decodes, % | $(figure ServiceThroughput %-of-bare) |
+| \`run --silence\`, as a share of the throughput without | $(figure ServiceSilence x-without) |
 | From fix to alert at 50,000 fixes a second, p99 in ms | $(figure ServiceLatency/frozen p99-ms) |
 | While refitting | $(figure ServiceLatency/refitting p99-ms) |
 | Alerts timed in those two | $(figure ServiceLatency/frozen alerts), $(figure ServiceLatency/refitting alerts) |

@@ -11,6 +11,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"offcourse/internal/demo/sim"
@@ -76,9 +77,41 @@ func BenchmarkServiceThroughput(b *testing.B) {
 	}
 }
 
+// BenchmarkServiceSilence sets a scorer that watches for silences against one that does not. They take turns
+// on the same input, and the better of two rounds counts.
+func BenchmarkServiceSilence(b *testing.B) {
+	const n = 2_000_000
+	for b.Loop() {
+		r := benchRig(b)
+		fleet, fitted := benchFleet(b, sim.Config{Vehicles: 10_000, Interval: 5 * time.Second})
+		r.fill(fleet, n)
+		var walls, cpus [2][]float64
+		for round := range 4 {
+			watching := round % 2
+			wall, cpu := spent(func() {
+				s := r.start(Config{Model: fitted, Silence: time.Duration(watching) * 30 * time.Minute})
+				s.reach("fixes_total", n)
+				s.stop()
+			})
+			walls[watching], cpus[watching] = append(walls[watching], wall), append(cpus[watching], cpu)
+			r.startOver()
+		}
+		b.ReportMetric(slices.Min(walls[0])/slices.Min(walls[1]), "x-without")
+		b.ReportMetric(slices.Min(cpus[0])/slices.Min(cpus[1]), "x-without-by-cpu")
+	}
+}
+
+// startOver has the next scorer read all points again.
+func (r *rig) startOver() {
+	admin := kadm.NewClient(r.client)
+	r.must(admin.DeleteGroup(r.t.Context(), r.Topics.Prefix))
+	r.must(admin.DeleteTopic(r.t.Context(), r.Topics.State))
+}
+
 func (r *rig) consumeAndDecode(name string, n int) {
 	group := r.Topics.Prefix + "-" + name
-	session, err := kgo.NewGroupTransactSession(r.Options(kgo.TransactionalID(group), kgo.ConsumerGroup(group), kgo.ConsumeTopics(r.Topics.Points))...)
+	options := r.Options(kgo.TransactionalID(group), kgo.ConsumerGroup(group), kgo.ConsumeTopics(r.Topics.Points))
+	session, err := kgo.NewGroupTransactSession(options...)
 	r.must(nil, err)
 	defer session.Close()
 	decode, _ := newDefaultDecoder()

@@ -11,10 +11,10 @@ type gathered struct {
 
 // Together runs add, which adds points, and judges each object's new fixes in one
 // go. In a backlog that spares most cache misses. Each object's events are the same
-// and in the same order, and all are in out on return.
+// and in the same order, and all are in out on return. So whatever else speaks of an
+// object while points are added must first advance it, or it would overtake its alerts.
 func (s *Shard) Together(out *Output, add func()) {
-	// An object's silences would overtake its alerts.
-	s.gathered.active = s.config.Silence == 0
+	s.gathered.active = true
 	add()
 	s.gathered.active = false
 	s.advanceGathered(out)
