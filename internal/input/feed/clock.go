@@ -28,38 +28,44 @@ type skew struct {
 	since  int64
 }
 
-// checkClock names the cause of a wrong time. It drops nothing, because old
+// A clockWatch compares the times of live fixes with their arrival.
+type clockWatch struct {
+	*converter
+	skews map[string]skew
+}
+
+// check names the cause of a wrong time. It drops nothing, because old
 // fixes may just be history.
-func (d *Decoder) checkClock(p *window.Point, arrival int64) {
+func (w *clockWatch) check(p *window.Point, arrival int64) {
 	ahead := time.Duration(p.UnixNano - arrival)
 	switch offset := ahead.Round(zoneStep); {
 	case ahead.Abs() < zoneStep-zoneSlack:
-		if len(d.skews) > 0 {
-			delete(d.skews, p.Object)
+		if len(w.skews) > 0 {
+			delete(w.skews, p.Object)
 		}
 	case (ahead + rollover).Abs() < 24*time.Hour:
-		if d.options.repairs(repairRollover) {
+		if w.options.repairs(repairRollover) {
 			p.UnixNano += int64(rollover)
-		} else if !d.warned[repairRollover] {
-			d.warn(repairRollover, fmt.Sprintf("the dates of %s are 1024 weeks early, which is GPS week rollover: add --repair-clock rollover", record.Quote(p.Object)))
+		} else if !w.warned[repairRollover] {
+			w.warn(repairRollover, fmt.Sprintf("the dates of %s are 1024 weeks early, which is GPS week rollover: add --repair-clock rollover", record.Quote(p.Object)))
 		}
-	case offset.Abs() <= maxZone && (ahead-offset).Abs() < zoneSlack && !d.warned[repairLocal]:
-		d.noteSkew(p.Object, offset, arrival)
+	case offset.Abs() <= maxZone && (ahead-offset).Abs() < zoneSlack && !w.warned[repairLocal]:
+		w.noteSkew(p.Object, offset, arrival)
 	}
 }
 
-func (d *Decoder) noteSkew(object string, offset time.Duration, arrival int64) {
-	earlier := d.skews[object]
+func (w *clockWatch) noteSkew(object string, offset time.Duration, arrival int64) {
+	earlier := w.skews[object]
 	if earlier.offset != offset {
-		if d.skews == nil {
-			d.skews = map[string]skew{}
+		if w.skews == nil {
+			w.skews = map[string]skew{}
 		}
-		if len(d.skews) < maxSuspect {
-			d.skews[object] = skew{offset, arrival}
+		if len(w.skews) < maxSuspect {
+			w.skews[object] = skew{offset, arrival}
 		}
 	} else if time.Duration(arrival-earlier.since) >= steadyFor {
-		d.skews = nil
-		d.warn(repairLocal, fmt.Sprintf(
+		w.skews = nil
+		w.warn(repairLocal, fmt.Sprintf(
 			"the clock of %s is steadily %+g h from the time of arrival: if it sends local time, add --time-zone ZONE, and --repair-clock local if it calls that UTC",
 			record.Quote(object), offset.Hours()))
 	}

@@ -2,80 +2,39 @@ package feed
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"offcourse/internal/input/fields"
 	"offcourse/internal/input/format/gtfs"
 	"offcourse/internal/input/producer"
-	"offcourse/internal/input/record"
 	"offcourse/internal/input/registry"
-	"offcourse/internal/input/stamp"
-	"offcourse/internal/input/unpack"
 	"offcourse/window"
 )
 
 // A Decoder reads single messages: Kafka records, MQTT messages, HTTP bodies.
 // In steady state, JSON costs it no allocation. It is not for concurrent use.
 type Decoder struct {
-	options Options
-	times   stamp.Parser
-	names   nameTable
-
-	json, probe, keyJSON flattener // probe looks into lists
-	shapes               shapeCache
-	stencils             stencils
-	headers              map[*record.Header]*layout
-	registry             *registry.Registry
-	vehicles             gtfs.Memory
-	skews                map[string]skew
-
-	// These concern the message or file at hand.
-	record    fields.Record
-	file      unpack.File
-	rawKey    []byte // until a layout needs it plain
-	keyErr    error
-	sender    *fields.Producer
-	enveloped bool // the record came out of Kafka Connect
-	item      int  // the record's number within its batch, or 0
-	out       []outcome
-	jury      jury
-	undated   string // the first date of a file that has two readings
-	refusal   error  // of a whole table
-	extras    []float64
-
-	scope     scope // of the list being read
-	lastScope scope // for a list that is read after its wrapper
-	inTail    bool  // see [scan.Value]
-	badCRS    *Unusable
-
-	layouts []Layout
-	warned  map[string]bool
-	passed  map[*fields.Rule]bool
+	converter *converter
+	json      *jsonReader
+	registry  *registry.Registry
+	keys      keyReader
+	clocks    clockWatch
+	vehicles  gtfs.Memory
 }
 
 // NewDecoder returns a decoder, or an error that names the wrong option.
 func NewDecoder(o Options) (*Decoder, error) {
-	o.Format = strings.ToLower(o.Format)
-	if syntax, ok := syntaxAliases[o.Format]; ok {
-		o.Format = syntax
-	}
-	if err := o.check(); err != nil {
-		return nil, err
-	}
-	times, err := o.timeParser()
+	c, err := newConverter(o)
 	if err != nil {
 		return nil, err
-	}
-	if _, err := unpack.Encoding(o.Encoding); err != nil {
-		return nil, fmt.Errorf("--encoding %w", err)
 	}
 	schemas, err := registry.New(o.SchemaRegistry)
 	if err != nil {
 		return nil, fmt.Errorf("--schema-registry %w", err)
 	}
-	return &Decoder{options: o, times: times, registry: schemas, sender: producer.Unknown, warned: map[string]bool{}, passed: map[*fields.Rule]bool{}}, nil
+	d := &Decoder{converter: c, json: &jsonReader{converter: c}, registry: schemas}
+	d.keys.registry, d.clocks.converter, c.keys = schemas, c, &d.keys
+	return d, nil
 }
 
 // Decode appends the points of one message to dst. The key is the Kafka key or
@@ -106,25 +65,30 @@ func (d *Decoder) DecodeRecord(r *kgo.Record, dst []window.Point) ([]window.Poin
 }
 
 func (d *Decoder) begin(key []byte, arrival int64) {
-	d.record.Key, d.rawKey, d.keyErr, d.record.Arrival, d.out = nil, key, nil, arrival, d.out[:0]
-	d.sender, d.jury.verdicts, d.jury.trials = producer.Unknown, nil, nil
+	c := d.converter
+	d.keys.raw, d.keys.err = key, nil
+	c.record.Key, c.record.Arrival = nil, arrival
+	c.out, c.sender = c.out[:0], producer.Unknown
+	c.pending.verdicts, c.pending.trials = nil, nil
 }
 
 func (d *Decoder) collect(dst []window.Point) ([]window.Point, error) {
-	if d.jury.trials != nil {
-		d.decideAll(true)
+	c := d.converter
+	if c.pending.trials != nil {
+		c.decideAll(true)
 	}
 	var bad unusableBatch
-	for i := range d.out {
-		o := &d.out[i]
-		if o.bad != nil {
+	for i := range c.out {
+		switch o := &c.out[i]; {
+		case o.passedOver:
+		case o.bad != nil:
 			bad = append(bad, o.bad)
-			continue
+		default:
+			if c.record.Arrival != 0 {
+				d.clocks.check(&o.Point, c.record.Arrival)
+			}
+			dst = append(dst, o.Point)
 		}
-		if d.record.Arrival != 0 {
-			d.checkClock(&o.Point, d.record.Arrival)
-		}
-		dst = append(dst, o.Point)
 	}
 	switch len(bad) {
 	case 0:
@@ -138,30 +102,9 @@ func (d *Decoder) collect(dst []window.Point) ([]window.Point, error) {
 
 // Sender tells how to answer the latest message. A patient sender must not be
 // refused, and one with a reply waits for that very body.
-func (d *Decoder) Sender() (patient bool, reply string) { return d.sender.Patient, d.sender.Reply }
-
-// heardFrom lets a wrapper count before its items.
-func (d *Decoder) heardFrom(p *fields.Producer) {
-	if !d.sender.Patient {
-		d.sender = p
-	}
+func (d *Decoder) Sender() (patient bool, reply string) {
+	return d.converter.sender.Patient, d.converter.sender.Reply
 }
 
-func (d *Decoder) reject(bad *Unusable) {
-	number(bad, d.item)
-	d.out = append(d.out, outcome{bad: bad})
-}
-
-func number(bad *Unusable, item int) {
-	if item > 0 {
-		bad.Detail = fmt.Sprintf("item %d: %s", item, bad.Detail)
-	}
-}
-
-// warn logs the first message of each kind.
-func (d *Decoder) warn(kind, message string) {
-	if !d.warned[kind] {
-		d.warned[kind] = true
-		d.options.Log.Warn().Msg(message)
-	}
-}
+// Layouts tells how the records so far were understood, in order of first use.
+func (d *Decoder) Layouts() []Layout { return d.converter.layouts }

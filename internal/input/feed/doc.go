@@ -6,7 +6,7 @@
 // spelled out, the parameters of a request. Package fields decides which value
 // plays which role. That is done once for each list of names (layout.go), so a
 // record costs only the parsing of the values that are used (emit.go). JSON has
-// a shortcut on top of that: see stencil.go.
+// a shortcut on top of that: see template.go.
 //
 // Three rules hold throughout:
 //
@@ -16,6 +16,7 @@
 //   - Every word of a name counts: see package fields.
 //   - A guess is checked against the values: see settle.go and namesakes.go.
 //
-// A [Reader] reads files, and a [Decoder] single messages. Neither reads the
-// host's clock or time zone.
+// A [Reader] reads files, and a [Decoder] single messages. Each finds the records
+// in its input and hands them to a converter, which makes the points. Neither
+// reads the host's clock or time zone.
 package feed

@@ -103,8 +103,8 @@ const maxShapeCacheBytes = 16 << 20
 
 // bindShape returns the layout for what f holds. A nil producer is recognised
 // from the names.
-func (d *Decoder) bindShape(f *flattener, syntax string, p *fields.Producer) *layout {
-	c := &d.shapes
+func (j *jsonReader) bindShape(f *flattener, syntax string, p *fields.Producer) *layout {
+	c := &j.shapes
 	if c.key = append(c.key[:0], syntax...); p != nil {
 		c.key = append(c.key, p.Name...)
 	}
@@ -120,9 +120,9 @@ func (d *Decoder) bindShape(f *flattener, syntax string, p *fields.Producer) *la
 			names = make([]string, len(f.values)) // none can be trusted
 		}
 		h := fields.NewHeader(names)
-		l = d.bind(syntax, h, p, d.setting())
+		l = j.bind(syntax, h, p, j.setting())
 		for each := l; each != nil; each = each.otherwise {
-			each.wrapping = d.wrappingOf(h, names, each)
+			each.wrapping = j.wrappingOf(h, names, each)
 		}
 		c.add(l)
 	}

@@ -39,20 +39,20 @@ func FuzzMessage(f *testing.F) {
 		f.Add([]byte(c.key), []byte(c.value))
 	}
 	d := newDecoder(f, Options{})
-	for _, c := range messages { // more stencils than a decoder would keep
+	for _, c := range messages { // more templates than a decoder would keep
 		other := newDecoder(f, Options{})
 		_, _ = other.Decode(nil, []byte(c.value), nil)
-		d.stencils.known = append(d.stencils.known, other.stencils.known...)
+		d.json.templates.known = append(d.json.templates.known, other.json.templates.known...)
 	}
-	own, all := newDecoder(f, Options{}), d.stencils.known
+	own, all := newDecoder(f, Options{}), d.json.templates.known
 	f.Fuzz(func(t *testing.T, key, value []byte) {
-		d.stencils = stencils{}
+		d.json.templates = templates{}
 		parsed := decoded(d.Decode(key, value, nil))
 		checkSound(t, own, parsed)
-		for _, known := range [][]stencil{d.stencils.known, all} {
-			d.stencils = stencils{known: slices.Clone(known)}
+		for _, known := range [][]template{d.json.templates.known, all} {
+			d.json.templates = templates{known: slices.Clone(known)}
 			if matched := decoded(d.Decode(key, value, nil)); !reflect.DeepEqual(matched, parsed) {
-				t.Fatalf("the parser gives %v %s, and a stencil %v %s", parsed.points, parsed.problems(), matched.points, matched.problems())
+				t.Fatalf("the parser gives %v %s, and a template %v %s", parsed.points, parsed.problems(), matched.points, matched.problems())
 			}
 		}
 	})

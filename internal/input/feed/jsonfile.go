@@ -30,22 +30,22 @@ func isJSONObject(line []byte) bool {
 
 // isLoggedJSON recognises a message behind a time or a topic, as OwnTracks
 // Recorder and mosquitto_sub write it.
-func (d *Decoder) isLoggedJSON(line []byte) bool {
+func (j *jsonReader) isLoggedJSON(line []byte) bool {
 	start := bytes.IndexByte(line, '{')
 	if start < 1 || line[0] == '#' || line[start-1] != ' ' && line[start-1] != '\t' || !isJSONObject(line[start:]) {
 		return false
 	}
-	v, _ := d.probe.parser.ParseBytes(line[start:]) // it is valid
+	v, _ := j.probe.parser.ParseBytes(line[start:]) // it is valid
 	if v == nil {
 		return false
 	}
-	d.probe.flatten(v)
-	l := d.bindShape(&d.probe, formatJSON, nil).claimed(&fields.Record{Values: d.probe.values})
+	j.probe.flatten(v)
+	l := j.bindShape(&j.probe, formatJSON, nil).claimed(&fields.Record{Values: j.probe.values})
 	return l.Producer != producer.Unknown || l.Problem == nil
 }
 
 type jsonLinesSource struct {
-	*Decoder
+	*jsonReader
 	buffer *scan.Buffer
 	logged bool
 }
@@ -63,7 +63,7 @@ func (s *jsonLinesSource) Read() (int, error) {
 
 // A jsonTextSource reads JSON that is laid out in any other way.
 type jsonTextSource struct {
-	*Decoder
+	*jsonReader
 	buffer *scan.Buffer
 	values scan.Values
 	head   scope // of the wrapper whose list is being read

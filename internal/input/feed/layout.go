@@ -8,7 +8,7 @@ import (
 	"offcourse/internal/input/record"
 )
 
-// A layout is a binding, with what the decoder asks of it for every record.
+// A layout is a binding, with what the converter asks of it for every record.
 type layout struct {
 	*fields.Binding
 	syntax                  string
@@ -30,22 +30,24 @@ func newLayout(syntax string, b *fields.Binding) *layout {
 	}
 }
 
-func (d *Decoder) setting() fields.Setting {
-	return fields.Setting{Given: d.options.fields(), Extra: d.options.Extra, Planar: d.options.Planar, InFile: d.record.File != nil}
+func (c *converter) setting() fields.Setting {
+	return fields.Setting{
+		Given: c.options.fields(), Extra: c.options.Extra, Filter: c.filter, Planar: c.options.Planar, InFile: c.record.File != nil,
+	}
 }
 
 // bind recognises the producer from the names, if it is nil.
-func (d *Decoder) bind(syntax string, h *fields.Header, p *fields.Producer, s fields.Setting) (first *layout) {
+func (c *converter) bind(syntax string, h *fields.Header, p *fields.Producer, s fields.Setting) (first *layout) {
 	producers := []*fields.Producer{p}
 	if p == nil {
-		producers = producer.Of(h, d.options.Format)
+		producers = producer.Of(h, c.options.Format)
 	}
 	for _, p := range slices.Backward(producers) {
 		l := newLayout(syntax, fields.Bind(h, p, s))
 		first, l.otherwise = l, first
 	}
 	// A record that has a producer's marks but not its fields has them by chance.
-	if p == nil && first.Problem != nil && first.Producer != producer.Unknown && first.Producer.Name != d.options.Format {
+	if p == nil && first.Problem != nil && first.Producer != producer.Unknown && first.Producer.Name != c.options.Format {
 		if own := fields.Bind(h, producer.Unknown, s); own.SelfContained() {
 			return newLayout(syntax, own)
 		}
@@ -78,10 +80,7 @@ type Layout struct {
 	Doubts []string // the guesses, each with the flag that settles it
 }
 
-// Layouts tells how the records so far were understood, in order of first use.
-func (d *Decoder) Layouts() []Layout { return d.layouts }
-
-func (d *Decoder) announce(l *layout) {
+func (c *converter) announce(l *layout) {
 	const maxLayouts = 20
 	l.announced = true
 	told := Layout{Format: l.syntax, Fields: l.String(), Doubts: l.Doubts()}
@@ -91,18 +90,18 @@ func (d *Decoder) announce(l *layout) {
 	same := func(other Layout) bool {
 		return other.Format == told.Format && other.Fields == told.Fields && slices.Equal(other.Doubts, told.Doubts)
 	}
-	if len(d.layouts) == maxLayouts || slices.ContainsFunc(d.layouts, same) {
+	if len(c.layouts) == maxLayouts || slices.ContainsFunc(c.layouts, same) {
 		return
 	}
-	d.layouts = append(d.layouts, told)
-	d.options.Log.Debug().Str("format", told.Format).Str("fields", told.Fields).Msg("recognised the input")
+	c.layouts = append(c.layouts, told)
+	c.options.Log.Debug().Str("format", told.Format).Str("fields", told.Fields).Msg("recognised the input")
 	for _, doubt := range told.Doubts {
-		d.warn(doubt, doubt)
+		c.warn(doubt, doubt)
 	}
 }
 
 // A sink takes the records of the formats that have a package of their own.
-type sink struct{ *Decoder }
+type sink struct{ *converter }
 
 func (s sink) Add(h *record.Header, values [][]byte) {
 	const maxHeaders = 1000

@@ -9,29 +9,29 @@ import (
 )
 
 // foreignCRS rejects an old GeoJSON object whose coordinates are not degrees.
-func (d *Decoder) foreignCRS(v *fastjson.Value) bool {
+func (j *jsonReader) foreignCRS(v *fastjson.Value) bool {
 	name := v.GetStringBytes("crs", "properties", "name")
-	if name == nil || d.options.Planar || bytes.HasSuffix(name, []byte("CRS84")) || bytes.HasSuffix(name, []byte(":4326")) {
+	if name == nil || j.options.Planar || bytes.HasSuffix(name, []byte("CRS84")) || bytes.HasSuffix(name, []byte(":4326")) {
 		return false
 	}
-	d.badCRS = record.Bad(record.BadPosition, "the crs is %s: export in WGS 84 (EPSG:4326), or add --planar if it is in metres", record.Quote(name))
-	d.reject(d.badCRS)
+	j.badCRS = record.Bad(record.BadPosition, "the crs is %s: export in WGS 84 (EPSG:4326), or add --planar if it is in metres", record.Quote(name))
+	j.reject(j.badCRS)
 	return true
 }
 
 // readLines reads a feature with a time for each of its positions. It reports
 // false for a single point, which is a record like any other.
-func (d *Decoder) readLines(feature *fastjson.Value) bool {
+func (j *jsonReader) readLines(feature *fastjson.Value) bool {
 	lines, times := feature.GetArray("geometry", "coordinates"), vertexTimes(feature.Get("properties"))
 	switch kind := string(feature.GetStringBytes("geometry", "type")); kind {
 	case "", "Point":
 		return false
 	case "LineString", "MultiPoint":
-		d.readVertices(feature, lines, times)
+		j.readVertices(feature, lines, times)
 	case "MultiLineString":
-		d.readVertices(feature, joinArrays(lines), joinArrays(times))
+		j.readVertices(feature, joinArrays(lines), joinArrays(times))
 	default:
-		d.reject(record.Bad(record.BadPosition, "a %s is not a track", record.Quote(kind)))
+		j.reject(record.Bad(record.BadPosition, "a %s is not a track", record.Quote(kind)))
 	}
 	return true
 }
@@ -53,19 +53,19 @@ func joinArrays(arrays []*fastjson.Value) (items []*fastjson.Value) {
 	return items
 }
 
-func (d *Decoder) readVertices(feature *fastjson.Value, positions, times []*fastjson.Value) {
+func (j *jsonReader) readVertices(feature *fastjson.Value, positions, times []*fastjson.Value) {
 	if len(times) != len(positions) {
-		d.reject(record.Bad(record.BadTime, "the line has %d positions and %d times in properties.coordinateProperties.times or coordTimes",
+		j.reject(record.Bad(record.BadTime, "the line has %d positions and %d times in properties.coordinateProperties.times or coordTimes",
 			len(positions), len(times)))
 		return
 	}
-	f := &d.json
+	f := &j.flat
 	feature.Del("geometry")
 	f.flatten(feature)
 	for _, name := range []string{"vertex_time", "geometry.coordinates.0", "geometry.coordinates.1", "geometry.coordinates.2"} {
 		f.add([]byte(name), nil)
 	}
-	b, vertex, shared := d.bindShape(f, formatJSON, nil), f.values[len(f.values)-4:], len(f.numbers)
+	b, vertex, shared := j.bindShape(f, formatJSON, nil), f.values[len(f.values)-4:], len(f.numbers)
 	for i, position := range positions {
 		f.numbers = f.numbers[:shared]
 		clear(vertex)
@@ -74,6 +74,6 @@ func (d *Decoder) readVertices(feature *fastjson.Value, positions, times []*fast
 		for axis, coordinate := range coordinates[:min(3, len(coordinates))] {
 			vertex[1+axis] = f.text(coordinate)
 		}
-		d.emit(b, f.values)
+		j.emit(b, f.values)
 	}
 }

@@ -2,14 +2,10 @@ package feed
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"maps"
 	"net/url"
 	"slices"
-	"strconv"
-
-	"github.com/valyala/fastjson"
 
 	"offcourse/internal/input/format/gtfs"
 	"offcourse/internal/input/format/nmea"
@@ -25,75 +21,33 @@ func (d *Decoder) readMessage(value []byte) error {
 	switch {
 	case len(value) == 0: // a tombstone
 	case value[0] == '{':
-		d.readJSON(value)
+		d.json.readJSON(value)
 	case len(value) > MaxMessageBytes:
-		d.reject(record.Bad(TooLarge, "a message may have %d MiB at most", MaxMessageBytes>>20))
+		d.converter.reject(record.Bad(TooLarge, "a message may have %d MiB at most", MaxMessageBytes>>20))
 	case registry.IsFramed(value):
 		text, err := d.registry.ToJSON(value)
 		if errors.Is(err, registry.ErrUnavailable) {
 			return err
 		}
 		if err != nil {
-			d.reject(record.Bad(Malformed, "%v", err))
+			d.converter.reject(record.Bad(Malformed, "%v", err))
 		} else {
-			d.readJSON(text)
+			d.json.readJSON(text)
 		}
-	case d.isGTFS(value):
-		gtfs.Read(value, d.record.Arrival, nil, sink{d})
-	case value[0] == '$' || value[0] == '!' || value[0] == '\\' || d.options.Format == formatNMEA:
+	case d.converter.options.isGTFS(value):
+		gtfs.Read(value, d.converter.record.Arrival, nil, sink{d.converter})
+	case value[0] == '$' || value[0] == '!' || value[0] == '\\' || d.converter.options.Format == formatNMEA:
 		receiver := nmea.Receiver{Excerpt: true}
 		d.readSentences(&receiver, value)
 		receiver.End()
 	default:
-		d.readJSON(bytes.TrimPrefix(value, []byte("\ufeff")))
+		d.json.readJSON(bytes.TrimPrefix(value, []byte("\ufeff")))
 	}
-	return d.keyErr
-}
-
-// plainKey undoes what Kafka's serialisers do to a key: Schema Registry
-// framing, JSON, and the bytes of an integer. Several fields are joined.
-func (d *Decoder) plainKey(key []byte) []byte {
-	if len(key) == 0 || key[0] > 1 && key[0] != '"' && key[0] != '{' {
-		return key
-	}
-	text := key
-	if key[0] <= 1 {
-		var err error
-		switch text, err = d.registry.ToJSON(key); {
-		case errors.Is(err, registry.ErrUnavailable):
-			d.keyErr = err
-			return nil
-		case err != nil && len(key) == 4:
-			return strconv.AppendUint(nil, uint64(binary.BigEndian.Uint32(key)), 10)
-		case err != nil && len(key) == 8:
-			return strconv.AppendUint(nil, binary.BigEndian.Uint64(key), 10)
-		case err != nil:
-			return nil
-		}
-	}
-	return d.keyValues(text)
-}
-
-func (d *Decoder) keyValues(text []byte) []byte {
-	const maxKeyBytes = 8 << 10
-	f := &d.keyJSON
-	v, err := f.parser.ParseBytes(text[:min(len(text), maxKeyBytes)])
-	if err != nil {
-		return bytes.Clone(text)
-	}
-	if v.Exists("schema") && v.Exists("payload") {
-		v = v.Get("payload")
-	}
-	if v.Type() != fastjson.TypeObject {
-		f.numbers = f.numbers[:0]
-		return f.text(v)
-	}
-	f.flatten(v)
-	return bytes.Join(f.values, []byte("/"))
+	return d.keys.err
 }
 
 func (d *Decoder) readSentences(r *nmea.Receiver, text []byte) {
-	r.Sink, r.Arrival = sink{d}, d.record.Arrival
+	r.Sink, r.Arrival = sink{d.converter}, d.converter.record.Arrival
 	for line := range bytes.Lines(text) {
 		r.Read(record.Trim(line), 0)
 	}
@@ -116,9 +70,9 @@ func (d *Decoder) DecodeStream(s *Stream, key, lines []byte, arrival int64, dst 
 func (d *Decoder) DecodeSnapshot(snapshot []byte, arrival int64, dst []window.Point) ([]window.Point, error) {
 	d.begin(nil, arrival)
 	if bytes.HasPrefix(snapshot, []byte("{")) {
-		d.readJSON(snapshot) // some agencies serve the same fields so
+		d.json.readJSON(snapshot) // some agencies serve the same fields so
 	} else {
-		gtfs.Read(snapshot, arrival, &d.vehicles, sink{d})
+		gtfs.Read(snapshot, arrival, &d.vehicles, sink{d.converter})
 	}
 	return d.collect(dst)
 }
@@ -126,19 +80,19 @@ func (d *Decoder) DecodeSnapshot(snapshot []byte, arrival int64, dst []window.Po
 // DecodeQuery is like [Decoder.DecodeAt] for the parameters of an HTTP request.
 func (d *Decoder) DecodeQuery(query url.Values, arrival int64, dst []window.Point) ([]window.Point, error) {
 	d.begin(nil, arrival)
-	f := &d.json
+	f := &d.json.flat
 	f.reset()
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		if len(name) <= maxPathBytes && len(f.values) < maxJSONFields {
 			f.add([]byte(name), []byte(query.Get(name)))
 		}
 	}
-	l := d.bindShape(f, "query", producer.Query)
+	l := d.json.bindShape(f, "query", producer.Query)
 	if heartbeat := !l.Anonymous() && !l.Placed(); heartbeat {
-		d.heardFrom(l.Producer)
-		d.reject(record.Bad(NoFix, "the request has no position"))
+		d.converter.heardFrom(l.Producer)
+		d.converter.reject(record.Bad(NoFix, "the request has no position"))
 	} else {
-		d.emit(l, f.values)
+		d.converter.emit(l, f.values)
 	}
 	return d.collect(dst)
 }

@@ -9,9 +9,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"offcourse/internal/input/coord"
 	"offcourse/internal/input/fields"
-	"offcourse/internal/input/format/ais"
 	"offcourse/internal/input/record"
 	"offcourse/window"
 )
@@ -35,42 +33,35 @@ func (t *nameTable) add(raw, name string) {
 	t.known[raw] = name
 }
 
-func (d *Decoder) fillNames(l *layout, r *fields.Record, p *window.Point) (bad *Unusable) {
-	if p.Object, bad = d.name(l, fields.ID, l.Text(fields.ID, r)); bad != nil {
+func (c *converter) fillNames(l *layout, r *fields.Record, p *window.Point) (bad *Unusable) {
+	if p.Object, bad = c.name(l, fields.ID, l.Text(fields.ID, r)); bad != nil {
 		return bad
 	}
 	if p.Object == "" {
 		return record.Bad(record.BadID, "the id (%s) is empty", l.Label(fields.ID))
 	}
-	if p.Trip, bad = d.name(l, fields.Trip, l.Text(fields.Trip, r)); bad != nil {
+	if p.Trip, bad = c.name(l, fields.Trip, l.Text(fields.Trip, r)); bad != nil {
 		return bad
 	}
 	if text := l.Text(fields.Name, r); len(text) > 0 && string(text) != p.Object {
-		p.Name, _ = d.name(l, fields.Name, text) // a fix is worth more than its label
+		p.Name, _ = c.name(l, fields.Name, text) // a fix is worth more than its label
 	}
-	group := l.Text(fields.Group, r)
-	if l.Producer.ShipTypes && l.Given[fields.Group] == "" {
-		if code, ok := coord.Plain(group); ok {
-			p.Group = ais.ShipType(int(code))
-			return nil
-		}
-	}
-	p.Group, bad = d.name(l, fields.Group, group)
+	p.Group, bad = c.name(l, fields.Group, l.Text(fields.Group, r))
 	return bad
 }
 
-func (d *Decoder) name(l *layout, r fields.Role, value []byte) (string, *Unusable) {
+func (c *converter) name(l *layout, r fields.Role, value []byte) (string, *Unusable) {
 	if len(value) == 0 || l.Table && record.IsNull(value) || r != fields.ID && record.OneOf(value, l.Producer.Blank...) {
 		return "", nil
 	}
-	if string(value) == d.names.last[r] {
-		return d.names.last[r], nil
+	if string(value) == c.names.last[r] {
+		return c.names.last[r], nil
 	}
-	name, ok := d.names.known[string(value)]
+	name, ok := c.names.known[string(value)]
 	if !ok {
 		raw := string(value[:min(len(value), record.MaxNameBytes+1)])
 		if name = asUTF8(raw); name != raw {
-			d.warn("encoding", fmt.Sprintf("the text is not UTF-8, so it is read as windows-1252, as in %s; --encoding names another code page", record.Quote(name)))
+			c.warn("encoding", fmt.Sprintf("the text is not UTF-8, so it is read as windows-1252, as in %s; --encoding names another code page", record.Quote(name)))
 		}
 		if len(name) > record.MaxNameBytes {
 			return "", record.Bad(TooLarge, "the %s %s is longer than %d bytes", r, record.Quote(name), record.MaxNameBytes)
@@ -79,9 +70,9 @@ func (d *Decoder) name(l *layout, r fields.Role, value []byte) (string, *Unusabl
 			return "", record.Bad(record.BadID, "the %s %s has lost digits in a spreadsheet: save that column as text", r, record.Quote(name))
 		}
 		name = strings.TrimFunc(name, isPadding)
-		d.names.add(raw, name)
+		c.names.add(raw, name)
 	}
-	d.names.last[r] = name
+	c.names.last[r] = name
 	return name, nil
 }
 

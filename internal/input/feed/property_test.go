@@ -103,7 +103,7 @@ func TestJSONAgreesWithTheStandardLibrary(t *testing.T) {
 	for i := range 6000 {
 		w.steady = i%2 == 0
 		text := w.message()
-		if b, _ := d.stencils.match(text); b != nil {
+		if b, _ := d.json.templates.match(text); b != nil {
 			matched++
 		}
 		want, err := decodePlainly(text)
@@ -123,7 +123,7 @@ func TestJSONAgreesWithTheStandardLibrary(t *testing.T) {
 		}
 	}
 	if matched < 1000 {
-		t.Errorf("only %d messages took the way of stencils", matched)
+		t.Errorf("only %d messages took the way of templates", matched)
 	}
 }
 

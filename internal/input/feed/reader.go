@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"io/fs"
 	"iter"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -27,12 +29,13 @@ const maxUndated = 500_000
 // A Reader reads the points of several files, one file after another. Only
 // Progress and Close are for concurrent use.
 type Reader struct {
-	decoder  *Decoder
-	files    *unpack.Set
-	nextFile func() (unpack.File, error, bool)
-	stop     func()
-	busy     sync.Mutex   // held while reading from a file
-	times    stamp.Parser // as the user gave it
+	converter *converter
+	formats   recogniser
+	files     *unpack.Set
+	nextFile  func() (unpack.File, error, bool)
+	stop      func()
+	busy      sync.Mutex   // held while reading from a file
+	times     stamp.Parser // as the user gave it
 
 	source    record.Source
 	namesakes namesakes
@@ -44,7 +47,7 @@ type Reader struct {
 // Open prepares to read files, folders and archives; "-" is stdin. It fails at
 // once if a path does not exist. The caller closes the reader.
 func Open(paths []string, stdin io.Reader, o Options) (*Reader, error) {
-	decoder, err := NewDecoder(o)
+	c, err := newConverter(o)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +55,7 @@ func Open(paths []string, stdin io.Reader, o Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{decoder: decoder, files: files, times: decoder.times}
+	r := &Reader{converter: c, formats: recogniser{converter: c, json: &jsonReader{converter: c}}, files: files, times: c.times}
 	r.nextFile, r.stop = iter.Pull2(files.All())
 	return r, nil
 }
@@ -72,7 +75,7 @@ func (r *Reader) Close() {
 func (r *Reader) Progress() (done, total int64) { return r.files.Progress() }
 
 // Layouts tells how the records so far were understood.
-func (r *Reader) Layouts() []Layout { return r.decoder.Layouts() }
+func (r *Reader) Layouts() []Layout { return r.converter.layouts }
 
 // Next reads the next point into p, whose strings and slices stay valid for
 // good. After an [*Unusable], reading can go on. Any other error is the last:
@@ -102,19 +105,21 @@ func (r *Reader) advance() error {
 	if r.closed {
 		return fs.ErrClosed
 	}
-	d := r.decoder
-	if d.out = d.out[:0]; r.source == nil {
+	c := r.converter
+	if c.out = c.out[:0]; r.source == nil {
 		return r.openNext()
 	}
 	line, err := r.readSome()
-	if len(d.jury.trials) > 0 || d.undated != "" {
+	if len(c.pending.trials) > 0 || c.undated != "" {
 		err = r.readUntilSettled(line, err)
 	}
-	if d.refusal != nil {
+	if c.refusal != nil {
 		r.source = nil
-		return r.unreadable(d.refusal)
+		return r.unreadable(c.refusal)
 	}
-	if r.ready = r.namesakes.pass(d.out, err != nil, d.warn); errors.Is(err, io.EOF) {
+	c.out = slices.DeleteFunc(c.out, func(o outcome) bool { return o.passedOver })
+	r.ready = r.namesakes.pass(c.out, err != nil, c.warn)
+	if errors.Is(err, io.EOF) {
 		r.source = nil
 		return nil
 	}
@@ -122,11 +127,11 @@ func (r *Reader) advance() error {
 }
 
 func (r *Reader) readSome() (line int, err error) {
-	d := r.decoder
-	from := len(d.out)
+	c := r.converter
+	from := len(c.out)
 	line, err = r.source.Read()
-	for i := from; i < len(d.out); i++ {
-		d.out[i].line = line
+	for i := from; i < len(c.out); i++ {
+		c.out[i].line = line
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = fmt.Errorf("%s: %w", r.place(line), err)
@@ -136,49 +141,50 @@ func (r *Reader) readSome() (line int, err error) {
 
 func (r *Reader) place(line int) string {
 	if line == 0 {
-		return r.decoder.file.Name
+		return r.formats.file.Name
 	}
-	return fmt.Sprintf("%s:%d", r.decoder.file.Name, line)
+	return fmt.Sprintf("%s:%d", r.formats.file.Name, line)
 }
 
 // readUntilSettled reads on until the values show which fields to read, and a
 // date such as 13/02 shows how to read 01/02.
 func (r *Reader) readUntilSettled(line int, err error) error {
-	d := r.decoder
-	undated := func() bool { return d.undated != "" && d.times.Order == stamp.Unknown }
-	for err == nil && d.refusal == nil && (len(d.jury.trials) > 0 || undated() && len(d.out) < maxUndated) {
+	c := r.converter
+	undated := func() bool { return c.undated != "" && c.times.Order == stamp.Unknown }
+	for err == nil && c.refusal == nil && (len(c.pending.trials) > 0 || undated() && len(c.out) < maxUndated) {
 		_, err = r.readSome()
-		d.limitWaiting()
+		c.limitWaiting()
 	}
-	switch d.decideAll(errors.Is(err, io.EOF)); {
+	switch c.decideAll(errors.Is(err, io.EOF)); {
 	case undated():
-		d.out = d.out[:0]
+		c.out = c.out[:0]
 		if err == nil || errors.Is(err, io.EOF) {
-			err = fmt.Errorf("%s: time %s %w", r.place(line), record.Quote(d.undated), errDateOrder)
+			err = fmt.Errorf("%s: time %s %w", r.place(line), record.Quote(c.undated), errDateOrder)
 		}
-	case d.times.Order == stamp.MonthFirst:
-		for i := range d.out {
-			if o := &d.out[i]; o.monthFirst != 0 {
+	case c.times.Order == stamp.MonthFirst:
+		for i := range c.out {
+			if o := &c.out[i]; o.monthFirst != 0 {
 				o.UnixNano = o.monthFirst
 			}
 		}
 	}
-	d.undated = ""
+	c.undated = ""
 	return err
 }
 
 func (r *Reader) openNext() error {
 	file, err, ok := r.nextFile()
 	if !ok {
-		return io.EOF
+		return cmp.Or(r.converter.nothingMatched(), io.EOF)
 	}
-	d := r.decoder
-	d.file, d.record.File, d.times, d.jury, d.refusal = file, originOf(file), r.times, jury{}, nil
-	if sheet := file.Kind == unpack.Sheet || file.Kind == unpack.Sheet1904; sheet && d.times.Unit == 0 {
-		d.times.Unit, d.times.From1904 = stamp.Days, file.Kind == unpack.Sheet1904
+	c := r.converter
+	r.formats.file, c.record.File = file, originOf(file)
+	c.times, c.pending, c.refusal = r.times, pending{}, nil
+	if sheet := file.Kind == unpack.Sheet || file.Kind == unpack.Sheet1904; sheet && c.times.Unit == 0 {
+		c.times.Unit, c.times.From1904 = stamp.Days, file.Kind == unpack.Sheet1904
 	}
 	if err == nil {
-		r.source, err = d.recognise()
+		r.source, err = r.formats.recognise()
 	}
 	if err == nil {
 		return nil
@@ -192,7 +198,7 @@ func (r *Reader) openNext() error {
 // unreadable only counts a file that the user did not name, because folders and
 // archives hold licences and notes beside the data.
 func (r *Reader) unreadable(cause error) error {
-	file := r.decoder.file
+	file := r.formats.file
 	if file.Named || errors.Is(cause, unpack.ErrBomb) {
 		return fmt.Errorf("%s: %w", file.Name, cause)
 	}

@@ -41,27 +41,35 @@ const maxPreamble = 200
 
 var errUnknownFormat = errors.New("this is not CSV, a workbook, Parquet, JSON, GeoJSON, GPX, KML, NMEA, AIS or GTFS-Realtime")
 
-// recognise returns the source for d.file's format, or io.EOF if it is empty.
-func (d *Decoder) recognise() (record.Source, error) {
-	file := d.file.Reader
-	if d.file.Kind != unpack.Plain {
-		return d.recogniseText(scan.NewBuffer(file))
+// A recogniser finds out the format of a file, and makes the source that reads it.
+type recogniser struct {
+	*converter
+	json     *jsonReader
+	file     unpack.File
+	vehicles gtfs.Memory // a folder of snapshots repeats most fixes
+}
+
+// recognise returns the source for r.file's format, or io.EOF if it is empty.
+func (r *recogniser) recognise() (record.Source, error) {
+	file := r.file.Reader
+	if r.file.Kind != unpack.Plain {
+		return r.recogniseText(scan.NewBuffer(file))
 	}
-	if head, _ := file.Peek(min(file.Buffered(), 8)); d.isGTFS(head) {
-		return &gtfsSource{d, file}, nil
+	if head, _ := file.Peek(min(file.Buffered(), 8)); r.options.isGTFS(head) {
+		return &gtfsSource{r, file}, nil
 	}
-	encoding, _ := unpack.Encoding(d.options.Encoding) // NewDecoder checked it
-	return d.recogniseText(scan.NewBuffer(unpack.Text(file, encoding)))
+	encoding, _ := unpack.Encoding(r.options.Encoding) // NewDecoder checked it
+	return r.recogniseText(scan.NewBuffer(unpack.Text(file, encoding)))
 }
 
 // recogniseText passes over titles and notes until a line shows the format.
-func (d *Decoder) recogniseText(buffer *scan.Buffer) (record.Source, error) {
+func (r *recogniser) recogniseText(buffer *scan.Buffer) (record.Source, error) {
 	var likeliest *table
 	preamble := 0 // lines that are not blank
 	for buffer.Line() <= maxPreamble {
 		line, err := buffer.PeekLine(0)
 		line = bytes.Clone(line) // looking further ahead may move the buffer
-		if s := d.sourceFor(record.Trim(line), buffer, preamble == 0); s != nil {
+		if s := r.sourceFor(record.Trim(line), buffer, preamble == 0); s != nil {
 			return s, nil
 		}
 		if errors.Is(err, io.EOF) && preamble > 0 {
@@ -76,18 +84,18 @@ func (d *Decoder) recogniseText(buffer *scan.Buffer) (record.Source, error) {
 		if len(record.Trim(line)) > 0 {
 			preamble++
 		}
-		if t, err := d.tryBare(line, buffer); t != nil || err != nil {
+		if t, err := r.tryBare(line, buffer); t != nil || err != nil {
 			if likeliest != nil && (likeliest.layout.Found() > 0 || likeliest.splitter.Width > 2) {
 				break // there was a header, and it may tell what the values do not
 			}
 			return t, err
 		}
-		t := d.tryHeader(line, buffer)
+		t := r.tryHeader(line, buffer)
 		_, _ = buffer.NextLine() // it has been peeked
 		if t != nil && t.layout.Problem == nil {
 			return t, nil
 		}
-		d.readTitle(line)
+		r.readTitle(line)
 		if t != nil && (likeliest == nil || t.betterThan(likeliest)) {
 			likeliest = t
 		}
@@ -99,26 +107,26 @@ func (d *Decoder) recogniseText(buffer *scan.Buffer) (record.Source, error) {
 }
 
 // readTitle heeds a line above the header that tells the zone of the times.
-func (d *Decoder) readTitle(line []byte) {
+func (r *recogniser) readTitle(line []byte) {
 	zone, speaks := fields.ZoneInTitle(line)
 	switch title := record.Quote(record.Trim(line)); {
-	case !speaks || d.times.Zone != nil || zone == time.UTC:
+	case !speaks || r.times.Zone != nil || zone == time.UTC:
 	case zone == nil:
-		d.warn("title", fmt.Sprintf("taking times without a zone as UTC, although the file says %s; --time-zone settles it", title))
+		r.warn("title", fmt.Sprintf("taking times without a zone as UTC, although the file says %s; --time-zone settles it", title))
 	default:
-		d.times.Zone = zone
-		d.warn("title", fmt.Sprintf("taking times without a zone to be in %s, because the file says %s; --time-zone settles it", zone, title))
+		r.times.Zone = zone
+		r.warn("title", fmt.Sprintf("taking times without a zone to be in %s, because the file says %s; --time-zone settles it", zone, title))
 	}
 }
 
 var jsonStart = regexp.MustCompile(`^\x1e?(\{|\[\s*(\{|\[|\]|$))`)
 
 // sourceFor returns nil unless the line belongs to a format without a header.
-func (d *Decoder) sourceFor(line []byte, buffer *scan.Buffer, first bool) record.Source {
+func (r *recogniser) sourceFor(line []byte, buffer *scan.Buffer, first bool) record.Source {
 	start := line[:min(len(line), 200)]
 	is := func(syntax string, looks bool) bool {
-		if slices.Contains(syntaxes, d.options.Format) {
-			return d.options.Format == syntax && len(line) > 0
+		if slices.Contains(syntaxes, r.options.Format) {
+			return r.options.Format == syntax && len(line) > 0
 		}
 		return looks
 	}
@@ -126,46 +134,33 @@ func (d *Decoder) sourceFor(line []byte, buffer *scan.Buffer, first bool) record
 		for range p.TitleLines {
 			_, _ = buffer.NextLine() // reading meets the same error
 		}
-		return d.newTable(buffer, ',', p.Columns, p)
+		return r.newTable(buffer, ',', p.Columns, p)
 	}
 	switch {
-	case is(formatJSON, true) && !jsonStart.Match(start) && first && d.isLoggedJSON(line):
-		return &jsonLinesSource{d, buffer, true}
+	case is(formatJSON, true) && !jsonStart.Match(start) && first && r.json.isLoggedJSON(line):
+		return &jsonLinesSource{r.json, buffer, true}
 	case is(formatJSON, jsonStart.Match(start) && (first || len(line) == 1 || isJSONObject(line))):
 		if isJSONLines(line, buffer) {
-			return &jsonLinesSource{d, buffer, false}
+			return &jsonLinesSource{r.json, buffer, false}
 		}
-		return &jsonTextSource{Decoder: d, buffer: buffer, values: scan.Values{Lists: producer.ListNames(), Limit: MaxMessageBytes}}
+		return &jsonTextSource{jsonReader: r.json, buffer: buffer, values: scan.Values{Lists: producer.ListNames(), Limit: MaxMessageBytes}}
 	case is(formatXML, first && xmltrack.Start.Match(start)):
-		return xmltrack.New(buffer, d.options.Encoding != "", string(d.record.File.Stem), sink{d})
+		return xmltrack.New(buffer, r.options.Encoding != "", string(r.record.File.Stem), sink{r.converter})
 	case is(formatNMEA, nmea.Start.Match(start)):
-		return &nmea.File{Receiver: nmea.Receiver{Sink: sink{d}}, Next: func() ([]byte, int, error) { return d.nextLine(buffer) }}
+		return &nmea.File{Receiver: nmea.Receiver{Sink: sink{r.converter}}, Next: func() ([]byte, int, error) { return r.nextLine(buffer) }}
 	}
 	return nil
 }
 
-// nextLine reads a line for a format with one record to a line. A line that is
-// too long is rejected here, and returned as blank.
-func (d *Decoder) nextLine(buffer *scan.Buffer) (line []byte, number int, err error) {
-	number = buffer.Line()
-	line, err = buffer.NextLine()
-	if errors.Is(err, scan.ErrLongLine) {
-		d.reject(record.Bad(TooLarge, "%v", err))
-		return nil, number, nil
-	}
-	// Files joined end to end keep their byte-order marks.
-	return record.Trim(bytes.TrimSuffix(bytes.TrimPrefix(line, []byte("\ufeff")), []byte("\x1a"))), number, err
-}
-
-func (d *Decoder) isGTFS(head []byte) bool {
-	if d.options.Format == formatGTFS {
+func (o *Options) isGTFS(head []byte) bool {
+	if o.Format == formatGTFS {
 		return len(head) > 0 && head[0] != '{' && head[0] != '['
 	}
 	return gtfs.Starts(head)
 }
 
 type gtfsSource struct {
-	*Decoder
+	*recogniser
 	snapshot io.Reader
 }
 
@@ -174,6 +169,6 @@ func (s *gtfsSource) Read() (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	gtfs.Read(snapshot, 0, &s.vehicles, sink{s.Decoder})
+	gtfs.Read(snapshot, 0, &s.vehicles, sink{s.converter})
 	return 0, io.EOF
 }

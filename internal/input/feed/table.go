@@ -13,7 +13,7 @@ import (
 
 // A table reads the rows under a header.
 type table struct {
-	*Decoder
+	*recogniser
 	buffer     *scan.Buffer
 	splitter   scan.Splitter
 	layout     *layout
@@ -41,9 +41,9 @@ func split(line []byte, delimiter byte) [][]byte {
 
 // tryHeader reads a line as a header, under the delimiter that suits it best.
 // The table is nil if there is none, and its layout may have a problem.
-func (d *Decoder) tryHeader(line []byte, buffer *scan.Buffer) (best *table) {
+func (r *recogniser) tryHeader(line []byte, buffer *scan.Buffer) (best *table) {
 	for delimiter, cells := range splitEach(line) {
-		t := d.underHeader(buffer, delimiter, cells)
+		t := r.underHeader(buffer, delimiter, cells)
 		// Any sentence splits at spaces, and any title may speak of time and place.
 		if t.layout.Problem == nil && (!t.layout.Anonymous() || t.fitsNextRow()) {
 			return t
@@ -55,12 +55,12 @@ func (d *Decoder) tryHeader(line []byte, buffer *scan.Buffer) (best *table) {
 	return best
 }
 
-func (d *Decoder) underHeader(buffer *scan.Buffer, delimiter byte, cells [][]byte) *table {
+func (r *recogniser) underHeader(buffer *scan.Buffer, delimiter byte, cells [][]byte) *table {
 	var names, spelled []string
 	for _, cell := range cells {
 		names, spelled = append(names, asUTF8(string(record.Trim(cell)))), append(spelled, string(cell))
 	}
-	t := d.newTable(buffer, delimiter, names, nil)
+	t := r.newTable(buffer, delimiter, names, nil)
 	t.headerLine = spelled
 	return t
 }
@@ -75,17 +75,17 @@ func (t *table) fitsNextRow() bool {
 	return false
 }
 
-func (d *Decoder) newTable(buffer *scan.Buffer, delimiter byte, names []string, p *fields.Producer) *table {
-	setting := d.setting()
+func (r *recogniser) newTable(buffer *scan.Buffer, delimiter byte, names []string, p *fields.Producer) *table {
+	setting := r.setting()
 	setting.Table, setting.DecimalComma = true, delimiter == ';'
-	t := &table{Decoder: d, buffer: buffer, splitter: scan.Splitter{Delimiter: delimiter, Width: len(names)}}
-	partitions, values := d.file.Partitions()
+	t := &table{recogniser: r, buffer: buffer, splitter: scan.Splitter{Delimiter: delimiter, Width: len(names)}}
+	partitions, values := r.file.Partitions()
 	for i, name := range partitions {
 		if !slices.Contains(names, name) {
 			names, t.partitions = append(slices.Clip(names), name), append(t.partitions, []byte(values[i]))
 		}
 	}
-	t.layout = d.bind(d.file.Kind.String(), fields.NewHeader(names), p, setting)
+	t.layout = r.bind(r.file.Kind.String(), fields.NewHeader(names), p, setting)
 	for l := t.layout; l.Problem != nil && l.otherwise != nil; l = l.otherwise {
 		t.layout = l.otherwise
 	}
@@ -95,19 +95,19 @@ func (d *Decoder) newTable(buffer *scan.Buffer, delimiter byte, names []string, 
 
 // tryBare reads a table that has no header. Its error says that the line is a
 // row of one, whose columns cannot be told.
-func (d *Decoder) tryBare(line []byte, buffer *scan.Buffer) (*table, error) {
+func (r *recogniser) tryBare(line []byte, buffer *scan.Buffer) (*table, error) {
 	for delimiter, cells := range splitEach(line) {
-		names, p, isRow := fields.Bare(cells, d.times)
+		names, p, isRow := fields.Bare(cells, r.times)
 		if !isRow {
 			continue
 		}
 		// A title may hold a time and a place too, but the next line is then another kind.
 		if next, err := buffer.PeekLine(1); err == nil && len(record.Trim(next)) > 0 {
-			if _, _, isRow := fields.Bare(split(next, delimiter), d.times); !isRow {
+			if _, _, isRow := fields.Bare(split(next, delimiter), r.times); !isRow {
 				return nil, nil
 			}
 		}
-		if t := d.newTable(buffer, delimiter, names, p); t.layout.Problem == nil {
+		if t := r.newTable(buffer, delimiter, names, p); t.layout.Problem == nil {
 			return t, nil
 		}
 		return nil, errors.New("the file has no header, and its columns cannot be told by their values: " +

@@ -23,9 +23,9 @@ type wrapping struct {
 	of                *fields.Producer // it holds the lists of this producer
 }
 
-func (d *Decoder) wrappingOf(h *fields.Header, names []string, l *layout) wrapping {
+func (j *jsonReader) wrappingOf(h *fields.Header, names []string, l *layout) wrapping {
 	// A user who names an item means that item alone.
-	namesItem := strings.Contains(d.options.Lat, ".0") || strings.Contains(d.options.Lat, "[0")
+	namesItem := strings.Contains(j.options.Lat, ".0") || strings.Contains(j.options.Lat, "[0")
 	feature := l.Producer.Name == "geojson"
 	return wrapping{
 		feature: feature, of: producer.Wrapping(h),
@@ -58,16 +58,16 @@ func (s *scope) dictated() *fields.Producer {
 	return nil
 }
 
-// scopeOf is given the layout of what d.json holds. Its members come before
+// scopeOf is given the layout of what j.flat holds. Its members come before
 // those of the objects further out.
-func (d *Decoder) scopeOf(l *layout, p *fields.Producer) scope {
+func (j *jsonReader) scopeOf(l *layout, p *fields.Producer) scope {
 	s := scope{inside: true, producer: p}
 	for field, name := range l.Heritage() {
 		if len(s.inherited) < maxInherited {
-			s.inherited = append(s.inherited, member{[]byte(fields.Inherited + "." + name), bytes.Clone(d.json.values[field])})
+			s.inherited = append(s.inherited, member{[]byte(fields.Inherited + "." + name), bytes.Clone(j.flat.values[field])})
 		}
 	}
-	for _, outer := range d.scope.inherited {
+	for _, outer := range j.scope.inherited {
 		if len(s.inherited) < maxInherited && !slices.ContainsFunc(s.inherited, func(m member) bool { return bytes.Equal(m.path, outer.path) }) {
 			s.inherited = append(s.inherited, outer)
 		}
@@ -83,37 +83,37 @@ type list struct {
 	anonymous bool
 }
 
-// readLists reads every list of fixes in the object that d.json holds. It
+// readLists reads every list of fixes in the object that j.flat holds. It
 // reports false if the object is still to be read as a record.
-func (d *Decoder) readLists(v *fastjson.Value, l *layout) (done bool) {
-	p, own := cmp.Or(l.wrapping.of, d.scope.producer), l.Placed() && l.HoldsPlace(&d.record) && (l.Problem == nil || l.Timed())
+func (j *jsonReader) readLists(v *fastjson.Value, l *layout) (done bool) {
+	p, own := cmp.Or(l.wrapping.of, j.scope.producer), l.Placed() && l.HoldsPlace(&j.record) && (l.Problem == nil || l.Timed())
 	lists := namedLists(v, p, own)
-	if lists == nil && d.scope.dictated() == nil {
+	if lists == nil && j.scope.dictated() == nil {
 		if p = nil; l.wrapping.lists {
-			lists = d.listsOfFixes(v, "", own, nil)
+			lists = j.listsOfFixes(v, "", own, nil)
 		}
 		if lists == nil && !own {
-			lists = namedLists(v, &fields.Producer{Lists: producer.BatchNames}, mayHoldPlace(d.json.values))
+			lists = namedLists(v, &fields.Producer{Lists: producer.BatchNames}, mayHoldPlace(j.flat.values))
 		}
 	}
 	if lists == nil {
 		return false
 	}
-	outer, inner := d.scope, d.scopeOf(l, p)
+	outer, inner := j.scope, j.scopeOf(l, p)
 	if p != nil {
-		d.heardFrom(p)
+		j.heardFrom(p)
 	}
 	for _, each := range lists {
-		if d.scope = inner; each.anonymous && len(lists) > 1 && !slices.Contains(producer.BatchNames, each.name) && d.scope.lacksName() {
-			d.scope.inherited = append(slices.Clip(inner.inherited), member{[]byte(fields.Inherited + ".name"), []byte(each.name)})
+		if j.scope = inner; each.anonymous && len(lists) > 1 && !slices.Contains(producer.BatchNames, each.name) && j.scope.lacksName() {
+			j.scope.inherited = append(slices.Clip(inner.inherited), member{[]byte(fields.Inherited + ".name"), []byte(each.name)})
 		}
-		d.scope.count(each.items)
-		d.readBatch(each.items)
-		inner.uses = d.scope.uses
+		j.scope.count(each.items)
+		j.readBatch(each.items)
+		inner.uses = j.scope.uses
 	}
-	d.scope, d.lastScope = outer, inner
+	j.scope, j.lastScope = outer, inner
 	if own && p == nil {
-		d.json.flatten(v) // the items have overwritten it
+		j.flat.flatten(v) // the items have overwritten it
 		return false
 	}
 	return true
@@ -153,7 +153,7 @@ func namedLists(v *fastjson.Value, p *fields.Producer, besideFix bool) (lists []
 
 // listsOfFixes searches v and the objects below it. Beside a fix, a list of
 // positions without times is more likely a plan than a past.
-func (d *Decoder) listsOfFixes(v *fastjson.Value, path string, besideFix bool, found []list) []list {
+func (j *jsonReader) listsOfFixes(v *fastjson.Value, path string, besideFix bool, found []list) []list {
 	if strings.Count(path, ".") >= maxJSONDepth {
 		return found
 	}
@@ -163,25 +163,25 @@ func (d *Decoder) listsOfFixes(v *fastjson.Value, path string, besideFix bool, f
 			return
 		}
 		name := string(key)
-		if fields.Elsewhere(name) && (kind == fastjson.TypeObject || !fields.Past(name)) && (besideFix || d.options.Lat == "") {
-			if besideFix && !d.warned["elsewhere"] && d.firstFix(member.GetArray(), path+name+".").timed {
-				d.warn("elsewhere", fmt.Sprintf("by its name, %s holds other places than the object's, so they are not taken as fixes", record.Quote(path+name)))
+		if fields.Elsewhere(name) && (kind == fastjson.TypeObject || !fields.Past(name)) && (besideFix || j.options.Lat == "") {
+			if besideFix && !j.warned["elsewhere"] && j.firstFix(member.GetArray(), path+name+".").timed {
+				j.warn("elsewhere", fmt.Sprintf("by its name, %s holds other places than the object's, so they are not taken as fixes", record.Quote(path+name)))
 			}
 			return
 		}
 		if kind == fastjson.TypeObject {
-			found = d.listsOfFixes(member, path+name+".", besideFix, found)
+			found = j.listsOfFixes(member, path+name+".", besideFix, found)
 			return
 		}
 		isBatch := slices.Contains(producer.BatchNames, name)
-		switch first := d.firstFix(member.GetArray(), path+name+"."); {
+		switch first := j.firstFix(member.GetArray(), path+name+"."); {
 		case !first.placed:
 		case !first.numbers && (!besideFix || first.timed || isBatch && !first.anonymous):
 			found = append(found, list{name, member.GetArray(), first.anonymous})
 		case besideFix && (isBatch || fields.Past(name)):
-			d.reject(record.Bad(record.BadTime, "no time was found for the positions in %s", record.Quote(path+name)))
+			j.reject(record.Bad(record.BadTime, "no time was found for the positions in %s", record.Quote(path+name)))
 		case besideFix:
-			d.warn("untimed", fmt.Sprintf("no time was found for the positions in %s, so they are not taken as fixes", record.Quote(path+name)))
+			j.warn("untimed", fmt.Sprintf("no time was found for the positions in %s, so they are not taken as fixes", record.Quote(path+name)))
 		}
 	})
 	return found
@@ -190,7 +190,7 @@ func (d *Decoder) listsOfFixes(v *fastjson.Value, path string, besideFix bool, f
 // traits are those of the first item of a list that holds a position.
 type traits struct{ placed, timed, anonymous, numbers bool }
 
-func (d *Decoder) firstFix(items []*fastjson.Value, path string) traits {
+func (j *jsonReader) firstFix(items []*fastjson.Value, path string) traits {
 	for _, item := range items {
 		if numbers := item.GetArray(); len(numbers) >= 2 && numbers[0].Type() == fastjson.TypeNumber {
 			return traits{placed: true, numbers: true}
@@ -198,13 +198,13 @@ func (d *Decoder) firstFix(items []*fastjson.Value, path string) traits {
 		if item.Type() != fastjson.TypeObject {
 			continue
 		}
-		d.probe.flatten(item)
-		r := fields.Record{Values: d.probe.values, File: d.record.File}
-		l := d.bindShape(&d.probe, formatJSON, nil).claimed(&r)
+		j.probe.flatten(item)
+		r := fields.Record{Values: j.probe.values, File: j.record.File}
+		l := j.bindShape(&j.probe, formatJSON, nil).claimed(&r)
 		if l.wrapping.feature || l.Placed() && l.HoldsPlace(&r) {
 			return traits{placed: true, timed: l.Timed(), anonymous: l.Anonymous()}
 		}
-		if l.wrapping.envelope && item.Exists("op") || l.wrapping.lists && d.listsOfFixes(item, path, false, nil) != nil {
+		if l.wrapping.envelope && item.Exists("op") || l.wrapping.lists && j.listsOfFixes(item, path, false, nil) != nil {
 			return traits{placed: true, timed: true}
 		}
 	}
@@ -234,7 +234,7 @@ func (s *scope) dropShared(item *fastjson.Value) {
 }
 
 // readEnvelope opens Kafka Connect's envelope, and Debezium's inside or without it.
-func (d *Decoder) readEnvelope(v *fastjson.Value) bool {
+func (j *jsonReader) readEnvelope(v *fastjson.Value) bool {
 	var inner *fastjson.Value
 	switch op := v.GetStringBytes("op"); {
 	case op != nil && (v.Exists("after") || v.Exists("before")):
@@ -248,9 +248,9 @@ func (d *Decoder) readEnvelope(v *fastjson.Value) bool {
 		return false
 	}
 	if inner != nil {
-		d.enveloped = true
-		d.readValue(inner)
-		d.enveloped = false
+		j.enveloped = true
+		j.readValue(inner)
+		j.enveloped = false
 	}
 	return true
 }

@@ -17,6 +17,7 @@ const MaxExtra = 16
 type Setting struct {
 	Given  Fields // by the user
 	Extra  []string
+	Filter Filter
 	Planar bool
 	InFile bool // the records have neither key nor time of arrival
 	// Table is true where every record has every field, and people write the values.
@@ -40,12 +41,15 @@ type Binding struct {
 	clocks []clock
 	places []place
 
-	roles     [Roles]selector // Trip, Group and Name
-	estimates []estimate
-	extra     []selector
-	rules     []boundRule
-	claim     *boundRule
-	doubts    []string
+	roles      [Roles]selector // Trip, Group and Name
+	estimates  []estimate
+	extra      []selector
+	rules      []boundRule
+	conditions []boundCondition
+	claim      *boundRule
+	doubts     []string
+
+	shipType []byte // backs the result of Text
 }
 
 type boundRule struct {
@@ -67,6 +71,9 @@ func Bind(h *Header, p *Producer, s Setting) *Binding {
 		b.claim = new(r.bindRule(p.Claim))
 	}
 	b.Problem = b.bindRoles(r)
+	if err := b.bindFilter(r); b.Problem == nil {
+		b.Problem = err
+	}
 	b.Question = b.question()
 	return b
 }

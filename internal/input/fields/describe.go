@@ -35,6 +35,9 @@ func (b *Binding) UsesKey() bool {
 	for _, o := range b.owners {
 		parts = append(parts, slices.Concat(o.choices...)...)
 	}
+	for _, c := range b.conditions {
+		parts = append(parts, slices.Concat(c.field.choices...)...)
+	}
 	return slices.ContainsFunc(parts, func(p part) bool { return p.field == fromKey })
 }
 
@@ -43,7 +46,10 @@ func (b *Binding) Unsure() bool { return len(b.owners) > 1 || len(b.clocks) > 1 
 
 // Incomplete reports whether the objects round an item could tell more of it.
 func (b *Binding) Incomplete() bool {
-	return b.Problem != nil || b.UsesKey() || b.owners[0].kind == file || fold(b.owners[0].label) == "id" || b.clocks[0].grade >= poor
+	if b.Problem != nil || b.UsesKey() || b.MissingFromFilter() != "" {
+		return true
+	}
+	return b.owners[0].kind == file || fold(b.owners[0].label) == "id" || b.clocks[0].grade >= poor
 }
 
 // Anonymous reports whether no field names the object, so that the file or the key has to.

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"offcourse/internal/input/coord"
+	"offcourse/internal/input/format/ais"
 	"offcourse/internal/input/record"
 	"offcourse/internal/input/stamp"
 	"offcourse/window"
@@ -62,10 +63,18 @@ func (b *Binding) Time(r *Record, parser *stamp.Parser) (stamp.Reading, []byte, 
 
 // Text returns the id, trip, group or name. It is valid until the next call.
 func (b *Binding) Text(role Role, r *Record) []byte {
-	if s := b.selectorOf(role); s.found() {
-		return s.get(r)
+	s := b.selectorOf(role)
+	if !s.found() {
+		return nil
 	}
-	return nil
+	text := s.get(r)
+	if role == Group && b.Producer.ShipTypes && b.Given[Group] == "" {
+		if code, ok := coord.Plain(text); ok {
+			b.shipType = append(b.shipType[:0], ais.ShipType(int(code))...)
+			return b.shipType
+		}
+	}
+	return text
 }
 
 // Extras returns the number of further measurements.

@@ -5,31 +5,31 @@ import (
 	"slices"
 )
 
-// A stencil is a JSON message with its values cut out. A producer writes message
+// A template is a JSON message with its values cut out. A producer writes message
 // after message to the same one, and laying it over the next finds the values
 // without parsing. Whatever does not fit goes to the parser.
-type stencil struct {
+type template struct {
 	pieces [][]byte // the text before each value, and after the last
 	layout *layout
 }
 
-// stencils are the few that are in use, the newest first.
-type stencils struct {
-	known  []stencil
+// templates are the few that are in use, the newest first.
+type templates struct {
+	known  []template
 	misses int
 	values [][]byte
 }
 
 const (
-	maxStencils     = 4
-	maxStencilBytes = 8 << 10
+	maxTemplates     = 4
+	maxTemplateBytes = 8 << 10
 	// learnEvery so many misses, so that a feed of endless variety pays little.
 	learnEvery = 16
 )
 
-// match returns nil if no stencil fits. The values point into text.
-func (s *stencils) match(text []byte) (*layout, [][]byte) {
-	if len(s.known) == 0 || len(text) > maxStencilBytes || bytes.IndexByte(text, '\\') >= 0 {
+// match returns nil if no template fits. The values point into text.
+func (s *templates) match(text []byte) (*layout, [][]byte) {
+	if len(s.known) == 0 || len(text) > maxTemplateBytes || bytes.IndexByte(text, '\\') >= 0 {
 		return nil, nil
 	}
 	for i := range s.known {
@@ -41,7 +41,7 @@ func (s *stencils) match(text []byte) (*layout, [][]byte) {
 	return nil, nil
 }
 
-func (s *stencil) cut(text []byte, values [][]byte) (_ [][]byte, fits bool) {
+func (s *template) cut(text []byte, values [][]byte) (_ [][]byte, fits bool) {
 	last := len(s.pieces) - 1
 	for _, piece := range s.pieces[:last] {
 		if !bytes.HasPrefix(text, piece) {
@@ -57,8 +57,8 @@ func (s *stencil) cut(text []byte, values [][]byte) (_ [][]byte, fits bool) {
 }
 
 // learn is given valid JSON that was read as one record under b.
-func (s *stencils) learn(text []byte, b *layout) {
-	if len(text) > maxStencilBytes || bytes.IndexByte(text, '\\') >= 0 {
+func (s *templates) learn(text []byte, b *layout) {
+	if len(text) > maxTemplateBytes || bytes.IndexByte(text, '\\') >= 0 {
 		return
 	}
 	if s.misses++; s.misses%learnEvery != 1 {
@@ -83,7 +83,7 @@ func (s *stencils) learn(text []byte, b *layout) {
 	}
 	// The counts differ if part of the message lay beyond the limits on a record.
 	if len(pieces) == b.Width() {
-		s.known = slices.Insert(s.known[:min(len(s.known), maxStencils-1)], 0, stencil{append(pieces, text[start:]), b})
+		s.known = slices.Insert(s.known[:min(len(s.known), maxTemplates-1)], 0, template{append(pieces, text[start:]), b})
 	}
 }
 
