@@ -103,7 +103,7 @@ func newService(config service.Config, cluster *kafka.Cluster, server *serve.Ser
 	topics := cluster.Topics
 	config.Kafka, config.Metrics = cluster.Options(), server.Metrics
 	config.Prefix, config.PointsTopic, config.AnomaliesTopic, config.Partitions = topics.Prefix, topics.Points, topics.Anomalies, topics.Partitions
-	config.Replicas = topics.Replicas
+	config.Replicas, config.SessionTimeout, config.CommitInterval = topics.Replicas, cluster.SessionTimeout, cluster.CommitInterval
 	scorer, err := service.New(config)
 	if err != nil {
 		return nil, cli.Usagef("%w", err)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -16,6 +17,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
+	"offcourse/internal/base/await"
 	"offcourse/internal/base/text"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/status"
@@ -57,6 +59,8 @@ type examination struct {
 	Doctor
 	client *kgo.Client
 	topics topic.Layout
+	// brokers counts those that are up.
+	brokers int
 	// usable holds the topics that exist, and on which no permission is missing.
 	usable map[string]bool
 }
@@ -99,10 +103,12 @@ func (e *examination) checkBrokers(ctx context.Context) {
 		e.say(Failure, "connection", "the brokers cannot be listed: %v", err)
 		return
 	}
+	e.brokers = len(cluster.Brokers)
 	reached := 0
 	for _, broker := range cluster.Brokers {
 		if _, err := e.client.Broker(int(broker.NodeID)).Request(ctx, kmsg.NewPtrApiVersionsRequest()); err != nil {
-			e.say(Failure, "connection", "broker %d calls itself %s, and cannot be reached there: %v; correct its advertised.listeners, or open the way to it",
+			e.say(Failure, "connection", "broker %d calls itself %s, and cannot be reached there: %v; "+
+				"correct its advertised.listeners, or open the way to it",
 				broker.NodeID, net.JoinHostPort(broker.Host, strconv.Itoa(int(broker.Port))), err)
 			continue
 		}
@@ -116,15 +122,20 @@ func (e *examination) checkBrokers(ctx context.Context) {
 func (e *examination) checkGroup(ctx context.Context) {
 	subject := "group " + e.topics.Prefix
 	request := kmsg.DescribeGroupsRequest{Groups: []string{e.topics.Prefix}, IncludeAuthorizedOperations: true}
-	response, err := request.RequestWith(ctx, e.client)
 	var group kmsg.DescribeGroupsResponseGroup
-	if err == nil && len(response.Groups) == 1 {
+	err := patiently(ctx, func() error {
+		response, err := request.RequestWith(ctx, e.client)
+		if err != nil || len(response.Groups) != 1 {
+			return err
+		}
 		group = response.Groups[0]
-		err = kerr.ErrorForCode(group.ErrorCode)
-	}
+		return kerr.ErrorForCode(group.ErrorCode)
+	})
 	switch {
 	case errors.Is(err, kerr.GroupAuthorizationFailed), err == nil && !topic.Read.Among(group.AuthorizedOperations):
 		e.say(Failure, subject, "no permission to join it; grant Read on it; %s", topic.SeeGrants)
+	case kerr.IsRetriable(err):
+		e.say(Failure, subject, "%v Check that most brokers are up, and at least as many as their offsets.topic.replication.factor", err)
 	case err != nil && !errors.Is(err, kerr.GroupIDNotFound):
 		e.say(Failure, subject, "cannot be described: %v", err)
 	case len(group.Members) > 0 && group.Protocol != "" && group.Protocol != kgo.CooperativeStickyBalancer().ProtocolName():
@@ -132,6 +143,18 @@ func (e *examination) checkGroup(ctx context.Context) {
 	default:
 		e.say(Fine, subject, "has %s", text.Count(len(group.Members), "scorer"))
 	}
+}
+
+// patiently asks again while the answer is one that passes, and returns the last such once time is up.
+// A new cluster has no coordinators until the first question has had it make their topics.
+func patiently(ctx context.Context, ask func() error) error {
+	err := ask()
+	for kerr.IsRetriable(err) && await.Pause(ctx, 250*time.Millisecond) {
+		if next := ask(); ctx.Err() == nil {
+			err = next
+		}
+	}
+	return err
 }
 
 // checkTransactions also tries the compression, if there is a topic to try it on.
@@ -143,17 +166,21 @@ func (e *examination) checkTransactions(ctx context.Context) {
 		record := status.Health{State: status.Offline}.Record(e.topics.Status, id)
 		// A client does not compress what would not shrink.
 		record.Headers = []kgo.RecordHeader{{Key: "padding", Value: make([]byte, 1024)}}
-		err, did = txn.Rehearse(ctx, e.Cluster.Options(), id, record), "written and aborted"
+		did = "written and aborted"
+		err = patiently(ctx, func() error { return txn.Rehearse(ctx, e.Cluster.Options(), id, new(*record)) })
 	} else {
-		err = txn.Check(ctx, e.Cluster.Options(), id)
+		err = patiently(ctx, func() error { return txn.Check(ctx, e.Cluster.Options(), id) })
 	}
 	switch {
 	case err == nil:
 		e.say(Fine, subject, "one was %s", did)
 	case errors.Is(err, kerr.TransactionalIDAuthorizationFailed):
-		e.say(Failure, subject, "no permission; grant Write on the transactional ids that start with %q; %s", e.topics.Prefix+".", topic.SeeGrants)
+		e.say(Failure, subject, "no permission; grant Write on the transactional ids that start with %q; %s",
+			e.topics.Prefix+".", topic.SeeGrants)
 	case topic.RefusesCompression(err):
 		e.say(Failure, subject, "%v; %s", err, topic.CompressionRemedy)
+	case strings.Contains(err.Error(), txn.NoCoordinator):
+		e.say(Failure, subject, "%v", err)
 	default:
 		e.say(Failure, subject, "%v; check that the service's plan includes transactions, "+
 			"and that there are as many brokers as their transaction.state.log.replication.factor", err)

@@ -45,7 +45,8 @@ func (e *examination) checkPoints(ctx context.Context) {
 	case fixes == 0:
 		e.say(Failure, subject, "no fix in the latest %s: %s; %s", text.Count(records, "record"), why, seeCheck)
 	case scattered != "":
-		e.say(Failure, subject, `%q is on several partitions, which tears its trips apart; key the topic by object, or copy it with "ingest repartition"`, scattered)
+		const remedy = `key the topic by object, or copy it with "ingest repartition"`
+		e.say(Failure, subject, "%q is on several partitions, which tears its trips apart; %s", scattered, remedy)
 	case unusable > 0:
 		e.say(Warning, subject, "%d of the latest %d records cannot be used: %s; %s", unusable, records, why, seeCheck)
 	default:

@@ -71,6 +71,10 @@ func (c *topicCheck) checkMissing(ctx context.Context) (summary string) {
 		c.warn("will be created with %s, so a broker's failure can lose %s; use a cluster of %d brokers or more",
 			text.Count(int(plan.Replicas), "replica"), c.want.Holds, topic.SafeReplicas)
 	}
+	if err == nil && c.brokers > 0 && int(plan.Replicas) > c.brokers {
+		c.warn("passes a dry run with %s, but the cluster shows only %s; start the others, or it may get fewer",
+			text.Count(int(plan.Replicas), "replica"), text.Count(c.brokers, "broker"))
+	}
 	if err == nil {
 		for _, refusal := range plan.Refusals {
 			c.warn("%s", refusal)
@@ -126,7 +130,8 @@ func (c *topicCheck) checkSettings(have topic.Description) {
 		value, known := number(setting.Key)
 		limit, _ := strconv.ParseInt(setting.Values[len(setting.Values)-1], 10, 64)
 		tooLow := setting.Key == "min.insync.replicas" && value < limit
-		tooHigh := c.want.Compacted() && value > limit && slices.Contains([]string{"segment.bytes", "segment.ms", "max.compaction.lag.ms"}, setting.Key)
+		delaysCompaction := slices.Contains([]string{"segment.bytes", "segment.ms", "max.compaction.lag.ms"}, setting.Key)
+		tooHigh := c.want.Compacted() && delaysCompaction && value > limit
 		if known && (tooLow || tooHigh) {
 			change(setting.Key, setting.Values[0], setting.Without)
 		}

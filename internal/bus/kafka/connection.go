@@ -26,6 +26,8 @@ const (
 	DialTimeout = 4 * time.Second
 	// silenceLimit is a scorer's session timeout, so a broker that is slower is of no use to it.
 	silenceLimit = 6 * time.Second
+	// longestCommitInterval leaves a scorer that is stopped the time for its last commit.
+	longestCommitInterval = 2 * time.Second
 	// pingTimeout bounds how long a wrong address keeps a user waiting.
 	pingTimeout = 8 * time.Second
 	// largestRequest is what Azure Event Hubs takes without hanging up, and about what Java's clients send.
@@ -44,6 +46,9 @@ type Connection struct {
 	Replicas       int16  `placeholder:"N" group:"Topics" help:"Replicas of each new topic. Default: 3, or as many as there are brokers."`
 	Compression    string `placeholder:"CODEC" group:"Topics" help:"Compress with none, gzip, snappy, lz4 or zstd. Default: snappy."`
 
+	SessionTimeout time.Duration `placeholder:"D" group:"Topics" help:"How soon a dead member of a group is replaced. Default for run: 6s."`
+	CommitInterval time.Duration `placeholder:"D" group:"Topics" help:"The least time between commits of offsets. Default for run: 40ms."`
+
 	Security `embed:"" group:"Security"`
 }
 
@@ -55,6 +60,8 @@ type Cluster struct {
 	// Login is nil if there is none. Compression names a codec.
 	Login       sasl.Mechanism
 	Compression string
+	// These are 0 unless the flags set them.
+	SessionTimeout, CommitInterval time.Duration
 
 	dialer *dialer
 }
@@ -97,7 +104,16 @@ func (c Connection) Cluster() (_ *Cluster, err error) {
 	if _, known := codecs[compression]; !known {
 		return nil, cli.Usagef("--compression must be none, gzip, snappy, lz4 or zstd, not %q", c.Compression)
 	}
-	cluster := &Cluster{Brokers: c.Brokers, dialer: &dialer{Security: c.Security, patience: silenceLimit}, Compression: compression}
+	if c.SessionTimeout != 0 && (c.SessionTimeout < time.Second || c.SessionTimeout > time.Hour) {
+		return nil, cli.Usagef("--session-timeout must be from 1s to 1h")
+	}
+	if c.CommitInterval < 0 || c.CommitInterval > longestCommitInterval {
+		return nil, cli.Usagef("--commit-interval must be from 0 to %v", longestCommitInterval)
+	}
+	cluster := &Cluster{
+		Brokers: c.Brokers, Compression: compression, SessionTimeout: c.SessionTimeout, CommitInterval: c.CommitInterval,
+		dialer: &dialer{Security: c.Security, patience: max(silenceLimit, c.SessionTimeout)},
+	}
 	if cluster.Topics, err = c.Layout(); err != nil {
 		return nil, err
 	}

@@ -26,6 +26,8 @@ type Contents struct {
 	// Pin and Excluded are the operator's orders.
 	Pin      string
 	Excluded []sample.Period
+	// Strays counts the records that someone else wrote, which are passed over.
+	Strays int
 	// Offset is that of the next record.
 	Offset int64
 

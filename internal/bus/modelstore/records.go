@@ -23,6 +23,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -108,6 +109,8 @@ type Progress struct {
 	Need int `json:"need"`
 	// Seen is an offset of the samples topic. Any fit that the samples below it called for is done.
 	Seen int64 `json:"seen"`
+	// Samples is the start of that topic's id, by which a successor can tell that it has been deleted.
+	Samples string `json:"samples,omitempty"`
 	// Mature says that more trips would no longer make a better model.
 	Mature bool `json:"mature"`
 	// GaveUpAt is the sum of the points topic's end offsets, if all that input was too little for a model.
@@ -186,6 +189,15 @@ func tombstone(topic, key string) *kgo.Record { return &kgo.Record{Topic: topic,
 func jsonRecord(topic, key string, value any) *kgo.Record {
 	encoded, _ := json.Marshal(value) // plain fields cannot fail
 	return &kgo.Record{Topic: topic, Key: []byte(key), Value: encoded}
+}
+
+// isStray tells a record that someone else wrote. All but chunks are JSON with a version, in any release.
+func isStray(record *kgo.Record) bool {
+	if record.Value == nil || strings.HasPrefix(string(record.Key), chunkPrefix) {
+		return false
+	}
+	var head struct{ Version int }
+	return json.Unmarshal(record.Value, &head) != nil || head.Version < 1
 }
 
 // parse looks at the version first, as a newer one may have changed any field.

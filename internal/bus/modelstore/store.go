@@ -24,6 +24,7 @@ type store struct {
 	// listed is the last model that was met. Its pieces are the likeliest to be wanted.
 	listed Manifest
 
+	strays   int
 	progress []byte
 	last     *Contents // nil if more than the progress has changed since
 }
@@ -31,6 +32,10 @@ type store struct {
 func newStore() *store { return &store{values: map[string][]byte{}} }
 
 func (s *store) apply(record *kgo.Record) error {
+	if isStray(record) {
+		s.strays++
+		return nil
+	}
 	// Cloning lets go of the whole fetch that the value is a part of.
 	key, value := string(record.Key), bytes.Clone(record.Value)
 	if key == progressKey {
@@ -82,7 +87,8 @@ func (s *store) contents() (now Contents, err error) {
 	} else if now, err = s.gather(); err != nil {
 		return now, err
 	}
-	if s.last = new(now); s.progress != nil {
+	s.last, now.Strays = new(now), s.strays
+	if s.progress != nil {
 		err = parse(s.progress, 1, &now.Progress)
 	}
 	return now, err
@@ -108,7 +114,9 @@ func (s *store) gather() (now Contents, err error) {
 		var o order
 		switch value := s.values[key]; {
 		case strings.HasPrefix(key, modelPrefix):
-			if m, err := parseManifest(value); err == nil && m.Model != now.Manifest.Model && !slices.ContainsFunc(m.Pieces, func(r ref) bool { return !now.has(r) }) {
+			m, err := parseManifest(value)
+			whole := !slices.ContainsFunc(m.Pieces, func(r ref) bool { return !now.has(r) })
+			if err == nil && whole && m.Model != now.Manifest.Model {
 				now.Kept = append(now.Kept, m)
 			}
 		case strings.HasPrefix(key, jobPrefix):

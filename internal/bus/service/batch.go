@@ -75,7 +75,7 @@ func (w *worker) readInbox(b *batch, credit int) {
 			if b.stalled = !record.Attrs.IsControl() && !w.read(b, record, now); b.stalled {
 				return
 			}
-			b.position, b.note = record.Offset+1, ""
+			b.position, b.drain = record.Offset+1, ""
 		}
 		b.taken++
 	}
@@ -147,8 +147,8 @@ func (w *worker) passTime(b *batch, latest *mark) {
 		b.reached = passed.at
 	}
 	if draining {
-		if b.note = noteDrained; w.shard.Held() > 0 {
-			b.note = noteHeld
+		if b.drain = noteDrained; w.shard.Held() > 0 {
+			b.drain = noteHeld
 		}
 	}
 }
@@ -174,8 +174,9 @@ func (w *worker) writeOut(b *batch) {
 	for _, change := range w.shard.Changes() {
 		w.writeState(b, change.Key, change.Value)
 	}
-	if len(b.records) > 0 || b.checkpoint != w.done.checkpoint || b.note != w.done.note {
+	if len(b.records) > 0 || b.unsaved || b.checkpoint != w.done.checkpoint || b.drain != w.done.drain {
 		w.writeState(b, []byte(checkpointKey), b.marshal())
+		b.unsaved = false
 	}
 }
 

@@ -3,12 +3,9 @@ package service
 import (
 	"context"
 	"errors"
-
-	"github.com/twmb/franz-go/pkg/kadm"
 )
 
-// A draining worker says how far it has got in the metadata of its committed
-// offset, where every scorer of the group can see it.
+// A draining worker says how far it has got in the note of its committed offset.
 const (
 	noteHeld    = "held"    // every trip is closed, but some wait for a model
 	noteDrained = "drained" // nothing is left to do
@@ -34,18 +31,18 @@ func (s *session) awaitDrained(ctx context.Context) error {
 }
 
 func (s *session) drained(ctx context.Context, mark *mark) bool {
-	offsets, err := kadm.NewClient(s.client).FetchOffsets(ctx, s.topics.Prefix)
+	places, err := groupPlaces(ctx, s.client, s.topics)
 	if err != nil {
 		s.log.Debug().Err(err).Msg("cannot tell whether the group has drained")
 		return false
 	}
 	held := false
 	for partition, end := range mark.ends {
-		offset, ok := offsets.Lookup(s.topics.Points, int32(partition))
-		if !ok || offset.Err != nil || offset.At < end || offset.Metadata != noteHeld && offset.Metadata != noteDrained {
+		place := places[int32(partition)]
+		if place.offset < end || place.drain == "" || s.input.differs(place.input) {
 			return false
 		}
-		held = held || offset.Metadata == noteHeld
+		held = held || place.drain == noteHeld
 	}
 	if !held {
 		return true

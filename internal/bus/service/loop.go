@@ -49,7 +49,11 @@ type cursor struct {
 	reached time.Time
 	// lastFix is the time that the last fix read bears, in Unix nanoseconds.
 	lastFix int64
-	note    string
+	// drain says how far a drain has got.
+	drain string
+	// unsaved says that the checkpoint must be written even if nothing happens. Else points
+	// that expire unread could not be told from those before the first scorer's time.
+	unsaved bool
 }
 
 func newWorker(s *session, partition int32, from resumption) *worker {
@@ -68,7 +72,7 @@ func (w *worker) run(ctx context.Context) (err error) {
 	if err := w.restore(ctx); err != nil {
 		return err
 	}
-	if _, err := w.awaitModels(ctx, func(models) bool { return true }); err != nil {
+	if err := w.awaitAgreedModel(ctx); err != nil {
 		return err
 	}
 	w.done.reached = time.Now()
@@ -108,7 +112,8 @@ func (w *worker) run(ctx context.Context) (err error) {
 // commit stores all effects of a batch, or takes them back.
 func (w *worker) commit(b *batch) error {
 	if len(b.records) > 0 {
-		work := txn.Work{Records: b.records, Topic: w.topics.Points, Partition: w.partition, Offset: b.position, Note: b.note}
+		note := note{input: w.input.String(), drain: b.drain}
+		work := txn.Work{Records: b.records, Topic: w.topics.Points, Partition: w.partition, Offset: b.position, Note: note.String()}
 		if err := w.committer.Commit(work); err != nil {
 			// Without this the batch's fixes would pass for repeats when they come again, and its alerts be lost.
 			w.shard.Undo()
@@ -127,7 +132,9 @@ func (w *worker) commit(b *batch) error {
 }
 
 func (w *worker) stand() {
-	w.standing.Store(&standing{position: w.done.position, open: int64(w.shard.Open()), held: int64(w.shard.Held()), reached: w.done.reached})
+	w.standing.Store(&standing{
+		position: w.done.position, open: int64(w.shard.Open()), held: int64(w.shard.Held()), reached: w.done.reached,
+	})
 }
 
 // account counts and logs a batch, once it is sure to be the only one of its kind.

@@ -19,6 +19,10 @@ type metrics struct {
 	latency, commitDuration, restoreDuration, refitDuration          prometheus.Histogram
 	trainer                                                          prometheus.Gauge
 	replicas                                                         *prometheus.GaugeVec
+
+	// These count the mistakes of others.
+	expired                prometheus.Counter
+	strays, topicsReplaced *prometheus.CounterVec
 }
 
 func newMetrics(registry prometheus.Registerer, health func() health) (*metrics, error) {
@@ -40,12 +44,18 @@ func newMetrics(registry prometheus.Registerer, health func() health) (*metrics,
 		transactions: add.counters("transactions_total", "Kafka transactions.", "outcome",
 			string(txn.Committed), string(txn.Aborted), string(txn.Unknown)),
 
+		expired:        add.counter("records_expired_total", "Records that Kafka deleted before they were scored."),
+		strays:         add.counters("stray_records_total", "Records in a scorer's own topics that offcourse did not write.", "topic"),
+		topicsReplaced: add.counters("topics_replaced_total", "Times that a topic was deleted under this scorer.", "topic"),
+
 		latency:         add.seconds("latency_seconds", "From the timestamp of a batch's oldest record to its commit."),
 		commitDuration:  add.seconds("commit_duration_seconds", "Time to write and commit one transaction."),
 		restoreDuration: add.seconds("restore_duration_seconds", "Time to read one partition's open trips back."),
 		refitDuration:   add.seconds("refit_duration_seconds", "Time to fit one model."),
 		trainer:         add.NewGauge(prometheus.GaugeOpts{Name: "trainer", Help: "1 on the scorer that trains."}),
-		replicas:        add.NewGaugeVec(prometheus.GaugeOpts{Name: "topic_replicas", Help: "Replicas of each topic that holds state or alerts."}, []string{"topic"}),
+		replicas: add.NewGaugeVec(prometheus.GaugeOpts{
+			Name: "topic_replicas", Help: "Replicas of each topic that holds state or alerts.",
+		}, []string{"topic"}),
 	}
 	if registry == nil {
 		return m, nil

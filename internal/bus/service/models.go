@@ -9,21 +9,26 @@ import (
 	"sync"
 	"time"
 
+	"offcourse/internal/base/await"
 	"offcourse/internal/base/parallel"
 	"offcourse/internal/base/wire"
 	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/judge/model"
 )
 
-// progressInterval spaces the log lines that say how learning goes.
-const progressInterval = 2 * time.Second
+const (
+	// progressInterval spaces the log lines that say how learning goes.
+	progressInterval = 2 * time.Second
+	// adoptionWait is how long after its start a scorer gives another that trains to publish the model that both were given.
+	adoptionWait = 5 * time.Second
+)
 
 // models is the model topic as this scorer sees it.
 type models struct {
 	modelstore.Contents
 	// loaded is false until the topic has been read. Scoring sooner would pass for a cold start.
 	loaded bool
-	// model judges. It is the topic's, except while a given model waits to be published.
+	// model judges. It is the topic's, or while that has none the one that this scorer was given.
 	model *model.Model
 }
 
@@ -39,6 +44,10 @@ func (s *session) followModels(ctx context.Context) error {
 			now.model.LimitMemory(s.config.ModelMemory)
 		}
 		s.models.Set(now)
+		if strays := now.Strays - before.Strays; strays > 0 {
+			s.metrics.strays.WithLabelValues(s.topics.Models).Add(float64(strays))
+			s.rejectLog.Warn().Str("topic", s.topics.Models).Msg("skipping a record that offcourse did not write")
+		}
 		switch {
 		case now.model != before.model && now.model != nil:
 			s.log.Info().Msgf("scoring with %s", now.model)
@@ -53,7 +62,7 @@ func (s *session) followModels(ctx context.Context) error {
 // choose returns the model to judge by. Opening one is not free, so it prefers one that is at hand.
 func (s *Service) choose(stored modelstore.Contents, current *model.Model) (*model.Model, error) {
 	given := s.config.Model
-	if s.overrides(stored) || stored.Pieces == nil {
+	if stored.Pieces == nil {
 		return given, nil
 	}
 	for _, known := range []*model.Model{current, given, s.newest.Load()} {
@@ -81,6 +90,38 @@ func (s *Service) overrides(stored modelstore.Contents) bool {
 	default:
 		return stored.Manifest.Origin != given.ID()
 	}
+}
+
+// awaitAgreedModel returns once a worker can begin. All scorers judge by the stored model, and only the
+// trainer can replace that. If this scorer was given another, it waits a little for that to happen.
+func (w *worker) awaitAgreedModel(ctx context.Context) error {
+	if _, err := w.awaitModels(ctx, func(models) bool { return true }); err != nil {
+		return err
+	}
+	deadline := w.started.Add(adoptionWait)
+	if w.workers.Get()[leadPartition] != nil {
+		deadline = time.Now().Add(trainerDeadline)
+	}
+	limited, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	_, _ = w.awaitModels(limited, func(m models) bool { return m.Pieces == nil || !w.overrides(m.Contents) })
+	return ctx.Err()
+}
+
+// warnOfUnusedModel tells once that the given model is not the one in use.
+func (s *session) warnOfUnusedModel(ctx context.Context) error {
+	if !await.Pause(ctx, adoptionWait) {
+		return nil
+	}
+	unused := func(m models) bool {
+		return m.Pieces != nil && s.overrides(m.Contents) && s.workers.Get()[leadPartition] == nil
+	}
+	if stored, err := s.awaitModels(ctx, unused); err == nil {
+		s.log.Warn().Msgf("--model gives model %s, but all scorers use the trainer's, which is %s; "+
+			"the given one replaces it only if this scorer comes to train, so give all scorers the same --model",
+			s.config.Model.ID(), stored.Manifest.Model)
+	}
+	return nil
 }
 
 func (s *Service) frozen() bool { return s.config.RefitEvery == 0 }

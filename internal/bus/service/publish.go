@@ -27,6 +27,12 @@ func (t *trainer) takeOver(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if stored.model != nil && t.samplesID().differs(stored.Progress.Samples) {
+		t.log.Warn().Msgf("%s is not the topic that the model was learnt from; it starts from the trips of the model", t.topics.Samples)
+		if err := t.seed(ctx, stored.model); err != nil {
+			return err
+		}
+	}
 	if _, pinned := stored.Pinned(); pinned {
 		return nil
 	}
@@ -84,22 +90,28 @@ func (t *trainer) exclude(periods []sample.Period) {
 // settings names the options that models are fitted with.
 func (t *trainer) settings() string { return fingerprint(t.config.Fit) }
 
-// adopt publishes a given model. Its trips join the sample, or the first refit would forget them.
+// adopt publishes a given model.
 func (t *trainer) adopt(ctx context.Context, given *model.Model) error {
-	if !t.frozen() {
-		var records []*kgo.Record
-		for _, trip := range given.Trips() {
-			records = append(records, t.sampleRecord(sample.NewEntry(trip, false)))
-		}
-		if err := t.write(ctx, records); err != nil {
-			return err
-		}
-		if err := t.reader.CatchUp(ctx, t.read); err != nil {
-			return err
-		}
+	if err := t.seed(ctx, given); err != nil {
+		return err
 	}
 	t.sample.Fitted(given)
 	return t.publish(ctx, given, given.ID())
+}
+
+// seed has a model's trips join the sample, or the first refit would forget them.
+func (t *trainer) seed(ctx context.Context, m *model.Model) error {
+	if t.frozen() {
+		return nil
+	}
+	var records []*kgo.Record
+	for _, trip := range m.Trips() {
+		records = append(records, t.sampleRecord(sample.NewEntry(trip, false)))
+	}
+	if err := t.write(ctx, records); err != nil {
+		return err
+	}
+	return t.reader.CatchUp(ctx, t.read)
 }
 
 // write is for records that need no transaction, and so hold up no alert.

@@ -14,9 +14,8 @@ import (
 )
 
 const (
-	// sessionTimeout is how long a dead scorer keeps its partitions. Brokers allow no less by default.
-	sessionTimeout    = 6 * time.Second
-	heartbeatInterval = 500 * time.Millisecond
+	// usualSessionTimeout is how long a dead scorer keeps its partitions. Brokers allow no less by default.
+	usualSessionTimeout = 6 * time.Second
 	// leadPartition's owner also does what only one scorer may: train, and tell of a silent feed.
 	leadPartition = 0
 )
@@ -30,8 +29,8 @@ func (s *session) join() (err error) {
 		kgo.ConsumerGroup(s.topics.Prefix),
 		kgo.ConsumeTopics(s.topics.Points),
 		kgo.Balancers(kgo.CooperativeStickyBalancer()),
-		kgo.SessionTimeout(sessionTimeout),
-		kgo.HeartbeatInterval(heartbeatInterval),
+		kgo.SessionTimeout(s.config.SessionTimeout),
+		kgo.HeartbeatInterval(heartbeatInterval(s.config.SessionTimeout)),
 		kgo.DisableAutoCommit(),
 		txn.MemberOption(),
 		kgo.BlockRebalanceOnPoll(),
@@ -50,6 +49,15 @@ func (s *session) join() (err error) {
 		kgo.FetchMaxWait(200*time.Millisecond),
 	)...)
 	return err
+}
+
+// heartbeatInterval is short by default, as a scorer hears of a handover only at a heartbeat.
+// Whoever asks for long sessions gets up to the 3 s that Java's clients have, and Event Hubs asks for.
+func heartbeatInterval(sessionTimeout time.Duration) time.Duration {
+	if sessionTimeout <= usualSessionTimeout {
+		return sessionTimeout / 12
+	}
+	return min(sessionTimeout/10, 3*time.Second)
 }
 
 func (s *session) assigned(_ context.Context, _ *kgo.Client, added map[string][]int32) {
@@ -72,11 +80,19 @@ func (s *session) take(ctx context.Context, offsets map[string]map[int32]kgo.Off
 		s.fail(errRepartitioned)
 		return nil, errRepartitioned
 	}
+	places, err := groupPlaces(ctx, s.client, s.topics)
+	if err != nil {
+		return nil, err
+	}
 	s.ownership.Lock()
 	defer s.ownership.Unlock()
 	workers, taken := maps.Clone(s.workers.Get()), offsets[s.topics.Points]
 	for partition, offset := range taken {
-		from := s.resumeFrom(partition, offset.EpochOffset().Offset, starts[partition], ends[partition])
+		committed := offset.EpochOffset().Offset
+		if s.input.differs(places[partition].input) {
+			committed = -1 // it was committed for a topic of this name that has been deleted
+		}
+		from := s.resumeFrom(partition, committed, starts[partition], ends[partition])
 		taken[partition] = kgo.NewOffset().At(from.offset)
 		if workers[partition] == nil && s.ctx.Err() == nil {
 			workers[partition] = s.startWorker(partition, from)
@@ -100,8 +116,7 @@ func (s *session) resumeFrom(partition int32, committed, start, end int64) resum
 	case committed < 0:
 		return resumption{offset: start, end: end, guessed: true}
 	case committed < start:
-		s.log.Warn().Int32("partition", partition).
-			Msgf("Kafka deleted %d records before they were scored; raise retention.ms on %s", start-committed, s.topics.Points)
+		s.noteExpired(partition, start-committed)
 		return resumption{offset: start}
 	case committed > end:
 		s.log.Warn().Int32("partition", partition).
@@ -110,6 +125,12 @@ func (s *session) resumeFrom(partition int32, committed, start, end int64) resum
 	default:
 		return resumption{offset: committed}
 	}
+}
+
+func (s *session) noteExpired(partition int32, records int64) {
+	s.metrics.expired.Add(float64(records))
+	s.log.Warn().Int32("partition", partition).
+		Msgf("Kafka deleted %d records before they were scored; raise retention.ms on %s", records, s.topics.Points)
 }
 
 func (s *session) revoked(_ context.Context, _ *kgo.Client, partitions map[string][]int32) {

@@ -5,12 +5,14 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"offcourse/internal/base/wire"
 	"offcourse/internal/bus/topic"
+	"offcourse/internal/judge/engine"
 )
 
 const (
@@ -25,7 +27,7 @@ var errDamagedState = errors.New("cannot restore the open trips")
 type checkpoint struct {
 	// position is the next offset to score, in the topic whose id starts with input. The
 	// group's offset says the same, but expires after a week with no scorer running.
-	input    [8]byte
+	input    topicID
 	position int64
 	// silence is the notice of a silent feed, if one is open.
 	silence feedSilence
@@ -71,9 +73,14 @@ func (w *worker) restore(ctx context.Context) error {
 		return err
 	}
 	defer reader.Close()
-	var stored checkpoint
+	stored := checkpoint{position: math.MaxInt64} // none
 	err = reader.CatchUp(ctx, func(record *kgo.Record) error {
-		if string(record.Key) == checkpointKey {
+		isCheckpoint := string(record.Key) == checkpointKey
+		switch {
+		case isStray(record, isCheckpoint || engine.IsStateKey(record.Key)):
+			w.skipStray(record)
+			return nil
+		case isCheckpoint:
 			return w.unusable(stored.unmarshal(record.Value))
 		}
 		return w.unusable(w.shard.Restore(record.Key, record.Value))
@@ -84,14 +91,29 @@ func (w *worker) restore(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	w.done.checkpoint = checkpoint{input: w.input, position: w.from.offset, silence: stored.silence}
-	if w.from.guessed && stored.input == w.input && stored.position <= w.from.end {
-		w.done.position = max(w.from.offset, stored.position)
-	}
+	w.done.checkpoint = stored
+	w.done.input, w.done.position = w.input, w.startingPosition(stored)
+	w.done.unsaved = w.done.checkpoint != stored
 	took := time.Since(began)
 	w.metrics.restoreDuration.Observe(took.Seconds())
 	w.log.Debug().Int32("partition", w.partition).Int("open_trips", w.shard.Open()).Dur("took", took).Msg("restored")
 	return nil
+}
+
+// startingPosition lets the checkpoint stand in for an offset that the group has lost.
+func (w *worker) startingPosition(stored checkpoint) int64 {
+	switch {
+	case !w.from.guessed:
+	case w.input.differs(stored.input.String()):
+		w.log.Warn().Int32("partition", w.partition).
+			Msgf("%s is not the topic that was read before, so it is read from its start; open trips carry on", w.topics.Points)
+	case stored.input != w.input || stored.position > w.from.end:
+	case stored.position < w.from.offset:
+		w.noteExpired(w.partition, w.from.offset-stored.position)
+	default:
+		return stored.position
+	}
+	return w.from.offset
 }
 
 // unusable adds the remedy to an error in reading state. Skipping the record would silently lose a trip.

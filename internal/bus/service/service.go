@@ -8,6 +8,7 @@ import (
 	"hash/maphash"
 	"runtime"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -36,6 +37,9 @@ type Config struct {
 	// Replicas is how many each new topic gets. The default is 3, or all the brokers of a smaller cluster.
 	Replicas  int16
 	Throwaway bool
+	// SessionTimeout is how long a dead scorer keeps its partitions, and CommitInterval
+	// the least time between two transactions. With 0 they are 6 s and 40 ms.
+	SessionTimeout, CommitInterval time.Duration
 	// NewDecoder is called for each partition. No Decoder is used concurrently.
 	// The default reads the formats that "scorer run" recognises.
 	NewDecoder func() (Decoder, error)
@@ -89,6 +93,11 @@ type Service struct {
 	// They then finish one after another, and one's commit overlaps the next one's scoring.
 	cores, restores chan struct{}
 	current         atomic.Pointer[session]
+	// settingUp is what the making of the next session waits for.
+	settingUp await.Latest[string]
+	// These are as of the last session. Points that have been deleted are made again with as many partitions.
+	knownTopics     topic.IDs
+	knownPartitions int32
 	// newest is the model that was last fitted or decoded here. It outlasts sessions.
 	newest atomic.Pointer[model.Model]
 }
@@ -100,6 +109,7 @@ func New(config Config) (*Service, error) {
 		return nil, err
 	}
 	topics.Replicas, config.ModelMemory = config.Replicas, cmp.Or(config.ModelMemory, model.DefaultMemory)
+	config.SessionTimeout = cmp.Or(config.SessionTimeout, usualSessionTimeout)
 	if config.NewDecoder == nil {
 		config.NewDecoder = newDefaultDecoder
 	}
@@ -143,6 +153,12 @@ func (c Config) engine() engine.Config {
 // mend; from any other it recovers by itself. Call it once.
 func (s *Service) Run(ctx context.Context) error {
 	const shortestWait, longestWait = 250 * time.Millisecond, 8 * time.Second
+	var telling sync.WaitGroup
+	defer telling.Wait()
+	running, stop := context.WithCancel(ctx)
+	defer stop()
+	telling.Go(func() { s.tellWaits(running) })
+
 	wait := shortestWait
 	for connected := false; ; wait = min(2*wait, longestWait) {
 		began := time.Now()

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,7 +30,8 @@ type session struct {
 
 	// partitions and input are the points topic's number of partitions and the start of its random id.
 	partitions int
-	input      [8]byte
+	input      topicID
+	ids        topic.IDs
 
 	client    *kgo.Client // for requests, and what is written outside transactions
 	member    *kgo.Client // in the group; fetches the points
@@ -54,8 +56,13 @@ func (s *Service) connect(ctx context.Context) (*session, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, err := s.topics.Prepare(s.log.WithContext(ctx), client)
+	defer s.settingUp.Set("")
+	s.settingUp.Set("its topics to exist and have leaders" + checkBrokers)
+	layout := s.topics
+	layout.Partitions = cmp.Or(s.knownPartitions, layout.Partitions)
+	found, err := layout.Prepare(s.log.WithContext(ctx), client)
 	if err == nil {
+		s.settingUp.Set("Kafka's transaction coordinator" + checkBrokers)
 		err = txn.Check(ctx, s.options(), s.id)
 	}
 	if err != nil {
@@ -64,7 +71,12 @@ func (s *Service) connect(ctx context.Context) (*session, error) {
 	}
 	points := found[s.topics.Points]
 	s.noteReplicas(found)
-	next := &session{Service: s, client: client, partitions: int(points.Partitions), input: [8]byte(points.ID[:]), hunger: make(chan struct{}, 1)}
+	s.noteReplacements(found)
+	s.knownPartitions = points.Partitions
+	next := &session{
+		Service: s, client: client, hunger: make(chan struct{}, 1),
+		partitions: int(points.Partitions), input: topicID(points.ID[:]), ids: topic.IDsOf(found),
+	}
 	next.ctx, next.fail = context.WithCancelCause(ctx)
 	next.workers.Set(map[int32]*worker{})
 	return next, nil
@@ -75,8 +87,8 @@ func (s *session) run() error {
 	defer s.client.Close()
 	defer s.fail(nil)
 	s.committer = txn.Start(s.ctx, txn.Config{
-		Options: s.options(), ID: s.id, Group: s.topics.Prefix, Timeout: &s.timeout,
-		Member: func() *kgo.Client { return s.member }, Observe: s.observe,
+		Options: s.options(), ID: s.id, Group: s.topics.Prefix, Timeout: &s.timeout, Pace: s.config.CommitInterval,
+		Member: func() *kgo.Client { return s.member }, Observe: s.observe, Verify: s.ids.Verify,
 	})
 	defer s.committer.Close()
 	if err := s.join(); err != nil {
@@ -84,7 +96,10 @@ func (s *session) run() error {
 	}
 	s.current.Store(s)
 	var running sync.WaitGroup
-	for _, task := range []func(context.Context) error{s.fetch, s.keepTime, s.followModels, s.takeJobs, s.awaitDrained, s.report, s.watchReplicas} {
+	for _, task := range []func(context.Context) error{
+		s.fetch, s.keepTime, s.followModels, s.takeJobs, s.awaitDrained,
+		s.report, s.watchReplicas, s.watchTopics, s.warnOfUnusedModel,
+	} {
 		s.spawn(s.ctx, &running, task)
 	}
 	<-s.ctx.Done()
@@ -144,10 +159,11 @@ func refusal(err error) error {
 	case topic.RefusesCompression(err):
 		return fmt.Errorf("%w (%s)", err, topic.CompressionRemedy)
 	case errors.Is(err, kerr.InvalidSessionTimeout):
-		return fmt.Errorf("%w Set the brokers' group.min.session.timeout.ms to its default of 6000", err)
+		return fmt.Errorf("%w Set --session-timeout within the brokers' group.min.session.timeout.ms and group.max.session.timeout.ms", err)
 	case errors.Is(err, kerr.InconsistentGroupProtocol):
 		return fmt.Errorf("%w Another program uses the consumer group; choose another --prefix", err)
-	case errors.Is(err, wire.ErrNewer), errors.Is(err, errDamagedState), errors.Is(err, modelstore.ErrDamaged), errors.Is(err, topic.ErrUnfit):
+	case errors.Is(err, wire.ErrNewer), errors.Is(err, errDamagedState), errors.Is(err, modelstore.ErrDamaged),
+		errors.Is(err, topic.ErrUnfit):
 		return err
 	}
 	return nil

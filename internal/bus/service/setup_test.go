@@ -17,6 +17,8 @@ import (
 	"offcourse/internal/testkit/brokertest"
 )
 
+const sampleKey = "0123456789abcdef01234567"
+
 func (s *scorer) refuses(words ...string) {
 	s.rig.t.Helper()
 	err := s.wait()
@@ -55,7 +57,7 @@ func TestWrongSetUpIsRefusedWithTheRemedy(t *testing.T) {
 		"damaged state":           {func(r *rig) { r.store(r.Topics.State, "p\x01\x00", "\x01state") }, []string{"damaged", "delete"}},
 		"newer model":             {func(r *rig) { r.store(r.Topics.Models, "current", `{"version":99}`) }, []string{"newer version", "delete"}},
 		"torn model":              {func(r *rig) { r.store(r.Topics.Models, "current", `{"version":1,"chunks":2}`) }, []string{"damaged", "delete"}},
-		"newer sample":            {func(r *rig) { r.store(r.Topics.Samples, "trip", "\x7f") }, []string{"newer version", "delete"}},
+		"newer sample":            {func(r *rig) { r.store(r.Topics.Samples, sampleKey, "\x7f") }, []string{"newer version", "delete"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			onEachBroker(t, func(_ *testing.T, r *rig) {

@@ -85,6 +85,11 @@ func (t *trainer) run(ctx context.Context) (err error) {
 	return err
 }
 
+func (s *session) samplesID() topicID {
+	id := s.ids[s.topics.Samples]
+	return topicID(id[:])
+}
+
 func (s *Service) sampleRecord(entry sample.Entry) *kgo.Record {
 	value, _ := entry.AppendBinary(nil) // never fails
 	return &kgo.Record{Topic: s.topics.Samples, Key: []byte(sample.Key(&entry.Trip)), Value: value}
@@ -92,6 +97,10 @@ func (s *Service) sampleRecord(entry sample.Entry) *kgo.Record {
 
 func (t *trainer) read(record *kgo.Record) error {
 	key := string(record.Key)
+	if isStray(record, sample.IsKey(key)) {
+		t.skipStray(record)
+		return nil
+	}
 	if record.Value == nil {
 		t.sample.Remove(key)
 		delete(t.evicted, key)
@@ -138,6 +147,7 @@ func (t *trainer) step(ctx context.Context) error {
 		return nil
 	}
 	progress := modelstore.Progress{Seen: t.reader.Offset(0), Mature: t.pinned || !t.sample.Young(), GaveUpAt: t.gaveUpAt}
+	progress.Samples = t.samplesID().String()
 	progress.Have, progress.Need = t.sample.Progress()
 	progress.Have = max(progress.Have, t.sample.Len())
 	err := t.commit(ctx, func() []*kgo.Record {

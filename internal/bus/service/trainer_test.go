@@ -101,7 +101,7 @@ func TestRestartKeepsTheStoredModelUnlessTheSettingsChange(t *testing.T) {
 func TestDamagedSampleIsDeleted(t *testing.T) {
 	r, _ := embeddedRig(t)
 	r.must(nil, r.Ensure(t.Context(), r.Topics.Samples))
-	r.produce(&kgo.Record{Topic: r.Topics.Samples, Key: []byte("torn"), Value: []byte{1}})
+	r.produce(&kgo.Record{Topic: r.Topics.Samples, Key: []byte(sampleKey), Value: []byte{1}})
 	r.start(Config{})
 	r.await("the sample is deleted", func() bool { return len(compacted(r.read(r.Topics.Samples))) == 0 })
 }

@@ -15,6 +15,7 @@
 package txn
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,9 +28,9 @@ import (
 )
 
 const (
-	// pace is the least time from one transaction to the next. Each costs the
+	// usualPace is the least time from one transaction to the next. Each costs the
 	// brokers a marker in every partition, however little it holds.
-	pace = 40 * time.Millisecond
+	usualPace = 40 * time.Millisecond
 	// usualBytes is where a transaction stops taking in more work.
 	usualBytes = 8 << 20
 )
@@ -69,6 +70,10 @@ type Config struct {
 	Member func() *kgo.Client
 	// Timeout should be handed on from one Committer to the next.
 	Timeout *Timeout
+	// Pace is the least time from one transaction to the next, if the default does not suit.
+	Pace time.Duration
+	// Verify, if set, returns an error unless the topics are still those that the work is meant for.
+	Verify func(context.Context, *kgo.Client) error
 	// Observe is told of each transaction.
 	Observe func(outcome Outcome, took time.Duration, cause error)
 }
@@ -127,7 +132,7 @@ func (c *Committer) run(ctx context.Context) {
 	var broken error
 	var last time.Time
 	for first := range c.requests {
-		time.Sleep(time.Until(last.Add(pace)))
+		time.Sleep(time.Until(last.Add(cmp.Or(c.producer.Pace, usualPace))))
 		last = time.Now()
 		requests := c.gather(first)
 		err := broken

@@ -17,6 +17,10 @@ import (
 // checkTimeout lets a new cluster create its topic for transactions.
 const checkTimeout = 45 * time.Second
 
+// NoCoordinator ends the error of a Check that Kafka has kept waiting.
+const NoCoordinator = "Kafka has no working transaction coordinator: check that most brokers are up, " +
+	"and at least as many as their transaction.state.log.replication.factor"
+
 // MemberOption is needed by the client in Config.Member. It keeps TxnOffsetCommit
 // at the last version that works under both of Kafka's transaction protocols.
 func MemberOption() kgo.Opt {
@@ -32,6 +36,8 @@ type producer struct {
 	// connectDelay is how much longer the next client gets to connect. The first is not waited
 	// for long, as it may have met a broker that hangs, and a later one may just be slow.
 	connectDelay time.Duration
+	// verified holds the topics that the client has met. It keeps to their ids from then on.
+	verified map[string]bool
 }
 
 // Check reports whether the cluster lets us use transactions under this id. It
@@ -41,7 +47,11 @@ func Check(ctx context.Context, options []kgo.Opt, id string) error {
 	defer cancel()
 	p := producer{Config: Config{Options: options, ID: id, Timeout: &Timeout{}}}
 	defer p.disconnect()
-	return p.connect(ctx)
+	err := p.connect(ctx)
+	if kerr.IsRetriable(err) || errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("%w; %s", err, NoCoordinator)
+	}
+	return err
 }
 
 // Rehearse writes a record in a transaction, and aborts it.
@@ -63,6 +73,7 @@ func (p *producer) connect(ctx context.Context) (err error) {
 		return nil
 	}
 	timeout := p.Timeout.get()
+	p.verified = map[string]bool{}
 	p.client, err = kgo.NewClient(append(slices.Clip(p.Options),
 		kgo.TransactionalID(p.ID),
 		kgo.TransactionTimeout(timeout),
@@ -134,8 +145,34 @@ func (p *producer) prepare(ctx context.Context, requests []request) error {
 	if err := p.write(ctx, requests); err != nil {
 		return err
 	}
+	if err := p.verify(ctx, requests); err != nil {
+		return err
+	}
 	if err := p.addOffsets(ctx, requests); err != nil {
 		return fmt.Errorf("committing offsets for group %s: %w", p.Group, err)
+	}
+	return nil
+}
+
+// verify keeps a new client from carrying on in a topic that has been deleted and made again. It
+// would add to a journal of state whose earlier pages are gone, and no scorer could restore that.
+func (p *producer) verify(ctx context.Context, requests []request) error {
+	var met []string
+	for _, r := range requests {
+		for _, record := range r.Records {
+			if !p.verified[record.Topic] && !slices.Contains(met, record.Topic) {
+				met = append(met, record.Topic)
+			}
+		}
+	}
+	if len(met) == 0 || p.Verify == nil {
+		return nil
+	}
+	if err := p.Verify(ctx, p.client); err != nil {
+		return err
+	}
+	for _, name := range met {
+		p.verified[name] = true
 	}
 	return nil
 }

@@ -17,6 +17,10 @@ import (
 // encoding/json reads it all. It is not safe for concurrent use.
 type Decoder struct{ parser fastjson.Parser }
 
+// IsNewer tells an event of a later release from a stranger's record that happens to have a "schema".
+// Events of every schema have an id and a type.
+func IsNewer(e *sink.Event) bool { return e.Schema > sink.Schema && e.ID != "" && e.Type != "" }
+
 // Decode leaves out History and Similar.
 func (d *Decoder) Decode(value []byte) (*sink.Event, error) {
 	v, err := d.parser.ParseBytes(value)
@@ -33,11 +37,11 @@ func (d *Decoder) Decode(value []byte) (*sink.Event, error) {
 		Measured: v.GetFloat64("measured"), Usual: v.GetFloat64("usual"), Unit: text("unit"),
 	}
 	switch {
-	case e.Schema > sink.Schema:
+	case IsNewer(e):
 		return nil, fmt.Errorf("an event %w: upgrade this one", wire.ErrNewer)
 	case e.Schema < 1 || e.Type == "":
 		return nil, errors.New(`not an event: it needs a "schema" and a "type"`)
-	case !incident.Takes(e.Type):
+	case e.Schema == sink.Schema && !incident.Takes(e.Type):
 		return e, nil // readers skip types that they don't know, whatever their fields
 	case e.ID == "":
 		return nil, errors.New(`not an event: it has no "id"`)

@@ -55,7 +55,7 @@ func TestScanningAFile(t *testing.T) {
 		"flag as text":   {times + `"final":"true"}` + "\n" + road, 3, "must be true or false"},
 		"wrong geometry": {times + `"geometry":{"coordinates":[1,2]}}` + "\n" + road, 3, "LineString"},
 		"fixes":          {"id,time,lat,lon\n", 0, "holds no events"},
-		"newer":          {`{"schema":2}`, 0, "line 1: an event written by a newer"},
+		"newer":          {`{"schema":2,"id":"a","type":"segment"}`, 0, "line 1: an event written by a newer"},
 	} {
 		var faults []error
 		incidents := 0

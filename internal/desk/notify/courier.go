@@ -15,6 +15,7 @@ import (
 	"offcourse/internal/base/await"
 	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
+	"offcourse/internal/desk/history"
 	"offcourse/internal/desk/incident"
 	"offcourse/sink"
 )
@@ -37,6 +38,8 @@ type courier struct {
 	timing    timing
 	metrics   metrics
 	log       zerolog.Logger
+	// placeIsVoid says that the group's offsets may be those of a topic that has been deleted.
+	placeIsVoid bool
 
 	mutex sync.Mutex // the group's callbacks run beside the loop
 	gate  *gate
@@ -98,6 +101,7 @@ func (c *courier) carry(ctx context.Context, client *kgo.Client, record *kgo.Rec
 	if err := client.CommitMarkedOffsets(committing); err != nil {
 		c.log.Warn().Err(err).Msg("cannot commit yet; a restart now would send the last notice again")
 	}
+	await.Pause(ctx, c.cluster.CommitInterval)
 	return nil
 }
 
@@ -115,10 +119,10 @@ func (c *courier) read(record *kgo.Record) (n *notice, recalled bool, err error)
 	}
 	var event sink.Event
 	err = json.Unmarshal(record.Value, &event)
-	if event.Schema > sink.Schema {
+	if history.IsNewer(&event) {
 		return nil, recalled, fmt.Errorf("partition %d offset %d is from a newer version of offcourse: upgrade this one", record.Partition, record.Offset)
 	}
-	if err != nil || event.Schema == 0 {
+	if err != nil || event.Schema != sink.Schema {
 		if !recalled {
 			c.unreadable(record)
 		}

@@ -1,6 +1,7 @@
 package notify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -43,7 +44,7 @@ func (c *courier) join(ctx context.Context) (*kgo.Client, error) {
 		kgo.ConsumeResetOffset(kgo.NewOffset().AtStart()), kgo.FetchMaxBytes(8<<20),
 		// The record before a committed offset is often a transaction's marker, and ends the recall.
 		kgo.KeepControlRecords(),
-		kgo.SessionTimeout(sessionTimeout),
+		kgo.SessionTimeout(cmp.Or(c.cluster.SessionTimeout, sessionTimeout)),
 		kgo.AdjustFetchOffsetsFn(c.rewind), kgo.OnPartitionsRevoked(forget), kgo.OnPartitionsLost(forget),
 	)
 }
@@ -58,7 +59,7 @@ func (c *courier) takePlace(ctx context.Context) error {
 	defer client.Close()
 	admin := kadm.NewClient(client)
 	committed, err := admin.FetchOffsets(ctx, c.group)
-	if err != nil && !errors.Is(err, kerr.GroupIDNotFound) || len(committed[c.cluster.Topics.Anomalies]) > 0 {
+	if err != nil && !errors.Is(err, kerr.GroupIDNotFound) || len(committed[c.cluster.Topics.Anomalies]) > 0 && !c.placeIsVoid {
 		return err
 	}
 	starts, err := admin.ListOffsetsAfterMilli(ctx, c.started.Add(-c.since).UnixMilli(), c.cluster.Topics.Anomalies)

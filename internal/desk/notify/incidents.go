@@ -54,7 +54,8 @@ func (c *courier) runIncidents(ctx context.Context) error {
 	}
 	member, err := c.cluster.Client(
 		kgo.ConsumerGroup(c.group), kgo.ConsumeTopics(name), kgo.DisableAutoCommit(), kgo.ConsumeResetOffset(kgo.NewOffset().AtEnd()),
-		kgo.SessionTimeout(sessionTimeout), kgo.OnPartitionsAssigned(assigned), kgo.OnPartitionsRevoked(revoked), kgo.OnPartitionsLost(revoked),
+		kgo.SessionTimeout(cmp.Or(c.cluster.SessionTimeout, sessionTimeout)),
+		kgo.OnPartitionsAssigned(assigned), kgo.OnPartitionsRevoked(revoked), kgo.OnPartitionsLost(revoked),
 	)
 	if err != nil {
 		return err

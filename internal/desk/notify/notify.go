@@ -129,7 +129,7 @@ func (n *Notifier) Run(ctx context.Context) error {
 	var couriers sync.WaitGroup
 	for i, c := range n.couriers {
 		couriers.Go(func() {
-			if err := c.run(ctx); ctx.Err() == nil {
+			if err := c.outlastDeletions(ctx); ctx.Err() == nil {
 				c.metrics.up.Set(0)
 				c.log.Error().Err(err).Msg("stopped sending; the notices wait in Kafka")
 				errs[i] = fmt.Errorf("%s: %w", c.group, err)

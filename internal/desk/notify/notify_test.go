@@ -258,7 +258,7 @@ func TestAnInvalidNoticeIsGivenUpButGoneAndNewerStop(t *testing.T) {
 	_, err := notifier.stop()
 	r.must(err)
 
-	r.write(kgo.TryCommit, "a2 final", `{"schema":2}`, "a3 final")
+	r.write(kgo.TryCommit, "a2 final", `{"schema":2,"id":"a","type":"segment"}`, "a3 final")
 	for _, stage := range []struct {
 		status int32
 		want   string

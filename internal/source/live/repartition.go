@@ -12,6 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"offcourse/internal/base/await"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/produce"
 	"offcourse/internal/bus/topic"
@@ -171,6 +172,7 @@ func (r *repartitioning) forward(ctx context.Context, records []heldRecord) erro
 		if err := r.admin.CommitAllOffsets(ctx, r.group(), offsets); err != nil {
 			return fmt.Errorf("committing the offsets of %s: %w", r.group(), err)
 		}
+		await.Pause(ctx, r.Cluster.CommitInterval)
 		return nil
 	})
 }

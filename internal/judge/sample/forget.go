@@ -1,0 +1,6 @@
+package sample
+
+import "strings"
+
+// IsKey reports whether a text has the form of a [Key].
+func IsKey(text string) bool { return len(text) == 24 && strings.Trim(text, "0123456789abcdef") == "" }
