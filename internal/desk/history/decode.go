@@ -29,8 +29,9 @@ func (d *Decoder) Decode(value []byte) (*sink.Event, error) {
 	}
 	text := func(key string) string { return string(v.GetStringBytes(key)) }
 	e := &sink.Event{
-		Schema: v.GetInt("schema"), ID: text("id"), Type: text("type"), Object: text("object"), Trip: text("trip"), Group: text("group"),
-		Points: v.GetInt("points"), Score: v.GetFloat64("score"), PValue: v.GetFloat64("p_value"), Distance: v.GetFloat64("distance_m"),
+		Schema: v.GetInt("schema"), ID: text("id"), Type: text("type"),
+		Object: text("object"), Trip: text("trip"), Group: text("group"), Points: v.GetInt("points"),
+		Score: v.GetFloat64("score"), PValue: v.GetFloat64("p_value"), Distance: v.GetFloat64("distance_m"),
 		Anomalous: v.GetBool("anomalous"), Final: v.GetBool("final"), Planar: v.GetBool("planar"),
 		Model: text("model"), Reason: text("reason"), Kind: text("kind"), Geometry: sink.Line{Type: "LineString"},
 		Name: text("name"), Severity: text("severity"), Rule: text("rule"),

@@ -43,6 +43,7 @@ type Reader struct {
 
 	cluster *kafka.Cluster
 	records *topic.Reader
+	merger  merger
 	decoder Decoder
 	counted time.Time
 }
@@ -53,6 +54,7 @@ func Open(ctx context.Context, cluster *kafka.Cluster) (_ *Reader, err error) {
 	if r.Ends, err = r.ends(ctx); err != nil {
 		return nil, err
 	}
+	r.merger.held = make([][]*kgo.Record, len(r.Ends))
 	r.records, err = topic.NewReader(cluster.Options(), cluster.Topics.Anomalies, topic.AllPartitions(len(r.Ends))...)
 	return r, err
 }
@@ -76,9 +78,18 @@ func (r *Reader) decoding(visit Visit) func(*kgo.Record) error {
 	}
 }
 
-// CatchUp visits all that has been committed so far.
+// CatchUp visits all that has been committed so far, in the order that it was written.
 func (r *Reader) CatchUp(ctx context.Context, visit Visit) error {
-	return r.records.CatchUp(ctx, r.decoding(visit))
+	decoded := r.decoding(visit)
+	awaited := func(partition int32) bool { return r.records.Offset(partition) < r.Ends[partition] }
+	err := r.records.CatchUp(ctx, func(record *kgo.Record) error {
+		r.merger.add(record)
+		return r.merger.release(awaited, decoded)
+	})
+	if err != nil {
+		return err
+	}
+	return r.merger.flush(decoded)
 }
 
 // Poll waits at most patience for records. It fails once the topic has gained partitions, so that it is opened again.
@@ -89,7 +100,14 @@ func (r *Reader) Poll(ctx context.Context, patience time.Duration, visit Visit) 
 			return fmt.Errorf("%s now has %d partitions", r.cluster.Topics.Anomalies, len(ends))
 		}
 	}
-	return r.records.Poll(ctx, min(patience, countEvery), r.decoding(visit))
+	err := r.records.Poll(ctx, min(patience, countEvery), func(record *kgo.Record) error {
+		r.merger.add(record)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return r.merger.flush(r.decoding(visit))
 }
 
 // A Scan passes each incident to each, once and as it last stood, in bounded memory.

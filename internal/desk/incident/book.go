@@ -1,67 +1,33 @@
-// Package incident gathers alerts into incidents: one for each thing that happened.
+// Package incident gathers alerts into incidents: one for each thing that happened at one place.
 //
-// Two alerts belong together if they are of one kind at one place and time, or if
-// they are one trip's words about the same thing. An incident is all that such
-// pairs join. So who is in it depends only on the events, and not on how those of
-// different objects were interleaved; it has the id of its first alert.
+// A trip's alert and the stretch that raised it are one sighting. The first sighting at a
+// place founds an incident, and the way that it went is the incident's ground. Later ones
+// join if they are of the same sort and share that ground. They are never compared with
+// each other, so an incident cannot creep across a town, and joining a large one costs no
+// more than joining a small one.
 //
-// The package does no I/O and reads no clock.
+// Start reading at Book.Add, and then gathering.go. The package does no I/O and reads no clock.
 package incident
 
 import (
 	"cmp"
 	"container/list"
 	"slices"
-	"time"
 
 	"offcourse/sink"
 )
 
-// MaxAlerts is how many alerts a book holds, unless it is told otherwise.
-const MaxAlerts = 200_000
-
-// A Source says where an event was read. It is zero for one from a file.
-type Source struct {
-	Partition int32
-	Offset    int64
-	Written   time.Time
-}
-
-// An Alert is what its events have said so far.
-type Alert struct {
-	ID, Type, Kind      string
-	Object, Trip, Group string
-	Name, Reason        string
-	// Severity is never empty. Rule names the rule that raised the alert or set its severity, if any did.
-	Severity, Rule string
-	Figures
-	Start, End      time.Time
-	Score, Distance float64
-	Place           *[2]float64
-	Planar          bool
-	Open, Cleared   bool
-	// Echo marks a trip's alert that says what one of its stretches says more exactly.
-	Echo bool
-	// RaisedBy is the time of the fix that opened it, if it was raised under way.
-	RaisedBy time.Time
-	// Raised is when its first event was written, and Last is where its latest is.
-	Raised time.Time
-	Last   Source
-}
+const (
+	// MaxAlerts is how many alerts a book holds, unless it is told otherwise.
+	MaxAlerts = 200_000
+	// maxOfATrip is how many of a trip's latest alerts a new one is compared with.
+	maxOfATrip = 64
+)
 
 type alert struct {
-	*Alert  // replaced, never changed, since incidents share it
-	arrival uint64
-	marks   []*mark
-	in      *gathering
-}
-
-// A gathering is an incident while it can still change.
-type gathering struct {
-	alerts []*alert
-	open   int
-	queued *list.Element
-	told   *Incident // nil once out of date
+	*Alert   // replaced, never changed, since incidents share it
+	arrival  uint64
+	sighting *sighting
 }
 
 // A Book holds the latest incidents. It is not safe for concurrent use, but what it hands out never changes.
@@ -69,10 +35,11 @@ type Book struct {
 	limit   int
 	dropped func(*Incident)
 
-	alerts   map[string]*alert
-	trips    map[tripKey][]*alert
-	marks    index
-	arrivals uint64
+	alerts  map[string]*alert
+	trips   map[tripKey][]*alert
+	grounds index
+	// revision counts the events that have changed something.
+	revision uint64
 	// These hold gatherings, the one that changed last at the back.
 	open, ended list.List
 }
@@ -82,12 +49,7 @@ type tripKey struct{ object, trip string }
 // NewBook returns a book of at most limit alerts. Beyond that, the incidents
 // that ended longest ago make way, and are passed to dropped.
 func NewBook(limit int, dropped func(*Incident)) *Book {
-	return &Book{limit: limit, dropped: dropped, alerts: map[string]*alert{}, trips: map[tripKey][]*alert{}, marks: index{}}
-}
-
-// Takes reports whether events of a type make incidents.
-func Takes(eventType string) bool {
-	return slices.Contains([]string{sink.Trajectory, sink.Segment, sink.Silence, sink.FeedSilence}, eventType)
+	return &Book{limit: limit, dropped: dropped, alerts: map[string]*alert{}, trips: map[tripKey][]*alert{}, grounds: index{}}
 }
 
 // Add takes in an event, and reports whether it changed an incident. One
@@ -100,102 +62,30 @@ func (b *Book) Add(e *sink.Event, from Source) bool {
 	if known && (!a.Open || !e.Final) || !known && !e.Anomalous {
 		return false // a repeat, or a normal trip
 	}
+	b.revision++
 	if known {
-		a.in.open--
+		a.Alert = a.after(e, from)
+		a.sighting.in.open--
 	} else {
-		b.arrivals++
-		a = &alert{Alert: &Alert{ID: e.ID, Type: e.Type, Object: e.Object, Trip: e.Trip, Raised: from.Written}, arrival: b.arrivals}
-		a.in, b.alerts[e.ID] = &gathering{alerts: []*alert{a}}, a
+		first := Alert{ID: e.ID, Type: e.Type, Object: e.Object, Trip: e.Trip, Raised: from.Written}
+		a = &alert{Alert: first.after(e, from), arrival: b.revision}
+		a.sighting, b.alerts[e.ID] = &sighting{alerts: []*alert{a}}, a
+		b.found(a.sighting)
 	}
-	if a.hear(e, from); a.Open {
-		a.in.open++
-	}
-	if m := markOf(e, a.Kind); m != nil {
-		m.alert, a.marks = a, append(a.marks, m)
-		b.marks.add(m, func(other *mark) {
-			if other.alert.in != a.in && m.meets(other) {
-				b.join(a, other.alert)
-			}
-		})
-	}
-	b.joinTrip(a, known)
-	b.requeue(a.in)
-	for len(b.alerts) > b.limit {
-		b.drop(cmp.Or(b.ended.Front(), b.open.Front()).Value.(*gathering))
-	}
-	return true
-}
-
-func (a *alert) hear(e *sink.Event, from Source) {
-	a.Alert = new(*a.Alert)
-	a.Group, a.Start, a.End, a.Planar, a.Last = e.Group, e.Start, e.End, e.Planar, from
-	a.Name = cmp.Or(e.Name, a.Name)
-	a.Open, a.Cleared = !e.Final, !e.Anomalous
-	if a.Open {
-		a.RaisedBy = e.End
-	}
-	// An all-clear does not take away what the alert was about, nor does the end of a trip move it.
-	if a.Place == nil || e.Type == sink.Segment && e.Anomalous {
-		a.Place = Place(e)
-	}
-	if e.Anomalous {
-		a.Kind, a.Reason, a.Score, a.Distance = kindOf(e), e.Reason, e.Score, e.Distance
-		a.Severity, a.Rule = cmp.Or(e.Severity, sink.Warning), e.Rule
-		a.Figures = Figures{e.Measured, e.Usual, e.Unit}
-	}
-}
-
-// joinTrip joins an alert to those of its trip that are about the same thing.
-// The times matter because an object may run under the same trip value each day.
-func (b *Book) joinTrip(a *alert, known bool) {
-	if a.Type != sink.Trajectory && a.Type != sink.Segment {
-		return
-	}
-	key := tripKey{a.Object, a.Trip}
-	for _, other := range b.trips[key] {
-		switch {
-		case other == a:
-		case a.Type == sink.Trajectory:
-			b.joinEcho(a, other)
-		case other.Type == sink.Trajectory:
-			b.joinEcho(other, a)
-		// A stand is never part of something else, or a breakdown on a diversion would reach nobody.
-		case a.Kind != sink.Standing && other.Kind != sink.Standing && max(a.Start.Sub(other.End), other.Start.Sub(a.End)) <= followOn:
-			b.join(a, other)
-		}
+	b.relateToTrip(a, known)
+	if m := markOf(e, a.Alert); m != nil && !a.Echo {
+		b.mark(a.sighting, m)
 	}
 	if !known {
-		const maxOfATrip = 64 // the latest are those that matter
-		b.trips[key] = append(b.trips[key][max(0, len(b.trips[key])-maxOfATrip):], a)
+		b.followOn(a)
 	}
-}
-
-// joinEcho joins a trip's alert to the stretch that raised it, or else to its first. It joins
-// no other, or one bus that met two closed roads would make them one incident.
-func (b *Book) joinEcho(trip, stretch *alert) {
-	switch {
-	case trip.Echo, stretch.Type != sink.Segment, stretch.End.Before(trip.Start), !trip.Open && stretch.Start.After(trip.End):
-	case len(trip.marks) > 0 && (stretch.Start.Sub(trip.RaisedBy) > followOn || (trip.marks[0].kind == sink.Standing) != (stretch.Kind == sink.Standing)):
-	default:
-		trip.Alert = new(*trip.Alert)
-		trip.Echo = true
-		b.join(trip, stretch)
+	b.requeue(a.sighting.in)
+	for len(b.alerts) > b.limit {
+		oldest := cmp.Or(b.ended.Front(), b.open.Front()).Value.(*gathering)
+		b.remove(oldest)
+		b.dropped(oldest.incident())
 	}
-}
-
-func (b *Book) join(one, other *alert) {
-	large, small := one.in, other.in
-	if large == small {
-		return
-	}
-	if len(large.alerts) < len(small.alerts) {
-		large, small = small, large
-	}
-	for _, a := range small.alerts {
-		a.in = large
-	}
-	large.alerts, large.open = append(large.alerts, small.alerts...), large.open+small.open
-	b.unqueue(small)
+	return true
 }
 
 func (b *Book) unqueue(g *gathering) {
@@ -205,48 +95,68 @@ func (b *Book) unqueue(g *gathering) {
 	}
 }
 
+// requeue notes that a gathering has changed.
 func (b *Book) requeue(g *gathering) {
 	b.unqueue(g)
 	queue := &b.ended
 	if g.open > 0 {
 		queue = &b.open
 	}
-	g.queued, g.told = queue.PushBack(g), nil
+	g.queued, g.told, g.revision = queue.PushBack(g), nil, b.revision
 }
 
-func (b *Book) drop(g *gathering) {
+// dissolve ends a gathering whose sightings have gone elsewhere.
+func (b *Book) dissolve(g *gathering) {
 	b.unqueue(g)
-	for _, a := range g.alerts {
+	b.grounds.remove(g)
+}
+
+// remove takes a gathering out with all its alerts.
+func (b *Book) remove(g *gathering) {
+	b.dissolve(g)
+	for a := range g.alerts() {
 		delete(b.alerts, a.ID)
 		key := tripKey{a.Object, a.Trip}
-		if b.trips[key] = slices.DeleteFunc(b.trips[key], func(other *alert) bool { return other == a }); len(b.trips[key]) == 0 {
+		b.trips[key] = slices.DeleteFunc(b.trips[key], func(other *alert) bool { return other == a })
+		if len(b.trips[key]) == 0 {
 			delete(b.trips, key)
 		}
-		for _, m := range a.marks {
-			b.marks.remove(m)
-		}
 	}
-	b.dropped(g.incident())
+}
+
+// Revision rises whenever an incident changes.
+func (b *Book) Revision() uint64 { return b.revision }
+
+// Alert returns the alert with an id, or nil.
+func (b *Book) Alert(id string) *Alert {
+	if a := b.alerts[id]; a != nil {
+		return a.Alert
+	}
+	return nil
 }
 
 // Find returns the incident that holds an alert, or nil. An incident's id is that of an alert.
 func (b *Book) Find(alert string) *Incident {
 	if a := b.alerts[alert]; a != nil {
-		return a.in.incident()
+		return a.sighting.in.incident()
 	}
 	return nil
 }
 
 // Latest returns at most so many of the open incidents and of the others: those that changed last.
-func (b *Book) Latest(open, ended int) (latest []*Incident) {
-	for i, queue := range []*list.List{&b.open, &b.ended} {
-		most := len(latest) + []int{open, ended}[i]
-		for at := queue.Back(); at != nil && len(latest) < most; at = at.Prev() {
-			latest = append(latest, at.Value.(*gathering).incident())
-		}
-	}
-	return latest
+func (b *Book) Latest(open, ended int) []*Incident {
+	return append(latest(&b.open, open), latest(&b.ended, ended)...)
 }
+
+func latest(queue *list.List, most int) (incidents []*Incident) {
+	for at := queue.Back(); at != nil && len(incidents) < most; at = at.Prev() {
+		incidents = append(incidents, at.Value.(*gathering).incident())
+	}
+	return incidents
+}
+
+// Open returns every open incident.
+func (b *Book) Open() []*Incident { return latest(&b.open, b.open.Len()) }
 
 // All returns every incident.
 func (b *Book) All() []*Incident { return b.Latest(b.open.Len(), b.ended.Len()) }

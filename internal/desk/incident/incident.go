@@ -3,6 +3,7 @@ package incident
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -23,7 +24,8 @@ type Incident struct {
 	Rule     string `json:"rule,omitempty"`
 	Figures
 	Objects []string `json:"objects"`
-	Groups  []string `json:"groups,omitempty"`
+	// Groups has the one with the most alerts first.
+	Groups []string `json:"groups,omitempty"`
 	// AlertIDs and Alerts are in the order that they were raised.
 	AlertIDs []string `json:"alerts"`
 	Alerts   []*Alert `json:"-"`
@@ -31,34 +33,19 @@ type Incident struct {
 	Start time.Time `json:"start"`
 	End   time.Time `json:"end"`
 	Open  bool      `json:"open"`
-	// Cleared says that every alert was withdrawn.
-	Cleared bool        `json:"cleared,omitempty"`
-	Score   float64     `json:"score"`
-	Reason  string      `json:"reason"`
-	Place   *[2]float64 `json:"place,omitempty"`
-	Planar  bool        `json:"planar,omitempty"`
+	// Cleared says that every alert was withdrawn, and ClearedBecause why.
+	Cleared        bool   `json:"cleared,omitempty"`
+	ClearedBecause string `json:"cleared_because,omitempty"`
+
+	Score  float64     `json:"score"`
+	Reason string      `json:"reason"`
+	Place  *[2]float64 `json:"place,omitempty"`
+	Planar bool        `json:"planar,omitempty"`
 	// Raised and Changed are when its first and its latest event were written to Kafka.
 	Raised  time.Time `json:"raised_at,omitzero"`
 	Changed time.Time `json:"changed_at,omitzero"`
-}
-
-// Figures are the numbers behind a reason. Without a Unit there are none.
-type Figures struct {
-	Measured float64 `json:"measured,omitempty"`
-	Usual    float64 `json:"usual,omitempty"`
-	Unit     string  `json:"unit,omitempty"`
-}
-
-// Urgency ranks a severity: the more pressing, the higher. One that is not known ranks as a warning.
-func Urgency(severity string) int {
-	switch severity {
-	case sink.Info:
-		return 0
-	case sink.Critical:
-		return 2
-	default:
-		return 1
-	}
+	// Revision is its book's when it last changed.
+	Revision uint64 `json:"-"`
 }
 
 // byRaising goes by the record's time where there is one, on which all readers of a topic agree.
@@ -73,45 +60,66 @@ func (g *gathering) incident() *Incident {
 	if g.told != nil {
 		return g.told
 	}
-	slices.SortFunc(g.alerts, byRaising)
-	first := g.alerts[0]
-	in := &Incident{Schema: Schema, ID: first.ID, Open: g.open > 0, Cleared: true, Planar: first.Planar, Raised: first.Raised, Objects: []string{}}
-	for _, a := range g.alerts {
+	alerts := slices.SortedFunc(g.alerts(), byRaising)
+	first := alerts[0]
+	in := &Incident{Schema: Schema, ID: first.ID, Open: g.open > 0, Cleared: true, Planar: first.Planar}
+	in.Raised, in.Revision = first.Raised, g.revision
+	for _, a := range alerts {
 		in.Alerts, in.AlertIDs = append(in.Alerts, a.Alert), append(in.AlertIDs, a.ID)
-		in.Objects, in.Groups = append(in.Objects, a.Object), append(in.Groups, a.Group)
 		in.Cleared, in.Score = in.Cleared && a.Cleared, max(in.Score, a.Score)
 		if a.Last.Written.After(in.Changed) {
 			in.Changed = a.Last.Written
 		}
 	}
-	in.Objects, in.Groups = distinct(in.Objects), distinct(in.Groups)
+	in.Objects = append([]string{}, slices.Sorted(maps.Keys(countBy(in.Alerts, objectOf)))...)
+	in.Groups = commonestFirst(countBy(in.Alerts, groupOf))
 	in.describe()
+	if g.ground != nil {
+		in.Place = new(g.centre.position)
+	}
 	g.told = in
 	return in
 }
 
-func distinct(names []string) []string {
-	slices.Sort(names)
-	return slices.Clone(slices.DeleteFunc(slices.Compact(names), func(name string) bool { return name == "" }))
+func objectOf(a *Alert) string { return a.Object }
+
+func groupOf(a *Alert) string { return a.Group }
+
+// countBy counts the alerts with each value of a field, but for the empty one.
+func countBy(alerts []*Alert, field func(*Alert) string) map[string]int {
+	counts := map[string]int{}
+	for _, a := range alerts {
+		counts[field(a)]++
+	}
+	delete(counts, "")
+	return counts
+}
+
+func commonestFirst(counts map[string]int) []string {
+	return slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+}
+
+func without(alerts []*Alert, unwanted func(*Alert) bool) []*Alert {
+	return slices.DeleteFunc(slices.Clone(alerts), unwanted)
 }
 
 // Telling returns the alerts that say what happened, leaving out those that only echo another.
 func (in *Incident) Telling() []*Alert {
-	return slices.DeleteFunc(slices.Clone(in.Alerts), func(a *Alert) bool { return a.Echo })
+	return without(in.Alerts, func(a *Alert) bool { return a.Echo })
 }
 
-// Span returns the times that an alert is about. A trip's alert that was raised at one place is not about the way there.
-func (a *Alert) Span() (from, to time.Time) {
-	if a.Type == sink.Trajectory && isLocal(a.Kind) && !a.RaisedBy.IsZero() {
-		return a.RaisedBy, a.End
+// standing returns the telling alerts that have not been withdrawn, or all if all have.
+func (in *Incident) standing() []*Alert {
+	if standing := without(in.Alerts, func(a *Alert) bool { return a.Echo || a.Cleared }); len(standing) > 0 {
+		return standing
 	}
-	return a.Start, a.End
+	return in.Telling()
 }
 
+// describe says what most of the alerts are about.
 func (in *Incident) describe() {
 	telling := in.Telling()
-	lead, farthest := telling[0], 0.0
-	in.Start, in.End = lead.Span()
+	in.Start, in.End = telling[0].Span()
 	for _, a := range telling {
 		from, to := a.Span()
 		if from.Before(in.Start) {
@@ -120,47 +128,19 @@ func (in *Incident) describe() {
 		if to.After(in.End) {
 			in.End = to
 		}
-		if cmp.Or(byGravity(a, lead), cmp.Compare(a.weight(), lead.weight()), cmp.Compare(a.Score, lead.Score), cmp.Compare(lead.ID, a.ID)) > 0 {
-			lead = a
-		}
-		if a.Kind == sink.OffRoute {
-			farthest = max(farthest, a.Distance)
-		}
 	}
-	in.Kind, in.Place, in.Reason = lead.Kind, lead.Place, lead.Reason
-	gravest := slices.MaxFunc(append([]*Alert{lead}, in.Alerts...), byGravity)
-	in.Severity, in.Rule, in.Figures = gravest.Severity, cmp.Or(gravest.Rule, lead.Rule), lead.Figures
-	if len(in.Objects) < 2 {
-		return
-	}
-	who := text.Count(len(in.Objects), "object")
-	if len(in.Groups) == 1 {
-		who += " of " + in.Groups[0]
-	}
-	if deed, known := deeds[in.Kind]; known {
-		in.Reason = who + " " + deed
-	} else {
-		in.Reason = fmt.Sprintf("%s did the like here; one: %s", who, lead.Reason)
-	}
-	if in.Kind == sink.OffRoute && farthest > 0 {
-		in.Reason += ", by up to " + text.Distance(farthest, in.Planar)
-	}
-}
-
-// byGravity puts alerts that stand above those withdrawn, and then goes by severity.
-func byGravity(a, b *Alert) int {
-	return cmp.Or(cmp.Compare(min(a.weight(), 1), min(b.weight(), 1)), cmp.Compare(Urgency(a.Severity), Urgency(b.Severity)))
-}
-
-// weight ranks the alerts that might speak for an incident.
-func (a *Alert) weight() int {
-	switch {
-	case a.Cleared:
-		return 0
-	case a.Type == sink.Trajectory:
-		return 1
-	default:
-		return 2
+	standing := in.standing()
+	kinds := countBy(standing, func(a *Alert) string { return a.Kind })
+	lead := slices.MaxFunc(standing, func(a, b *Alert) int {
+		return cmp.Or(kinds[a.Kind]-kinds[b.Kind], cmp.Compare(a.Score, b.Score), cmp.Compare(b.ID, a.ID))
+	})
+	gravest := slices.MaxFunc(append([]*Alert{lead}, standing...), func(a, b *Alert) int { return Urgency(a.Severity) - Urgency(b.Severity) })
+	in.Kind, in.Place, in.Figures = lead.Kind, lead.Place, lead.Figures
+	in.Severity, in.Rule = gravest.Severity, gravest.Rule
+	in.Reason = reasonOf(lead, without(standing, func(a *Alert) bool { return a.Kind != lead.Kind }))
+	if lead.Cleared && !in.Open {
+		// A trip's own alert that stands is then about something else on the trip.
+		in.Cleared, in.ClearedBecause = true, lead.ClearedBecause
 	}
 }
 
@@ -170,6 +150,44 @@ var deeds = map[string]string{
 	sink.Turn:     "turned back or circled here",
 	sink.Speed:    "went at an unusual speed here",
 	sink.Silence:  "fell silent here",
+	sink.Tracker:  "had a tracker's fault here",
+}
+
+// reasonOf sums up alerts of one kind, of which lead is the strangest.
+func reasonOf(lead *Alert, alerts []*Alert) string {
+	objects := len(countBy(alerts, objectOf))
+	if objects < 2 {
+		return lead.Reason
+	}
+	who := text.Count(objects, "object")
+	if group, members := largestGroup(alerts); members == objects {
+		who += " of " + group
+	} else if 2*members > objects {
+		who += ", mostly of " + group + ","
+	}
+	deed, known := deeds[lead.Kind]
+	if !known || lead.ByRule { // a rule's limit has nothing to do with what is usual
+		return fmt.Sprintf("%s did the like here; one: %s", who, lead.Reason)
+	}
+	farthest := slices.MaxFunc(alerts, func(a, b *Alert) int { return cmp.Compare(a.Distance, b.Distance) }).Distance
+	if lead.Kind == sink.OffRoute && farthest > 0 {
+		deed += ", by up to " + text.Distance(farthest, lead.Planar)
+	}
+	return who + " " + deed
+}
+
+// largestGroup returns the group with the most objects among some alerts, and how many those are.
+func largestGroup(alerts []*Alert) (group string, objects int) {
+	oneEach := map[string]*Alert{}
+	for _, a := range alerts {
+		oneEach[a.Object] = a
+	}
+	counts := countBy(slices.Collect(maps.Values(oneEach)), groupOf)
+	if len(counts) == 0 {
+		return "", 0
+	}
+	group = commonestFirst(counts)[0]
+	return group, counts[group]
 }
 
 // Joinable reports whether other objects' alerts might yet join the incident.
