@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-func TestNoClientOrLoginIsLinkedWhereItIsNotUsed(t *testing.T) {
+func TestNoClientLoginOrFormatIsLinkedWhereItIsNotUsed(t *testing.T) {
 	t.Parallel()
 	const kafkaGo, aws, oauth = "github.com/segmentio/kafka-go", "github.com/aws/", "golang.org/x/oauth2"
 	for _, c := range []struct {
@@ -17,6 +17,12 @@ func TestNoClientOrLoginIsLinkedWhereItIsNotUsed(t *testing.T) {
 		{"offcourse/cmd/scorer", kafkaGo, false},
 		{"offcourse/pipeline", aws, false},
 		{"offcourse/pipeline", oauth, false},
+		{"offcourse/pipeline", "excelize", false},
+		{"offcourse/pipeline", "parquet-go", false},
+		{"offcourse/cmd/scorer", "excelize", true},
+		{"offcourse/cmd/scorer", "parquet-go", true},
+		{"offcourse/cmd/ingest", "excelize", true},
+		{"offcourse/cmd/ingest", "parquet-go", true},
 	} {
 		packages, err := exec.CommandContext(t.Context(), "go", "list", "-deps", c.importer).Output()
 		if err != nil {

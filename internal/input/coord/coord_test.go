@@ -11,24 +11,38 @@ var pairs = []string{
 	"POINT (16.37 48.21)", "SRID=4326;Point Z(16.37 48.21 170)", `{"type":"Point","coordinates":[16.37, 48.21]}`,
 	"01010000001F85EB51B85E30407B14AE47E11A4840", "0101000020E61000001F85EB51B85E30407B14AE47E11A4840",
 	"000000000140305eb851eb851f40481ae147ae147b",
+	`\x01010000001f85eb51b85e30407b14ae47e11a4840`, "AQEAAAAfhetRuF4wQHsUrkfhGkhA",
 }
 
 func TestBothCoordinatesInOneValue(t *testing.T) {
 	for _, text := range pairs {
-		latText, lonText := SplitPair([]byte(text), false)
+		pair := SplitPair([]byte(text), false)
+		latText, lonText := pair.Lat, pair.Lon
 		lat, _ := Degrees(latText, 'N', 'S')
 		lon, _ := Degrees(lonText, 'E', 'W')
 		if math.Abs(lat-48.21)+math.Abs(lon-16.37) > 1e-9 {
 			t.Errorf("%s gives %s and %s", text, latText, lonText)
 		}
 	}
-	if lat, _ := SplitPair([]byte("16.37,48.21"), true); string(lat) != "48.21" {
+	if lat := SplitPair([]byte("16.37,48.21"), true).Lat; string(lat) != "48.21" {
 		t.Errorf("with the longitude first, the latitude is %s", lat)
 	}
 	for _, text := range []string{"48.21", "(48.21)", "[16.37,48.21]", "LINESTRING (1 2, 3 4)", "01020000001F85EB51B85E30407B14AE47E11A4840"} {
-		lat, _ := SplitPair([]byte(text), false)
+		lat := SplitPair([]byte(text), false).Lat
 		if got, err := Degrees(lat, 'N', 'S'); err == nil {
 			t.Errorf("%s gives the latitude %v", text, got)
+		}
+	}
+}
+
+func TestWhichSystemsAreInDegrees(t *testing.T) {
+	for system, want := range map[string]bool{
+		"": true, "4326": true, "EPSG:4258": true, "urn:ogc:def:crs:EPSG::4269": true, "urn:ogc:def:crs:EPSG:6.6:4326": true,
+		"urn:ogc:def:crs:OGC:1.3:CRS84": true, "http://www.opengis.net/def/crs/EPSG/0/4326": true, "7844": true,
+		"3857": false, "EPSG:32633": false, "4087": false, "urn:ogc:def:crs:EPSG::27700": false, "WGS 84 / UTM zone 33N": false,
+	} {
+		if InDegrees([]byte(system)) != want {
+			t.Errorf("%q: want %v", system, want)
 		}
 	}
 }
@@ -43,7 +57,7 @@ func FuzzCoordinates(f *testing.F) {
 				t.Fatalf("%q gives %v; strconv gives %v, %v", text, got, want, err)
 			}
 		}
-		lat, _ := SplitPair([]byte(text), false)
+		lat := SplitPair([]byte(text), false).Lat
 		if got, err := Degrees(lat, 'N', 'S'); err == nil && (math.IsNaN(got) || math.IsInf(got, 0)) {
 			t.Fatalf("%q gives %v", text, got)
 		}

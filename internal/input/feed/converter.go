@@ -24,6 +24,7 @@ type converter struct {
 	headers map[*record.Header]*layout
 	keys    *keyReader // nil for files
 	extras  []float64
+	exact   exactTimes // nil if a record must read the same whatever came before
 
 	// These concern the message or file at hand.
 	record    fields.Record
@@ -63,7 +64,7 @@ func newConverter(o Options) (*converter, error) {
 	}
 	return &converter{
 		options: o, filter: filter, times: times, sender: producer.Unknown,
-		warned: map[string]bool{}, passed: map[*fields.Rule]bool{},
+		exact: exactTimes{}, warned: map[string]bool{}, passed: map[*fields.Rule]bool{},
 	}, nil
 }
 

@@ -59,7 +59,9 @@ func (d *Decoder) DecodeAt(key, value []byte, arrival int64, dst []window.Point)
 }
 
 // DecodeRecord is like DecodeAt for a Kafka record, whose headers may name its schema.
+// A scorer may start at any offset, so from here on no record's points depend on those before it.
 func (d *Decoder) DecodeRecord(r *kgo.Record, dst []window.Point) ([]window.Point, error) {
+	d.converter.exact = nil
 	key, value := registry.Framed(r)
 	return d.DecodeAt(key, value, r.Timestamp.UnixNano(), dst)
 }

@@ -86,6 +86,9 @@ func (c *converter) fill(l *layout, r *fields.Record, item int, o *outcome) {
 	default:
 		o.titled = l.titled
 		o.bad = c.fillPoint(l, r, o)
+		if o.bad == nil && l.Producer.Coarse != nil && c.exact != nil {
+			c.exact.supersede(l, r, o)
+		}
 	}
 	if o.bad != nil {
 		number(o.bad, item)

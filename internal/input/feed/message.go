@@ -65,6 +65,13 @@ func (d *Decoder) DecodeStream(s *Stream, key, lines []byte, arrival int64, dst 
 	return d.collect(dst)
 }
 
+// ExpireStream appends the fix that has waited for another sentence since before a time, in Unix nanoseconds.
+func (d *Decoder) ExpireStream(s *Stream, key []byte, before int64, dst []window.Point) ([]window.Point, error) {
+	d.begin(key, s.receiver.Arrival)
+	s.receiver.Expire(before)
+	return d.collect(dst)
+}
+
 // DecodeSnapshot is like [Decoder.DecodeAt] for successive polls of a
 // GTFS-Realtime feed. It leaves out the fixes that earlier calls gave.
 func (d *Decoder) DecodeSnapshot(snapshot []byte, arrival int64, dst []window.Point) ([]window.Point, error) {

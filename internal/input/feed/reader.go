@@ -199,7 +199,7 @@ func (r *Reader) openNext() error {
 // archives hold licences and notes beside the data.
 func (r *Reader) unreadable(cause error) error {
 	file := r.formats.file
-	if file.Named || errors.Is(cause, unpack.ErrBomb) {
+	if file.Named || errors.As(cause, new(unpack.Bomb)) {
 		return fmt.Errorf("%s: %w", file.Name, cause)
 	}
 	r.ready = []outcome{{bad: &Unusable{Place: file.Name, Reason: record.UnreadableFile, Detail: cause.Error()}}}

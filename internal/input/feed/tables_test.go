@@ -8,6 +8,9 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/xuri/excelize/v2"
+
+	_ "offcourse/internal/input/format/parquet"
+	_ "offcourse/internal/input/format/xlsx"
 )
 
 func TestAWorkbookWithATitleAndNotes(t *testing.T) {

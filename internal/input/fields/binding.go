@@ -1,7 +1,6 @@
 package fields
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -40,14 +39,16 @@ type Binding struct {
 	owners []owner
 	clocks []clock
 	places []place
+	// ifLabel takes the binding's place if the values show that its first owner only describes the records.
+	ifLabel *Binding
 
-	roles      [Roles]selector // Trip, Group and Name
-	estimates  []estimate
-	extra      []selector
-	rules      []boundRule
-	conditions []boundCondition
-	claim      *boundRule
-	doubts     []string
+	roles         [Roles]selector // Trip, Group and Name
+	estimates     []estimate
+	extra         []selector
+	rules         []boundRule
+	conditions    []boundCondition
+	claim, coarse *boundRule
+	doubts        []string
 
 	shipType []byte // backs the result of Text
 }
@@ -70,11 +71,17 @@ func Bind(h *Header, p *Producer, s Setting) *Binding {
 	if p.Claim != nil {
 		b.claim = new(r.bindRule(p.Claim))
 	}
+	if p.Coarse != nil {
+		b.coarse = new(r.bindRule(p.Coarse))
+	}
 	b.Problem = b.bindRoles(r)
 	if err := b.bindFilter(r); b.Problem == nil {
 		b.Problem = err
 	}
 	b.Question = b.question()
+	if b.ifLabel = b.withoutDoubtfulOwner(r); b.ifLabel != nil {
+		b.Question += "\x03" + b.ifLabel.question()
+	}
 	return b
 }
 
@@ -117,7 +124,7 @@ func (b *Binding) bindRoles(r resolver) error {
 	placeHint, placeErr := b.bindPlaces(r)
 	timeHint, timeErr := b.bindClocks(r)
 	optionalErr, extraErr := b.bindOptional(r), b.bindExtra(r)
-	for _, err := range []error{b.bindOwners(r), timeErr, placeErr, optionalErr} {
+	for _, err := range []error{b.bindOwners(r, ""), timeErr, placeErr, optionalErr} {
 		if err != nil {
 			return err
 		}
@@ -204,47 +211,6 @@ func boolCompare(a, b bool) int {
 		return 1
 	}
 	return -1
-}
-
-func (b *Binding) bindOwners(r resolver) error {
-	s, final, err := b.explicit(r, ID)
-	add := func(o owner) {
-		if o.kind = kindOf(o.label); o.found() && !slices.ContainsFunc(b.owners, func(other owner) bool { return other.label == o.label }) {
-			b.owners = append(b.owners, o)
-		}
-	}
-	if add(owner{selector: s}); final {
-		return err
-	}
-	for _, o := range r.usualOwners() {
-		// A message must read the same whatever came before, so little can be tried on it.
-		if kind := kindOf(o.label); b.owners == nil || kind == telltale || b.InFile {
-			add(o)
-		}
-	}
-	if len(b.owners) > 1 && b.owners[0].grade > given && b.owners[0].grade != understood && b.owners[0].compare(b.owners[1].match) == 0 {
-		return errors.New(tie(ID, b.owners[0].label, b.owners[1].label))
-	}
-	for expression := range strings.SplitSeq(b.Producer.Else[ID], "|") {
-		if s, _ := r.resolve(expression); b.owners == nil || b.InFile && (s.plain || b.Producer.Fields[ID] != "") {
-			add(owner{match: match{grade: lastResort}, selector: s})
-		}
-	}
-	if b.InFile && b.owners != nil {
-		first := b.owners[0]
-		if first.kind == file || fold(first.label) == "id" {
-			for _, o := range r.strangers(b.parts()) {
-				if !slices.ContainsFunc(b.owners, func(other owner) bool { return other.label == o.label }) {
-					b.owners = append(b.owners, o)
-				}
-			}
-		}
-		b.owners = append(b.owners, r.withFleets(first)...)
-	}
-	if !b.InFile && len(b.owners) > 1 && b.owners[0].kind == telltale {
-		b.owners = b.owners[:1]
-	}
-	return nil
 }
 
 func (b *Binding) bindOptional(r resolver) error {

@@ -21,7 +21,7 @@ type clock struct {
 	vagueZone                   bool // zoneField may hold something else
 	plain                       bool // nothing but its value counts
 	doubt                       string
-	scratch                     []byte
+	scratch, spelled            []byte
 }
 
 // statesZone reports whether the name says what the zone is.
@@ -160,6 +160,7 @@ func (c *clock) adjust(parser *stamp.Parser, r *Record) error {
 
 // withDate completes a time of day. A spreadsheet may have written both as numbers.
 func (c *clock) withDate(value, date []byte, from1904 bool) []byte {
+	value = c.withColons(value, date)
 	share, notShare := coord.Number(value, true)
 	days, isDays := coord.Plain(date)
 	isDays = isDays && likelyDays(days)
@@ -183,6 +184,20 @@ func (c *clock) withDate(value, date []byte, from1904 bool) []byte {
 	}
 	c.scratch = append(append(append(c.scratch[:0], date...), ' '), value...)
 	return c.scratch
+}
+
+// withColons spells out a time of day such as 081500. A spreadsheet drops its first zero, but five digits
+// may as well count seconds, so they are taken only beside a date that is bare digits too.
+func (c *clock) withColons(value, date []byte) []byte {
+	whole := len(value) - len(bytes.TrimLeft(value, "0123456789"))
+	bareDate := len(date) >= len("260304") && len(bytes.TrimLeft(date, "0123456789")) == 0
+	if whole != len("081500") && (whole != len("81500") || !bareDate) || len(date) == 0 {
+		return value
+	}
+	hour, minute, rest := value[:whole-4], value[whole-4:whole-2], value[whole-2:]
+	c.spelled = append(append(c.spelled[:0], hour...), ':')
+	c.spelled = append(append(append(c.spelled, minute...), ':'), rest...)
+	return c.spelled
 }
 
 // likelyDays reports whether a spreadsheet's date would be from 1980 to 2099.

@@ -1,11 +1,11 @@
 package fields
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"strings"
 
+	"offcourse/internal/base/glob"
 	"offcourse/internal/input/record"
 )
 
@@ -15,7 +15,7 @@ type Filter []condition
 // A condition holds if a field fits any of the patterns, or with negate, none.
 type condition struct {
 	name     string // of the field
-	patterns []pattern
+	patterns glob.List
 	negate   bool
 }
 
@@ -36,25 +36,9 @@ func ParseFilter(texts []string) (f Filter, _ error) {
 		if at < 0 {
 			at, f = len(f), append(f, condition{name: field, negate: negate})
 		}
-		f[at].patterns = append(f[at].patterns, bytes.Split([]byte(strings.TrimSpace(wanted)), []byte("*")))
+		f[at].patterns = glob.NewList(append(f[at].patterns.Patterns(), strings.TrimSpace(wanted)))
 	}
 	return f, nil
-}
-
-// A pattern is the texts between its asterisks.
-type pattern [][]byte
-
-func (p pattern) fits(value []byte) bool {
-	rest, ok := bytes.CutPrefix(value, p[0])
-	if !ok || len(p) == 1 {
-		return ok && len(rest) == 0
-	}
-	for _, piece := range p[1 : len(p)-1] {
-		if _, rest, ok = bytes.Cut(rest, piece); !ok {
-			return false
-		}
-	}
-	return bytes.HasSuffix(rest, p[len(p)-1])
 }
 
 // A boundCondition looks at a role if it names one, and else at its field.
@@ -95,7 +79,7 @@ func (b *Binding) Admits(r *Record) bool {
 			if c.role != Roles {
 				value = b.Text(c.role, r)
 			}
-			fits = slices.ContainsFunc(c.patterns, func(p pattern) bool { return p.fits(value) })
+			fits = c.patterns.Admits(string(value))
 		}
 		if fits == c.negate {
 			return false

@@ -1,6 +1,7 @@
 package fields
 
 import (
+	"errors"
 	"slices"
 	"strings"
 )
@@ -15,19 +16,89 @@ type owner struct {
 type ownerKind int
 
 const (
-	named    ownerKind = iota
-	telltale           // its name says that it is an object's id, and not just an id
-	caption            // a bare "name"
-	file               // no field names the object
-	stranger           // a field of which nothing is known
-	joined             // the first candidate, after a field that names its fleet
+	named       ownerKind = iota
+	telltale              // its name says that it is an object's id, and not just an id
+	caption               // a bare "name"
+	file                  // no field names the object
+	stranger              // a field of which nothing is known
+	guessedFile           // the file, in case a bare id only numbers the records
+	joined                // the first candidate, after a field that names its fleet
 )
+
+// bindOwners leaves out the field with the given label.
+func (b *Binding) bindOwners(r resolver, except string) error {
+	add := func(o owner, kind ownerKind) {
+		known := slices.ContainsFunc(b.owners, func(other owner) bool { return other.label == o.label })
+		if o.kind = kind; o.found() && !known && o.label != except {
+			b.owners = append(b.owners, o)
+		}
+	}
+	s, final, err := b.explicit(r, ID)
+	if add(owner{selector: s}, kindOf(s.label)); final {
+		return err
+	}
+	for _, o := range r.usualOwners() {
+		// A message must read the same whatever came before, so little can be tried on it.
+		if kind := kindOf(o.label); b.owners == nil || kind == telltale || b.InFile {
+			add(o, kind)
+		}
+	}
+	if b.ownersTie() {
+		return errors.New(tie(ID, b.owners[0].label, b.owners[1].label))
+	}
+	for expression := range strings.SplitSeq(b.Producer.Else[ID], "|") {
+		if s, _ := r.resolve(expression); b.owners == nil || b.InFile && (s.plain || b.Producer.Fields[ID] != "") {
+			add(owner{match: match{grade: lastResort}, selector: s}, kindOf(s.label))
+		}
+	}
+	switch {
+	case b.owners == nil:
+	case b.InFile:
+		first := b.owners[0]
+		if first.kind == file || first.isBareID() {
+			for _, o := range r.strangers(b.parts()) {
+				add(o, stranger)
+			}
+			whole, _ := r.resolve("@owner")
+			add(owner{match: match{grade: lastResort}, selector: whole}, guessedFile)
+		}
+		b.owners = append(b.owners, r.withFleets(first)...)
+	case b.owners[0].kind == telltale:
+		b.owners = b.owners[:1]
+	}
+	return nil
+}
+
+func (b *Binding) ownersTie() bool {
+	if len(b.owners) < 2 {
+		return false
+	}
+	first := b.owners[0]
+	return first.grade > given && first.grade != understood && first.compare(b.owners[1].match) == 0
+}
+
+// isBareID holds for a name that may as well number the records.
+func (o *owner) isBareID() bool { return fold(o.label) == "id" || o.label == "properties.id" }
+
+// withoutDoubtfulOwner returns nil unless the first owner's name could be that of a label.
+func (b *Binding) withoutDoubtfulOwner(r resolver) *Binding {
+	if !b.InFile || b.Problem != nil || b.Given[ID] != "" || !b.Producer.Usual || !doubtfulNouns[fold(leafOf(b.owners[0].label))] {
+		return nil
+	}
+	other := *b
+	other.owners = nil
+	if err := other.bindOwners(r, b.owners[0].label); err != nil || other.owners == nil {
+		return nil
+	}
+	return &other
+}
 
 func (r resolver) usualOwners() (owners []owner) {
 	found, _ := r.matches(search{
 		whole: IDNames, leaf: telltaleIDs,
 		fits: func(words []string) bool {
-			return objectWords.anyOf(words) && !slices.ContainsFunc(words, func(word string) bool { return !objectWords[word] && !idWords[word] })
+			isOther := func(word string) bool { return !objectWords[word] && !idWords[word] && !idPrefixes[word] }
+			return objectWords.anyOf(words) && !slices.ContainsFunc(words, isOther)
 		},
 		meaning: func(field int) meaning { return meaning{elsewhere: Elsewhere(r.names[field])} },
 	})

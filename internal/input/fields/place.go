@@ -17,6 +17,7 @@ type place struct {
 	match
 	lat, lon axis
 	pair     selector // instead of lat and lon
+	system   selector // the pair's coordinate reference system
 	lonFirst bool
 	planar   bool
 	doubt    string
@@ -83,6 +84,7 @@ func (r resolver) pairedPlaces(planar bool) (places []place) {
 		switch second := positions(r.names, path+".1"); {
 		case !isList:
 			p.pair = r.field(i)
+			p.system, _ = r.resolve(prefixEach(strings.TrimSuffix(name, leafOf(name)), "srid|epsg|crs"))
 		case second == nil || !latFirst && !p.lonFirst && joined != "coordinates":
 			continue // only GeoJSON has settled the order in a list
 		case latFirst:
@@ -102,9 +104,15 @@ func (r resolver) pairedPlaces(planar bool) (places []place) {
 func (p *place) read(r *Record, decimalComma bool, out *window.Point) *record.Unusable {
 	var lat, lon []byte
 	if p.pair.found() {
-		pair := p.pair.get(r)
-		if lat, lon = coord.SplitPair(pair, p.lonFirst); lat == nil && lon == nil && !record.IsMissing(pair) {
-			return record.Bad(record.BadPosition, "%s %s is not a pair of coordinates", p.pair.label, record.Quote(pair))
+		value := p.pair.get(r)
+		pair := coord.SplitPair(value, p.lonFirst)
+		if lat, lon = pair.Lat, pair.Lon; lat == nil && lon == nil && !record.IsMissing(value) {
+			return record.Bad(record.BadPosition, "%s %s is not a pair of coordinates", p.pair.label, record.Quote(value))
+		}
+		for _, system := range [][]byte{pair.System, p.system.get(r)} {
+			if !p.planar && lat != nil && !record.IsNull(system) && !coord.InDegrees(system) {
+				return NotInDegrees(system)
+			}
 		}
 	} else {
 		lat, lon = p.lat.get(r), p.lon.get(r)
@@ -130,6 +138,11 @@ func (p *place) read(r *Record, decimalComma bool, out *window.Point) *record.Un
 	default:
 		return record.Bad(record.BadPosition, "%s %s %v", p.lon.label+p.pair.label, record.Quote(lon), lonErr)
 	}
+}
+
+// NotInDegrees is the error for a position in a projected or unknown coordinate reference system.
+func NotInDegrees(system []byte) *record.Unusable {
+	return record.Bad(record.BadPosition, "the crs is %s: export in WGS 84 (EPSG:4326), or add --planar if it is in metres", record.Quote(system))
 }
 
 // maxPlanar keeps squared distances far from overflow.

@@ -69,6 +69,8 @@ type Producer struct {
 	Fields, Else Fields
 	Usual        bool
 	Rules        []Rule
+	// Coarse holds for the fixes that are only good where there are no others.
+	Coarse *Rule
 
 	DayFirst  bool     // settles dates such as 01/06/2018
 	Blank     []string // the words that stand for a missing trip, group or name

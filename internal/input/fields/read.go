@@ -17,6 +17,9 @@ func (rule *boundRule) applies(r *Record) bool {
 // Claims reports whether the record is the producer's by its values too.
 func (b *Binding) Claims(r *Record) bool { return b.claim == nil || b.claim.applies(r) }
 
+// IsCoarse reports whether the record is one of the producer's coarse fixes.
+func (b *Binding) IsCoarse(r *Record) bool { return b.coarse != nil && b.coarse.applies(r) }
+
 // SetsAside returns the first of the producer's rules that holds, and the value that it met.
 func (b *Binding) SetsAside(r *Record) (*Rule, []byte) {
 	for i := range b.rules {

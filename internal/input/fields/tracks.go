@@ -31,15 +31,17 @@ func IsLeap(distance float64, nanos int64, planar bool) bool {
 	return distance > topSpeed*(float64(nanos)/1e9+0.25)
 }
 
-func (s *Sample) tracks(v Verdict) (t tracks) {
-	type fix struct {
-		object string
-		at     int64
-		place  geo.Vec
-	}
-	var fixes []fix
+// A fix is what a row comes to under one choice of owner, clock and place.
+type fix struct {
+	object string
+	at     int64
+	place  geo.Vec
+}
+
+func (s *Sample) fixes(v Verdict) (fixes []fix) {
 	parser := s.Parser
-	if parser.Year = cmp.Or(parser.Year, v.year, stamp.YearLast); v.days {
+	parser.Year = cmp.Or(parser.Year, v.year, stamp.YearLast)
+	if v.days {
 		parser.Unit = stamp.Days
 	}
 	for i := range s.Rows {
@@ -50,6 +52,11 @@ func (s *Sample) tracks(v Verdict) (t tracks) {
 			fixes = append(fixes, fix{string(object), reading.UnixNano, geo.Embed(p.X, p.Y, p.Planar)})
 		}
 	}
+	return fixes
+}
+
+func (s *Sample) tracks(v Verdict) (t tracks) {
+	fixes := s.fixes(v)
 	slices.SortStableFunc(fixes, func(a, b fix) int { return cmp.Or(cmp.Compare(a.object, b.object), cmp.Compare(a.at, b.at)) })
 	planar := s.binding().places[v.place].planar
 	for i, f := range fixes {
@@ -118,8 +125,14 @@ func (s *Sample) weighOwners(v *Verdict) (sure bool) {
 
 // isRival lets a field of which nothing is known compete only with what may be a row's number.
 func (s *Sample) isRival(o owner) bool {
-	return o.kind != stranger && o.kind != caption || serial.Match(s.binding().owners[0].get(&s.Rows[0].Record)) ||
-		o.kind == caption && fold(s.binding().owners[0].label) != "id"
+	first := &s.binding().owners[0]
+	switch {
+	case o.kind != stranger && o.kind != caption && o.kind != guessedFile, serial.Match(s.value(0, 0)):
+		return true
+	case o.kind == caption:
+		return fold(first.label) != "id"
+	}
+	return !s.binding().Table && first.label == "properties.id" // a feature's id is mostly its own
 }
 
 // weighShared looks for the field that tells apart an object that is in two places at once.
@@ -127,7 +140,8 @@ func (s *Sample) weighShared(v *Verdict, first tracks) (sure bool) {
 	const enough = 3
 	for k, o := range s.binding().owners {
 		// Beside a true id, another field would only cut its tracks up.
-		if k == 0 || first.leaps < enough || o.kind != joined && (o.kind == stranger || first.objects > 1 || first.plausible()) {
+		guess := o.kind == stranger || o.kind == guessedFile
+		if k == 0 || first.leaps < enough || o.kind != joined && (guess || first.objects > 1 || first.plausible()) {
 			continue
 		}
 		if rival := s.tracksOf(*v, k); 10*rival.leaps <= first.leaps && rival.fixes == first.fixes && 2*rival.steps >= first.steps {
@@ -143,6 +157,7 @@ func (s *Sample) weighNumbered(v *Verdict, first tracks) {
 	owners := s.binding().owners
 	isUUID := uuid.Match(owners[0].get(&s.Rows[0].Record))
 	var best tracks
+	fileFits := 0 // the owner that is the file, if that makes one track
 	for k := 1; k < len(owners); k++ {
 		o := &owners[k]
 		rivalsID := o.kind == telltale && owners[0].kind != telltale
@@ -158,13 +173,27 @@ func (s *Sample) weighNumbered(v *Verdict, first tracks) {
 		}
 		switch rival := s.tracksOf(*v, k); {
 		case !rival.plausible() || 10*rival.fixes < 9*first.fixes || !rivalsID && 2*rival.objects > rival.fixes:
+		case o.kind == file, o.kind == guessedFile:
+			if o.kind == file || rival.fixes >= enoughToRefute && rival.leadSomewhere() {
+				fileFits = k
+			}
 		case o.kind != stranger && o.kind != caption:
 			v.owner, v.why = k, neverRepeats
 			return
+		case o.kind == stranger && (s.isLabel(*v, k) || rival.objects == 1 && s.isConstantFlag(k)):
 		case rival.leadSomewhere() && (best.steps == 0 || rival.meanStep() < best.meanStep()):
 			v.owner, v.why, best = k, neverRepeats, rival
 		}
 	}
+	if best.steps == 0 && fileFits > 0 {
+		v.owner, v.why = fileFits, neverRepeats
+	}
+}
+
+// isConstantFlag is for a field with one value, which would name the object as well as any other.
+func (s *Sample) isConstantFlag(owner int) bool {
+	_, flags := s.kindOfValues(owner)
+	return flags
 }
 
 // weighStrangers lets a file be one object only if none of its other fields
@@ -179,16 +208,22 @@ func (s *Sample) weighStrangers(v *Verdict) (sure bool) {
 		if fractions {
 			continue
 		}
+		label := s.isLabel(*v, k)
 		// Tracks that are mixed up make a zigzag, which the right field straightens.
 		split := s.tracksOf(*v, k)
-		if split.objects > 1 && split.fixes == one.fixes && 2*split.objects <= split.fixes && split.plausible() &&
+		if !label && split.objects > 1 && split.fixes == one.fixes && 2*split.objects <= split.fixes && split.plausible() &&
 			4*split.meanStep() < one.meanStep() && one.length > 0 {
 			v.owner, v.why = k, tellsApart
 			return true
 		}
 		constant := split.objects <= 1 && s.Whole
-		if v.why == 0 && !constant && (!flags && 2*split.objects <= split.fixes && split.fixes > 0 || !one.plausible() && one.steps > 0) {
+		repeats := !flags && !label && split.fixes > 0 && 2*split.objects <= split.fixes
+		switch {
+		case v.why != 0, constant:
+		case !one.plausible() && one.steps > 0, repeats && s.binding().Producer.Fields[Lat] == "", repeats && s.binding().Table:
 			v.why, v.suspect = mayTellApart, k
+		case repeats && split.objects > 1 && v.suspect == 0: // a map's features have many properties, and are mostly one track
+			v.suspect = k
 		}
 	}
 	return true

@@ -2,8 +2,6 @@ package fields
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -32,6 +30,8 @@ type Sample struct {
 // A Verdict says which candidates the values bear out.
 type Verdict struct {
 	owner, clock, place int
+	label               bool   // the first owner is none, so owner counts those of [Binding.ifLabel]
+	zoneField           string // a field that holds zones, although its name does not say so
 	days                bool
 	zoned               bool // the clock was chosen for its zone
 	year                stamp.YearPlace
@@ -55,9 +55,25 @@ const (
 func Weigh(s *Sample) (v Verdict, sure bool) {
 	placeSure := s.weighPlaces(&v)
 	clockSure := s.weighClocks(&v) && s.weighYears(&v)
-	ownerSure := s.weighOwners(&v)
+	clockSure = s.weighZones(&v) && clockSure
+	ownerSure := true
+	if s.binding().ifLabel != nil {
+		if v.label, ownerSure = s.firstIsLabel(v); v.label {
+			s = s.withoutLabel()
+		}
+	}
+	ownerSure = ownerSure && s.weighOwners(&v)
 	movesSure := s.weighMotion(&v)
 	return v, s.Last || placeSure && clockSure && ownerSure && movesSure
+}
+
+func (s *Sample) withoutLabel() *Sample {
+	other := *s
+	other.Rows = slices.Clone(s.Rows)
+	for i := range other.Rows {
+		other.Rows[i].Binding = other.Rows[i].Binding.ifLabel
+	}
+	return &other
 }
 
 func (s *Sample) binding() *Binding { return s.Rows[0].Binding }
@@ -164,7 +180,8 @@ func (s *Sample) compareClocks(v *Verdict, zoneless bool) {
 	chosen := &clocks[v.clock]
 	for k := v.clock + 1; k < len(clocks); k++ {
 		rival := &clocks[k]
-		better, tied := zoneless && rival.grade <= understood && (rival.statesZone() || s.showsZone(v.clock, k)), chosen.grade > given && chosen.compare(rival.match) == 0
+		better := zoneless && rival.grade <= understood && (rival.statesZone() || s.showsZone(v.clock, k))
+		tied := chosen.grade > given && chosen.compare(rival.match) == 0
 		if !better && !tied || s.countTimes(k, s.Parser).good == 0 {
 			continue
 		}
@@ -256,51 +273,4 @@ func (s *Sample) span(candidate int, year stamp.YearPlace, order stamp.Order) sp
 		}
 	}
 	return all
-}
-
-// Settled returns the binding that a verdict leaves.
-func (b *Binding) Settled(v Verdict) *Binding {
-	s := *b
-	s.owners, s.clocks, s.places = []owner{b.owners[v.owner]}, []clock{b.clocks[v.clock]}, []place{b.places[v.place]}
-	s.doubts = slices.Clone(b.doubts)
-	doubt := func(format string, args ...any) { s.doubts = append(s.doubts, fmt.Sprintf(format, args...)) }
-	c, quote := &s.clocks[0], record.Quote[string]
-	if c.days = v.days; v.year != 0 {
-		c.year = v.year
-	}
-	c.plain = c.plain && !c.days && c.year == 0
-	switch {
-	case v.tied == Lat:
-		s.Problem = errors.New(tie(Lat, b.places[v.place].lat.label, b.places[v.place+1].lat.label))
-	case v.tied == Time:
-		s.Problem = errors.New(tie(Time, c.value.label, b.clocks[v.clock+1].value.label))
-	case v.why == mayTellApart:
-		s.Problem = fmt.Errorf("found no id among the fields %v: say which with --id, such as %s, or use --id @file if each file is one object",
-			b.header, quote(b.owners[v.suspect].label))
-	}
-	if v.place > 0 {
-		doubt("taking %s as the position, because the values of %s are no track; --lat and --lon settle it", quote(s.places[0].label()), quote(b.places[0].label()))
-	}
-	if v.clock > 0 && !v.zoned && !c.statesZone() {
-		doubt("taking %s as the time, because %s holds none; --time settles it", quote(c.value.label), quote(b.clocks[0].value.label))
-	}
-	if v.days {
-		doubt("taking the numbers in %s as a spreadsheet's dates; --time-format settles it", quote(c.value.label))
-	}
-	if v.year == stamp.YearFirst {
-		doubt("taking the year in %s to come first; --time-format settles it", quote(c.value.label))
-	}
-	switch chosen := quote(s.owners[0].label); {
-	case v.why == neverRepeats:
-		doubt("taking %s as the object, because %s seems to number the records; --id settles it", chosen, quote(b.owners[0].label))
-	case v.why == inTwoPlaces:
-		doubt("taking %s as the object, because under %s one would be in two places at once; --id settles it", chosen, quote(b.owners[0].label))
-	case v.why == tellsApart:
-		doubt("taking %s as the object, because its values tell the tracks apart; --id settles it", chosen)
-	case s.owners[0].kind == file && b.Producer.Usual:
-		doubt("no field names the object, so each file is taken as one; --id settles it")
-	case v.suspect > 0:
-		doubt("taking %s as the object; if that only numbers the records, add --id %s", chosen, quote(b.owners[v.suspect].label))
-	}
-	return &s
 }

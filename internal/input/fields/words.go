@@ -21,9 +21,22 @@ func wordsOf(name string) (words []string) {
 				words, start = append(words, strings.ToLower(string(letters[start:i]))), i
 			}
 		}
-		words = append(words, strings.ToLower(string(letters[start:])))
+		words = append(words, apart(strings.ToLower(string(letters[start:])))...)
 	}
 	return words
+}
+
+// apart parts an object's noun from the word for its id, which databases that know no capitals run together.
+func apart(word string) []string {
+	for _, id := range []string{"id", "number", "serial", "name"} {
+		if noun, ok := strings.CutPrefix(word, id); ok && objectWords[noun] {
+			return []string{id, noun}
+		}
+		if noun, ok := strings.CutSuffix(word, id); ok && objectWords[noun] {
+			return []string{noun, id}
+		}
+	}
+	return []string{word}
 }
 
 type vocabulary map[string]bool
@@ -47,13 +60,15 @@ var (
 	timeWords = listed("time timestamp datetime date ts tst epoch unixtime rxtime at utc gmt")
 	// An object is named by a noun, with or without one of idWords.
 	objectWords = listed("object vehicle veh device tracker unit asset animal individual bus taxi cab truck lorry van car tram train " +
-		"ship vessel boat aircraft drone bike scooter collar tag transmitter ptt mmsi imei icao icao24 vin plate registration")
+		"ship vessel boat aircraft drone bike scooter collar tag transmitter ptt mmsi imei icao icao24 vin plate registration subject")
 	idWords = listed("id no nr num number code ref identifier serial name label uuid license licence reg")
+	// idPrefixes may stand beside those without changing their sense.
+	idPrefixes = listed("extra gps ais")
 
 	// plainWords say nothing new of a fix.
 	plainWords = listed("gps gnss ais fix position pos location loc geo geometry coords coordinates point current cur curr last latest " +
 		"actual reported report recorded observed observation measured acquisition event sample data payload properties value decoded " +
-		"telemetry state status the of in and " + Inherited)
+		"telemetry state status extra the of in and " + Inherited)
 	// elsewhereWords make it another place or time than that of the fix.
 	elsewhereWords = listed("dest destination dst origin orig src home start end begin pickup dropoff from to stop stops target goal " +
 		"next prev previous first gateway gateways gw rxinfo station stations depot base waypoint waypoints geofence geofences poi " +
@@ -143,7 +158,7 @@ func timeMeaning(name string) meaning {
 		switch {
 		case word == "utc" || word == "gmt" || word == "zulu":
 			m.zone = time.UTC
-		case word == "local" || word == "lmt" || word == "lt":
+		case word == "local" || word == "lcl" || word == "lmt" || word == "lt":
 			m.local = true
 		case stamp.IsAbbreviation(word):
 			m.abbreviation = strings.ToUpper(word)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"offcourse/internal/input/coord"
+	"offcourse/internal/input/record"
 	"offcourse/internal/input/stamp"
 )
 
@@ -18,19 +19,36 @@ var (
 	errZone  = errors.New("has a zone beside it that is neither a name such as Europe/Oslo nor an offset such as +02:00: give one with --time-zone")
 )
 
-var zoneWords = listed("time zone timezone tz tzid tzname offset utcoffset utc gmt local id name iana h hr hours min minutes s sec seconds")
+var (
+	zoneWords = listed("time zone timezone tz tzid tzname offset utc gmt local lcl from to id name iana h hr hrs hours min mins minutes s sec seconds")
+	// offsetWord matches the ways to shorten "offset", also where it is run together with what it is from.
+	offsetWord = regexp.MustCompile(`^(utc|gmt|tz|zone|timezone)?(offset|offs|ofst|ofs|off|diff|difference|delta|shift|bias)$`)
+)
+
+// zoneWordsOf spells every offset out.
+func zoneWordsOf(name string) (words []string) {
+	for _, word := range wordsOf(name) {
+		if match := offsetWord.FindStringSubmatch(word); match == nil {
+			words = append(words, word)
+		} else {
+			words = append(append(words, strings.Fields(match[1])...), "offset")
+		}
+	}
+	return words
+}
 
 // zoneBeside finds the field that tells the zone of a record's times. A vague
 // one is only called "zone" or "offset", which may as well be a fare zone.
 func (r resolver) zoneBeside() (s selector, vague bool) {
 	for i, name := range r.names {
-		if !strings.Contains(r.folded[i], "z") && !strings.Contains(r.folded[i], "offset") || r.inList(i) {
+		hinted := slices.ContainsFunc([]string{"z", "of", "utc", "gmt"}, func(hint string) bool { return strings.Contains(r.folded[i], hint) })
+		if !hinted || r.inList(i) {
 			continue
 		}
 		if m := meaningOf(wordsOf(strings.TrimSuffix(name, leafOf(name))), nothing); m.elsewhere {
 			continue
 		}
-		words := r.leafWords(i)
+		words := zoneWordsOf(leafOf(name))
 		if m := meaningOf(words, func(_ *meaning, word string) bool { return zoneWords[word] }); m.elsewhere || m.unknown != nil {
 			continue
 		}
@@ -39,7 +57,7 @@ func (r resolver) zoneBeside() (s selector, vague bool) {
 			return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(joined, part) })
 		}
 		switch {
-		case holds("timezone", "tz"), holds("offset") && holds("utc", "gmt", "zone"):
+		case holds("timezone", "tz"), holds("offset") && holds("utc", "gmt", "zone", "hours", "hrs"):
 			return r.field(i), false
 		case holds("zone", "offset") && !s.found():
 			s, vague = r.field(i), true
@@ -52,6 +70,52 @@ func nothing(*meaning, string) bool { return false }
 
 // isZone holds for what can be nothing but a zone.
 func isZone(text []byte) bool { return len(text) > 0 && len(zoneInName.Find(text)) == len(text) }
+
+// weighZones looks, beside times that state no zone, for a field of any name that holds nothing but zones.
+func (s *Sample) weighZones(v *Verdict) (sure bool) {
+	b := s.binding()
+	c := &b.clocks[v.clock]
+	told := s.Parser.Zone != nil || c.statesZone() || c.zoneField.found() && !c.vagueZone
+	if told || !b.InFile || !b.Producer.Usual {
+		return true
+	}
+	for i, name := range b.header.names {
+		if !isWholeZone(record.Trim(s.Rows[0].Record.Values[i])) || b.header.throughList(name) {
+			continue
+		}
+		elsewhere := elsewhereWords.anyOf(slices.DeleteFunc(zoneWordsOf(name), zoneWords.has))
+		if !elsewhere && s.countTimes(v.clock, s.Parser).zoned == 0 && s.holdsZones(name) {
+			v.zoneField = name
+			return len(s.Rows) >= enoughToRefute
+		}
+	}
+	return true
+}
+
+// holdsZones tells offsets from delays, which are written alike but are seldom whole quarters of an hour.
+func (s *Sample) holdsZones(name string) bool {
+	return !slices.ContainsFunc(s.Rows, func(row Row) bool {
+		at := positions(row.Binding.header.names, name)
+		if at == nil {
+			return false
+		}
+		value := record.Trim(row.Record.Values[at[0]])
+		return !record.IsMissing(value) && !isWholeZone(value)
+	})
+}
+
+func isWholeZone(text []byte) bool {
+	const longest = 40
+	if len(text) > longest || !bytes.ContainsAny(text, ":/UG") || !isZone(text) {
+		return false
+	}
+	zone := stamp.Zone(string(text))
+	if zone == nil {
+		return false
+	}
+	_, seconds := time.Date(2020, 1, 1, 0, 0, 0, 0, zone).Zone()
+	return seconds%900 == 0
+}
 
 var zoneInTitle = regexp.MustCompile(`(?i)time ?zone|\btimes (are|in)\b|\ball times\b`)
 

@@ -107,6 +107,7 @@ var table = []*f.Producer{
 		},
 		Rules: []f.Rule{f.Only("MessageType", "PositionReport", "StandardClassBPositionReport", "ExtendedClassBPositionReport",
 			"LongRangeAisBroadcastMessage", "StandardSearchAndRescueAircraftReport")},
+		Coarse: claim("MessageType", "LongRangeAisBroadcastMessage"),
 	},
 	{
 		// AIS-catcher and gpsd. Their "accuracy" is a flag, and "timestamp" may be the second of the minute.
@@ -116,6 +117,7 @@ var table = []*f.Producer{
 		},
 		Else:  f.Fields{f.Time: "@arrival"},
 		Rules: []f.Rule{f.Only("type", "1", "2", "3", "9", "18", "19", "27"), f.NoFix("lat", "")}, ShipTypes: true,
+		Coarse: claim("type", longRangeAIS),
 	},
 	{
 		Name: "gpsd", Marks: []string{"class", "mode|device|release|enable|path|devices.0.class"}, Patient: true,
@@ -192,7 +194,11 @@ var table = []*f.Producer{
 		Fields: f.Fields{f.ID: "@folder#2|@file", f.Time: "time", f.Date: "date", f.Lat: "lat", f.Lon: "lon", f.Trip: "@file"},
 	},
 	{
-		Name: "geojson", Marks: []string{"type|geometry.type", "geometry.coordinates.0|geometry.type|geometry", "properties|properties*"},
+		// OGC Moving Features too, which have a temporalGeometry.
+		Name: "geojson",
+		Marks: []string{
+			"type|geometry.type", "geometry.coordinates.0|geometry.type|geometry|temporalGeometry.type", "properties|properties*|temporalGeometry.type",
+		},
 		Usual: true,
 		Fields: f.Fields{
 			f.ID: f.Within("properties", f.IDNames) + "|id", f.Time: "vertex_time|" + f.Within("properties", f.TimeNames),
@@ -200,7 +206,7 @@ var table = []*f.Producer{
 			f.Trip: f.Within("properties", f.TripNames), f.Group: f.Within("properties", f.GroupNames),
 			f.Accuracy: f.Within("properties", f.AccuracyNames), f.Name: f.Within("properties", f.NameNames),
 		},
-		Else:  f.Fields{f.ID: "@key|@file"},
+		Else:  f.Fields{f.ID: "@key|@owner"},
 		Rules: []f.Rule{f.NoFix("geometry.coordinates.0", ""), f.NoFix("properties.valid", "false", "0")},
 	},
 }
@@ -221,12 +227,17 @@ var ofFormats = []*f.Producer{
 	},
 	// No sentence names the device.
 	{Name: "nmea", Tracks: true, Fields: f.Fields{f.ID: "@key|@file", f.Time: "time", f.Lat: "lat", f.Lon: "lon"}},
-	{Name: "ais", Fields: f.Fields{f.ID: "mmsi", f.Time: "time", f.Lat: "lat", f.Lon: "lon", f.Group: "shiptype", f.Name: "shipname"}},
+	{
+		Name: "ais", Coarse: claim("type", longRangeAIS),
+		Fields: f.Fields{f.ID: "mmsi", f.Time: "time", f.Lat: "lat", f.Lon: "lon", f.Group: "shiptype", f.Name: "shipname"},
+	},
 }
 
 const (
 	movebankIDs = "individual_local_identifier|individual_id|tag_local_identifier|tag_id|" +
 		"wrapper.individual_local_identifier|wrapper.individual_id"
+	// longRangeAIS is the type of the report that ships send to satellites. It is rounded to about 185 m.
+	longRangeAIS  = "27"
 	thingsPayload = "uplink_message.decoded_payload"
 )
 

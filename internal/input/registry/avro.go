@@ -159,11 +159,11 @@ func (t *avroTranscoder) integer(n int64, logical avro.LogicalSchema) {
 	}
 }
 
-// bytes writes a decimal as a number. Other bytes can play no role in a point.
+// bytes writes a decimal as a number.
 func (t *avroTranscoder) bytes(b []byte, logical avro.LogicalSchema) {
 	if decimal, ok := logical.(*avro.DecimalLogicalSchema); ok {
 		t.decimal(b, int64(decimal.Scale()))
 	} else {
-		t.null()
+		t.geometry(b)
 	}
 }

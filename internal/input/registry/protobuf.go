@@ -7,10 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/bufbuild/protocompile"
 	"google.golang.org/protobuf/proto"
@@ -21,29 +21,16 @@ import (
 // maxProtobufBytes bounds the memory of a message, which is built whole.
 const maxProtobufBytes = 1 << 20
 
-// builtIn declares what is used of the files that the registry lets a schema
-// import without a reference.
-var builtIn = map[string]string{
-	"google/type/latlng.proto":     `syntax = "proto3"; package google.type; message LatLng { double latitude = 1; double longitude = 2; }`,
-	"google/type/date.proto":       `syntax = "proto3"; package google.type; message Date {}`,
-	"google/type/timeofday.proto":  `syntax = "proto3"; package google.type; message TimeOfDay {}`,
-	"google/type/money.proto":      `syntax = "proto3"; package google.type; message Money {}`,
-	"confluent/type/decimal.proto": `syntax = "proto3"; package confluent.type; message Decimal { bytes value = 1; int32 scale = 3; }`,
-	"confluent/meta.proto": `syntax = "proto3"; package confluent; import "google/protobuf/descriptor.proto";
-		message Meta { string doc = 1; map<string, string> params = 2; repeated string tags = 3; }
-		extend google.protobuf.FileOptions { Meta file_meta = 1088; }
-		extend google.protobuf.MessageOptions { Meta message_meta = 1088; }
-		extend google.protobuf.FieldOptions { Meta field_meta = 1088; }
-		extend google.protobuf.EnumOptions { Meta enum_meta = 1088; }
-		extend google.protobuf.EnumValueOptions { Meta enum_value_meta = 1088; }`,
-}
+// mapEntryOption marks the entries of a map in a schema that Java registered from compiled code. No
+// compiler accepts it in a source. On the wire a map is the same as a list of its entries, so it can go.
+var mapEntryOption = regexp.MustCompile(`\boption\s+map_entry\s*=\s*\w+\s*;`)
 
 // compile returns the last of the sources. It opens no file.
 func compile(sources []source) (protoreflect.FileDescriptor, error) {
 	const main = "(schema)"
 	texts := maps.Clone(builtIn)
 	for _, s := range sources {
-		texts[cmp.Or(s.name, main)] = s.Schema.Schema
+		texts[cmp.Or(s.name, main)] = mapEntryOption.ReplaceAllString(s.Schema.Schema, "")
 	}
 	compiler := protocompile.Compiler{
 		Resolver: protocompile.WithStandardImports(&protocompile.SourceResolver{Accessor: protocompile.SourceAccessorFromMap(texts)}),
@@ -71,10 +58,27 @@ func messageType(file protoreflect.FileDescriptor, payload []byte) (_ protorefle
 		if n <= 0 || index < 0 || index >= int64(choices.Len()) {
 			return nil, nil, errNoSuchMessage
 		}
-		chosen, rest = choices.Get(int(index)), rest[n:]
-		choices = chosen.Messages()
+		if chosen = messageAt(choices, int(index)); chosen.IsMapEntry() {
+			return nil, nil, errNoSuchMessage
+		}
+		choices, rest = chosen.Messages(), rest[n:]
 	}
 	return chosen, rest, nil
+}
+
+// messageAt counts as Java does: the messages in the schema's text, and not the entries that a compiler makes for
+// its map<> fields. An index beyond those can only be from a client that counts in the compiled descriptor.
+func messageAt(choices protoreflect.MessageDescriptors, index int) protoreflect.MessageDescriptor {
+	written := 0
+	for i := range choices.Len() {
+		if m := choices.Get(i); !m.IsMapEntry() {
+			if written == index {
+				return m
+			}
+			written++
+		}
+	}
+	return choices.Get(index)
 }
 
 // A protoTranscoder writes Protobuf as plain JSON. Unlike the standard mapping,
@@ -119,35 +123,16 @@ func (t *protoTranscoder) message(m protoreflect.Message) {
 	t.close('}')
 }
 
-// wellKnown writes the messages that stand for one value. Any schema may claim
-// their names, so it trusts no field to be there.
-func (t *protoTranscoder) wellKnown(m protoreflect.Message) bool {
-	name, fields := string(m.Descriptor().FullName()), m.Descriptor().Fields()
-	get := func(number protoreflect.FieldNumber) any {
-		if field := fields.ByNumber(number); field != nil {
-			return m.Get(field).Interface()
-		}
-		return nil
-	}
-	switch {
-	case name == "google.protobuf.Timestamp":
-		seconds, _ := get(1).(int64)
-		nanos, _ := get(2).(int32)
-		t.time(time.Unix(seconds, int64(nanos)))
-	case name == "confluent.type.Decimal":
-		unscaled, _ := get(1).([]byte)
-		scale, _ := get(3).(int32)
-		t.decimal(unscaled, int64(scale))
-	case strings.HasPrefix(name, "google.protobuf.") && strings.HasSuffix(name, "Value") && fields.Len() == 1:
-		t.field(fields.Get(0), m.Get(fields.Get(0)))
-	default:
-		return false
-	}
-	return true
-}
-
 func (t *protoTranscoder) field(field protoreflect.FieldDescriptor, v protoreflect.Value) {
 	switch {
+	case field.IsList() && isEntry(field.Message()):
+		key, value := field.Message().Fields().ByName("key"), field.Message().Fields().ByName("value")
+		entries := map[string]protoreflect.Value{}
+		for i := range v.List().Len() {
+			entry := v.List().Get(i).Message()
+			entries[entry.Get(key).String()] = entry.Get(value)
+		}
+		t.object(entries, value)
 	case field.IsList():
 		t.text = append(t.text, '[')
 		for i := 0; i < v.List().Len() && t.err == nil; i++ {
@@ -161,17 +146,30 @@ func (t *protoTranscoder) field(field protoreflect.FieldDescriptor, v protorefle
 			entries[key.String()] = v
 			return true
 		})
-		t.text = append(t.text, '{')
-		for _, key := range slices.Sorted(maps.Keys(entries)) {
-			t.quote(key)
-			t.text = append(t.text, ':')
-			t.value(field.MapValue(), entries[key])
-			t.text = append(t.text, ',')
-		}
-		t.close('}')
+		t.object(entries, field.MapValue())
 	default:
 		t.value(field, v)
 	}
+}
+
+// isEntry recognises the entry of a map that the schema writes out as a list.
+func isEntry(m protoreflect.MessageDescriptor) bool {
+	if m == nil || !strings.HasSuffix(string(m.Name()), "Entry") || m.Fields().Len() != 2 {
+		return false
+	}
+	key, value := m.Fields().ByName("key"), m.Fields().ByName("value")
+	return key != nil && value != nil && key.Message() == nil && !key.IsList() && value.Cardinality() != protoreflect.Repeated
+}
+
+func (t *protoTranscoder) object(entries map[string]protoreflect.Value, value protoreflect.FieldDescriptor) {
+	t.text = append(t.text, '{')
+	for _, key := range slices.Sorted(maps.Keys(entries)) {
+		t.quote(key)
+		t.text = append(t.text, ':')
+		t.value(value, entries[key])
+		t.text = append(t.text, ',')
+	}
+	t.close('}')
 }
 
 func (t *protoTranscoder) value(field protoreflect.FieldDescriptor, v protoreflect.Value) {
@@ -195,7 +193,7 @@ func (t *protoTranscoder) value(field protoreflect.FieldDescriptor, v protorefle
 	case float64:
 		t.float(plain, 64)
 	case []byte:
-		t.null()
+		t.geometry(plain)
 	default:
 		t.text = fmt.Append(t.text, plain)
 	}

@@ -7,6 +7,8 @@ import (
 	"math/big"
 	"strconv"
 	"time"
+
+	"offcourse/internal/input/coord"
 )
 
 // A few bytes can claim any number of empty values, or any depth of a recursive
@@ -32,6 +34,15 @@ func (w *writer) hasRoom(depth int) bool {
 }
 
 func (w *writer) null() { w.text = append(w.text, "null"...) }
+
+// geometry writes a point in well-known binary, as Debezium sends PostGIS's. Other bytes can play no role in a fix.
+func (w *writer) geometry(b []byte) {
+	if point, ok := coord.BinaryPoint(b); ok {
+		w.quote(string(point.AppendText(nil)))
+	} else {
+		w.null()
+	}
+}
 
 func (w *writer) time(at time.Time) { w.quote(at.UTC().Format(time.RFC3339Nano)) }
 

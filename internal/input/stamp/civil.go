@@ -14,6 +14,7 @@ type civil struct {
 	zoneName                   []byte // an abbreviation that came without an offset
 	unordered                  bool   // day and month may be the other way round
 	shortYear, dashed          bool   // the date is like 04/03/26, or like 04-03-26
+	bare                       bool   // the date is like 040326
 }
 
 func (t *civil) valid() bool {
@@ -106,6 +107,12 @@ func (t *civil) readDate(c *cursor) bool {
 		t.day, _ = c.number(2)
 		return t.day > 0
 	}
+	if c.countDigits() == len("040326") {
+		t.day, _ = c.number(2)
+		t.month, _ = c.number(2)
+		t.unordered, t.shortYear, t.bare = true, true, true
+		return t.readYear(c)
+	}
 	t.day = c.dayOfMonth()
 	dotted := c.at > 0 && bytes.IndexByte(c.text[:c.at], '.') >= 0 // always day first
 	if t.month = c.name(months); t.month > 0 {
@@ -136,9 +143,13 @@ func fullYear(short int) int {
 
 // yearMayBeFirst reports whether the other reading is a later date, in a
 // spelling that ISO 8601 also has or instead of one from before 2010.
+// Bare digits are as common one way round as the other.
 func (t *civil) yearMayBeFirst() bool {
 	other := *t
 	other.year, other.day = fullYear(t.day), t.year%100
+	if t.bare {
+		return other.valid() && other.year != t.year
+	}
 	return other.valid() && other.year > t.year && (t.dashed || t.year < 2010 && other.year >= 2020)
 }
 

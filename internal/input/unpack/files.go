@@ -1,6 +1,6 @@
 // Package unpack finds the files in folders and archives, and undoes their
-// compression and text encoding. Workbooks and Parquet files come out as CSV.
-// It goes by content, not by extension.
+// compression and text encoding. Workbooks and Parquet files come out as CSV, in a
+// program that imports their packages. It goes by content, not by extension.
 package unpack
 
 import (
@@ -14,6 +14,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -129,10 +130,14 @@ func (s *Set) addFolder(folder string) error {
 	return nil
 }
 
-// hidden recognises what systems and office programs leave beside a file.
+// jobNotes are what Spark, Hive, Dask and their like leave in a folder of data.
+var jobNotes = regexp.MustCompile(`^_(metadata|common_metadata|SUCCESS|temporary|spark_metadata|delta_log|(started|committed)_\w+)$`)
+
+// hidden recognises what systems, office programs and data tools leave beside a file.
 func hidden(name string) bool {
 	for step := range strings.SplitSeq(name, "/") {
-		if strings.HasPrefix(step, ".") && step != "." && step != ".." || strings.HasPrefix(step, "~$") || step == "__MACOSX" {
+		dotted := strings.HasPrefix(step, ".") && step != "." && step != ".."
+		if dotted || strings.HasPrefix(step, "~$") || step == "__MACOSX" || jobNotes.MatchString(step) {
 			return true
 		}
 	}

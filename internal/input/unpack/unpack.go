@@ -28,8 +28,13 @@ const (
 	memberBytes = 4 << 10
 )
 
-// ErrBomb tells of a file that unpacks to more than any real data does.
-var ErrBomb = fmt.Errorf("it unpacks to over %d times its size, or in over %d layers; if it is sound, unpack it first", maxRatio, maxLayers)
+// A Bomb is the error for a file that unpacks to more than any real data does.
+type Bomb string
+
+func (b Bomb) Error() string { return string(b) }
+
+var errOverRatio = Bomb(fmt.Sprintf("it unpacks to over %d times its size, or in over %d layers; if it is sound, unpack it first",
+	maxRatio, maxLayers))
 
 // foreign names the formats that people bring and that are not read, by their first bytes.
 var foreign = []struct{ mark, advice string }{
@@ -85,7 +90,7 @@ func (u *unpacker) ReadAt(p []byte, offset int64) (int, error) {
 func (u *unpacker) countUnpacked(r io.Reader) io.Reader {
 	return readerFunc(func(p []byte) (int, error) {
 		if u.overflows() {
-			return 0, ErrBomb
+			return 0, errOverRatio
 		}
 		n, err := r.Read(p)
 		if u.unpacked += int64(n); errors.Is(err, io.ErrUnexpectedEOF) {
@@ -104,7 +109,7 @@ func (u *unpacker) unpack(file File, r io.Reader, layer int) bool {
 		r = u.countUnpacked(r)
 	}
 	if layer > maxLayers || u.overflows() {
-		return u.yield(file, ErrBomb)
+		return u.yield(file, errOverRatio)
 	}
 	file.Reader = bufio.NewReader(r)
 	// Look at no more than has come, so as not to wait on a slow pipe.
@@ -160,7 +165,7 @@ func (u *unpacker) unzip(file File, layer int) bool {
 	}
 	switch {
 	case slices.ContainsFunc(members, named("xl/workbook.xml")):
-		return u.openWorkbook(file, content, archive)
+		return u.openTables(file, Sheet, content)
 	case slices.ContainsFunc(members, named("[content_types].xml")), slices.ContainsFunc(members, named("mimetype")):
 		return u.yield(file, errors.New("this is an office document that is not .xlsx: save it as that, or as CSV"))
 	case slices.ContainsFunc(members, named(".kml")): // a KMZ file has its icons with it

@@ -101,3 +101,25 @@ func TestWhatAPathSays(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestWhatDataToolsLeaveInAFolderIsNotRead(t *testing.T) {
+	files := zipped("_SUCCESS", "", "_metadata", "no", "_common_metadata", "no", "_delta_log/0.json", "no", "_van.csv", "one")
+	check(t, piped(files), "stdin/_van.csv: one")
+}
+
+func TestAFormatThatIsNotLinkedIsNamed(t *testing.T) {
+	check(t, piped("PAR1\x15"), "stdin: error: this program is built without the reader of parquet files")
+}
+
+// FuzzArchives wants no panic and no endless loop.
+func FuzzArchives(f *testing.F) {
+	f.Add(tarred("a", "b"))
+	f.Add(zipped("a", gzipped("b")))
+	f.Fuzz(func(t *testing.T, content string) {
+		for _, file := range contents(piped(content)) {
+			if len(file) > 2*freeBytes+maxRatio*len(content) {
+				t.Fatalf("%d bytes unpack to %d", len(content), len(file))
+			}
+		}
+	})
+}

@@ -3,18 +3,14 @@ package live
 import (
 	"bytes"
 	"cmp"
-	"compress/gzip"
 	"context"
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
 	"maps"
 	"net/http"
 	"net/url"
-	"os"
 	"regexp"
 	"strings"
 	"sync/atomic"
@@ -27,30 +23,25 @@ import (
 	"offcourse/window"
 )
 
-// Limits on requests. Each takes its body's size out of the budget until it is
-// answered, and the smallest share, so at most 2,048 are in progress.
 const (
-	maxBodyBytes  = 4 << 20
-	budgetBytes   = 64 << 20
-	smallestShare = 32 << 10
-	queueTimeout  = 5 * time.Second
-	bodyTimeout   = 20 * time.Second
-	storeTimeout  = 8 * time.Second // below the 10 s that many senders wait
-	maxListed     = 100             // unusable records in an answer
+	maxRequests  = 2048 // in progress
+	queueTimeout = 5 * time.Second
+	storeTimeout = 8 * time.Second // below the 10 s that many senders wait
+	maxListed    = 100             // unusable records in an answer
 )
 
 // A Receiver takes fixes over HTTP, on any path.
 type Receiver struct {
-	intake *Intake
-	token  string
-	budget *semaphore.Weighted
+	intake           *Intake
+	token            string
+	requests, budget *semaphore.Weighted
 	// While Kafka is down, one request at a time tries it and the rest fail at once.
 	down, probing atomic.Bool
 }
 
 // NewReceiver returns a receiver that asks for the token, unless it is empty.
 func NewReceiver(intake *Intake, token string) *Receiver {
-	return &Receiver{intake: intake, token: token, budget: semaphore.NewWeighted(budgetBytes)}
+	return &Receiver{intake: intake, token: token, requests: semaphore.NewWeighted(maxRequests), budget: semaphore.NewWeighted(budgetBytes)}
 }
 
 // A refusal is an answer that is not 2xx.
@@ -102,8 +93,6 @@ func (r *Receiver) admit(request *http.Request) *refusal {
 	return nil
 }
 
-var tooLarge = &refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("a body may have %d MiB at most", maxBodyBytes>>20)}
-
 func (r *Receiver) authorised(request *http.Request) bool {
 	_, password, _ := request.BasicAuth()
 	_, bearer, _ := strings.Cut(request.Header.Get("Authorization"), " ")
@@ -116,17 +105,15 @@ func (r *Receiver) authorised(request *http.Request) bool {
 }
 
 func (r *Receiver) receive(w http.ResponseWriter, request *http.Request) *refusal {
-	share := max(request.ContentLength, smallestShare)
-	if request.ContentLength < 0 || request.Header.Get("Content-Encoding") != "" {
-		share = maxBodyBytes
-	}
 	queued, cancel := context.WithTimeout(request.Context(), queueTimeout)
 	defer cancel()
-	if r.budget.Acquire(queued, share) != nil {
-		return &refusal{http.StatusServiceUnavailable, "too many requests are in progress"}
+	if r.requests.Acquire(queued, 1) != nil {
+		return tooBusy
 	}
-	defer r.budget.Release(share)
-	body, refused := readBody(w, request)
+	defer r.requests.Release(1)
+	held := &share{budget: r.budget}
+	defer held.release()
+	body, refused := readBody(w, request, held)
 	if refused != nil {
 		return refused
 	}
@@ -139,34 +126,6 @@ func (r *Receiver) receive(w http.ResponseWriter, request *http.Request) *refusa
 	}
 	reply(w, request, result)
 	return nil
-}
-
-func readBody(w http.ResponseWriter, request *http.Request) (body []byte, refused *refusal) {
-	control := http.NewResponseController(w)
-	_ = control.SetReadDeadline(time.Now().Add(bodyTimeout)) // else the server's own holds
-	var err error
-	content := http.MaxBytesReader(w, request.Body, maxBodyBytes)
-	switch strings.ToLower(request.Header.Get("Content-Encoding")) {
-	case "", "identity":
-	case "gzip":
-		content, err = gzip.NewReader(content)
-	default:
-		return nil, &refusal{http.StatusUnsupportedMediaType, "the only Content-Encoding is gzip"}
-	}
-	if err == nil {
-		body, err = io.ReadAll(io.LimitReader(content, maxBodyBytes+1))
-	}
-	switch {
-	case len(body) > maxBodyBytes, errors.As(err, new(*http.MaxBytesError)):
-		return nil, tooLarge
-	case errors.Is(err, os.ErrDeadlineExceeded):
-		return nil, &refusal{http.StatusRequestTimeout, "the body took too long"}
-	case err != nil:
-		return nil, &refusal{http.StatusBadRequest, "the body is damaged or cut short"}
-	}
-	// A deadline that passes later would cancel the request while it waits for Kafka.
-	_ = control.SetReadDeadline(time.Time{})
-	return body, nil
 }
 
 // formStart is how parameters begin. Content-Type cannot tell, because curl and

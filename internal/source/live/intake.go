@@ -117,13 +117,17 @@ func (in *Intake) store(ctx context.Context, h *harvest) error {
 	if h.points = nil; h.empty() {
 		return nil
 	}
-	return in.Bin.put(ctx, h.rejections)
+	err := in.Bin.put(ctx, h.rejections)
+	if err == nil {
+		h.rejections = nil
+	}
+	return err
 }
 
 // storePatiently waits out a Kafka that is down.
-func (in *Intake) storePatiently(ctx context.Context, h harvest) error {
+func (in *Intake) storePatiently(ctx context.Context, h *harvest) error {
 	for retry := (backoff{}); ; {
-		err := in.store(ctx, &h)
+		err := in.store(ctx, h)
 		if err == nil || produce.Refused(err) {
 			return err
 		}

@@ -192,3 +192,36 @@ func TestWhatAFullQueueDropsIsCounted(t *testing.T) {
 		t.Errorf("%d sentences were counted", n)
 	}
 }
+
+func TestAnAntennaStoresTheLastFixOfAReceiverThatSendsOnlyRMC(t *testing.T) {
+	t.Parallel()
+	receiver, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer receiver.Close()
+	ctx, cancel := context.WithCancel(t.Context())
+	s, ended := &store{}, make(chan error, 1)
+	antenna, intake := &Antenna{Network: "tcp", Address: receiver.Addr().String()}, s.intake(t)
+	go func() { ended <- antenna.Run(ctx, intake) }()
+	connection, err := receiver.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer connection.Close()
+	send := func(clocks ...string) {
+		for _, clock := range clocks {
+			_, _ = fmt.Fprintf(connection, "$GPRMC,%s,A,4812.6000,N,01622.2000,E,0.0,0.0,040326,,\r\n", clock) // a loss would show
+		}
+	}
+	send("081500", "081501")
+	s.await(t, 2, 0)
+
+	t.Log("and on stopping, without waiting")
+	send("081502", "081503")
+	s.await(t, 3, 0)
+	cancel()
+	if <-ended; len(s.points) != 4 {
+		t.Errorf("%d fixes were stored", len(s.points))
+	}
+}

@@ -216,7 +216,7 @@ func (c *connection) store(ctx context.Context, batch []delivery) error {
 		}
 		all.add(result)
 	}
-	if err := c.intake.storePatiently(ctx, all); err != nil {
+	if err := c.intake.storePatiently(ctx, &all); err != nil {
 		return err
 	}
 	for _, d := range batch {

@@ -23,6 +23,9 @@ const (
 	maxQueuedBytes = 64 << 20
 	maxSenders     = 100
 	dialTimeout    = 10 * time.Second
+	// fixWait is how long an RMC sentence waits for the GGA of its fix, or the other way round.
+	fixWait = time.Second
+	lastTry = 3 * time.Second
 	// overflow is the reason under which what the queue had no room for is counted.
 	overflow = "overflow"
 )
@@ -123,20 +126,42 @@ func (a *Antenna) enqueue(intake *Intake, sender string, lines []byte) {
 }
 
 func (a *Antenna) forward(ctx context.Context, intake *Intake) error {
-	for {
-		var batch harvest
+	ticker := time.NewTicker(fixWait / 2)
+	defer ticker.Stop()
+	var batch harvest
+	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
-			return ctx.Err()
+		case <-ticker.C:
 		case m := <-a.queue:
 			batch.add(a.decode(intake, m))
 		}
-		for range len(a.queue) {
-			batch.add(a.decode(intake, <-a.queue))
-		}
-		if err := intake.storePatiently(ctx, batch); err != nil {
+		a.gather(intake, time.Now().Add(-fixWait), &batch)
+		if err := intake.storePatiently(ctx, &batch); err != nil && ctx.Err() == nil {
 			return err
 		}
+	}
+	// No receiver sends anything twice, so what has come gets one more try.
+	a.gather(intake, time.Now().Add(fixWait), &batch)
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastTry)
+	defer cancel()
+	if err := intake.store(last, &batch); err != nil {
+		intake.Log.Warn().Err(err).Int("fixes", len(batch.points)).Msg("the last fixes could not be stored before stopping")
+	}
+	return ctx.Err()
+}
+
+// gather adds what is queued to the batch, and then the fixes whose first sentence came before a time.
+func (a *Antenna) gather(intake *Intake, before time.Time, batch *harvest) {
+	for range len(a.queue) {
+		batch.add(a.decode(intake, <-a.queue))
+	}
+	for sender, stream := range a.streams {
+		m := message{place: sender, key: []byte(sender)}
+		result, _ := intake.decodeWith(m, func(d *feed.Decoder) ([]window.Point, error) { // no registry is asked
+			return d.ExpireStream(stream, m.key, before.UnixNano(), nil)
+		})
+		batch.add(result)
 	}
 }
 

@@ -56,7 +56,7 @@ func (p *Poller) Run(ctx context.Context, intake *Intake) error {
 		case err == nil && (wasFailing || first):
 			intake.Log.Info().Str("host", p.URL.Host).Int("fixes", len(points)).Msg("read the feed")
 		}
-		if err := intake.storePatiently(ctx, harvest{points: points}); err != nil {
+		if err := intake.storePatiently(ctx, &harvest{points: points}); err != nil {
 			return err
 		}
 		if !await.Pause(ctx, max(time.Until(next), time.Until(p.notBefore))) {

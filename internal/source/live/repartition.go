@@ -162,7 +162,7 @@ func (r *repartitioning) forward(ctx context.Context, records []heldRecord) erro
 	}
 	// Timestamps cannot order the records of one millisecond.
 	slices.SortStableFunc(points, func(a, b window.Point) int { return cmp.Compare(a.UnixNano, b.UnixNano) })
-	if err := r.intake.storePatiently(ctx, harvest{points: points}); err != nil || len(records) == 0 {
+	if err := r.intake.storePatiently(ctx, &harvest{points: points}); err != nil || len(records) == 0 {
 		return err
 	}
 	return r.patiently(ctx, func() error {

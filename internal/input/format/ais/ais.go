@@ -11,6 +11,7 @@ import (
 
 // A Message is what offcourse uses of one.
 type Message struct {
+	Type int
 	MMSI uint32
 	// Placed is true for the position report of a ship or a rescue aircraft. One
 	// without a fix has latitude 91 and longitude 181.
@@ -73,7 +74,10 @@ func Decode(payload []byte, fill int) (Message, error) {
 			return Message{}, errors.New("is cut short")
 		}
 	}
-	m := Message{MMSI: b.number(mmsi), Placed: l.lat.length > 0, Name: b.text(l.name), ShipType: int(b.number(l.shipType))}
+	m := Message{
+		Type: int(b.number(span{0, 6})), MMSI: b.number(mmsi), Placed: l.lat.length > 0,
+		Name: b.text(l.name), ShipType: int(b.number(l.shipType)),
+	}
 	if m.Placed {
 		m.Lat, m.Lon = float64(b.signed(l.lat))/l.perDegree, float64(b.signed(l.lon))/l.perDegree
 		m.Speed, m.Course = float64(b.number(l.speed))/l.perKnot, float64(b.number(l.course))/l.perCourse

@@ -2,6 +2,7 @@ package nmea
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,6 +18,7 @@ var gpsHeader = &record.Header{Syntax: "nmea", Producer: "nmea", Names: []string
 type instant struct {
 	clock              string // hhmmss.ss
 	line               int
+	arrival            int64
 	lat, lon, altitude string
 	date               string // ddmmyy
 	rmc, gga           bool
@@ -26,7 +28,7 @@ type instant struct {
 // readDate reads ZDA, which dates the GGA sentences of a receiver that sends no RMC.
 func (r *Receiver) readDate(fields []string) {
 	if at, err := time.Parse("150405 2 1 2006", strings.Join(fields[1:5], " ")); err == nil {
-		r.dated = at
+		r.setDate(at)
 	}
 }
 
@@ -36,7 +38,7 @@ func (r *Receiver) readPosition(fields []string, line int) int {
 	if !sameClock(fields[1], i.clock) || isRMC && i.rmc || !isRMC && i.gga {
 		previous := i.line
 		r.flush()
-		*i, line = instant{clock: fields[1], line: line}, previous
+		*i, line = instant{clock: fields[1], line: line, arrival: r.Arrival}, previous
 	} else {
 		line = i.line
 	}
@@ -89,31 +91,83 @@ func (r *Receiver) flush() {
 		r.Sink.Reject(record.Bad(record.NoFix, "the receiver reports no fix"))
 		return
 	}
-	at, bad := r.date()
+	// A live receiver that sends only GGA has today's date, unless a log is being played back.
+	const liveWithin = 5 * time.Minute
+	arrival := time.Unix(0, i.arrival).UTC()
+	var at time.Time
+	var bad *record.Unusable
+	switch {
+	case i.rmc:
+		at, bad = i.on(i.date)
+	case !r.dated.IsZero():
+		at, bad = i.near(r.dated)
+	default:
+		if at, bad = i.near(arrival); bad == nil && at.Sub(arrival).Abs() < liveWithin && i.arrival != 0 {
+			r.add(i, at)
+			return
+		} else if bad == nil {
+			r.keepUndated(*i)
+			return
+		}
+	}
 	if bad != nil {
 		r.Sink.Reject(bad)
 		return
 	}
+	r.setDate(at)
+	r.add(i, at)
+}
+
+func (r *Receiver) add(i *instant, at time.Time) {
 	r.Sink.Add(gpsHeader, [][]byte{at.AppendFormat(nil, time.RFC3339Nano), []byte(i.lat), []byte(i.lon), []byte(i.altitude)})
 }
 
-// date gives a GGA the date that puts it nearest to the fix before it.
-func (r *Receiver) date() (time.Time, *record.Unusable) {
-	const dateLayout = "020106"
-	date := r.instant.date
-	if !r.instant.rmc {
-		if r.dated.IsZero() {
-			return time.Time{}, record.Bad(record.BadTime, "GGA has no date, and no RMC or ZDA sentence has given one")
-		}
-		date = r.dated.Format(dateLayout)
-	}
-	at, err := time.Parse(dateLayout+" 150405", date+" "+r.instant.clock)
+const dateLayout = "020106"
+
+func (i *instant) on(date string) (time.Time, *record.Unusable) {
+	at, err := time.Parse(dateLayout+" 150405", date+" "+i.clock)
 	if err != nil {
-		return at, record.Bad(record.BadTime, "date %s and time %s are not ddmmyy and hhmmss", record.Quote(date), record.Quote(r.instant.clock))
+		return at, record.Bad(record.BadTime, "date %s and time %s are not ddmmyy and hhmmss", record.Quote(date), record.Quote(i.clock))
 	}
-	if !r.instant.rmc {
-		at = at.Add(r.dated.Sub(at).Round(24 * time.Hour))
-	}
-	r.dated = at
 	return at, nil
+}
+
+// near gives a GGA the date that puts it nearest to a known time.
+func (i *instant) near(known time.Time) (time.Time, *record.Unusable) {
+	at, bad := i.on(known.Format(dateLayout))
+	return at.Add(known.Sub(at).Round(24 * time.Hour)), bad
+}
+
+// So many GGA sentences may wait for the first date: over a day's in a file, and a minute's from a live receiver.
+const (
+	maxUndated     = 100_000
+	maxUndatedLive = 60
+)
+
+func (r *Receiver) keepUndated(i instant) {
+	r.undated = append(r.undated, i)
+	if len(r.undated) > maxUndated || i.arrival != 0 && len(r.undated) > maxUndatedLive {
+		r.dropUndated(1)
+	}
+}
+
+func (r *Receiver) dropUndated(oldest int) {
+	for range oldest {
+		r.Sink.Reject(record.Bad(record.BadTime, "GGA has no date, and no RMC or ZDA sentence has given one"))
+	}
+	r.undated = r.undated[oldest:]
+}
+
+// setDate dates the fixes that wait, each by the one after it, so that they may span midnight.
+func (r *Receiver) setDate(at time.Time) {
+	r.dated = at
+	times := make([]time.Time, len(r.undated))
+	for n := range slices.Backward(r.undated) {
+		at, _ = r.undated[n].near(at) // its clock was checked when it came
+		times[n] = at
+	}
+	for n := range r.undated {
+		r.add(&r.undated[n], times[n])
+	}
+	r.undated = nil
 }

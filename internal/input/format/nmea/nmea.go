@@ -23,10 +23,12 @@ type Receiver struct {
 	// an AIS message may be missed from it and yet not be lost.
 	Excerpt bool
 
-	dated   time.Time // the latest instant whose date is known
-	instant instant
-	partial map[string]*assembly
-	ships   map[uint32]ship
+	dated     time.Time // the latest instant whose date is known
+	instant   instant
+	undated   []instant // those that wait for the first date
+	announced string    // the time of the next sentence
+	partial   map[string]*assembly
+	ships     map[uint32]ship
 }
 
 // Start matches a line that shows the format.
@@ -39,10 +41,10 @@ type sentence struct {
 }
 
 // neededFields lists the sentences that are read, from any talker.
-var neededFields = map[string]int{"RMC": 10, "GGA": 10, "ZDA": 5, "VDM": 7, "VDO": 7}
+var neededFields = map[string]int{"RMC": 10, "GGA": 10, "ZDA": 5, "VDM": 7, "VDO": 7, "HP": 2}
 
-// sentenceStart leaves out makers' own sentences, which start with P.
-var sentenceStart = regexp.MustCompile(`[$!][A-OQ-Z][A-Z0-9](RMC|GGA|ZDA|VDM|VDO),`)
+// sentenceStart leaves out makers' own sentences, which start with P, but for Gatehouse's.
+var sentenceStart = regexp.MustCompile(`[$!][A-OQ-Z][A-Z0-9](RMC|GGA|ZDA|VDM|VDO),|\$PGHP,`)
 
 // Read takes one line, and returns the line that its outcome belongs to.
 func (r *Receiver) Read(text []byte, line int) int {
@@ -56,23 +58,36 @@ func (r *Receiver) Read(text []byte, line int) int {
 		if i == 0 {
 			s.before = text[:from]
 		}
-		switch kind := string(text[from+3 : from+6]); {
+		announced := r.announced
+		r.announced = ""
+		switch kind := string(text[from+3 : at[1]-1]); {
 		case bad != nil:
 			r.Sink.Reject(bad)
+		case kind == "HP":
+			r.readGatehouse(s.fields)
 		case kind == "ZDA":
 			r.readDate(s.fields)
 		case kind == "RMC" || kind == "GGA":
 			line = r.readPosition(s.fields, line)
 		default:
-			r.readAIS(s)
+			r.readAIS(s, announced)
 		}
 	}
 	return line
 }
 
+// Expire gives up waiting for the other sentence of a fix that arrived before a time, in Unix nanoseconds.
+// Many receivers send only one of RMC and GGA, and the last fix of those has no next one to complete it.
+func (r *Receiver) Expire(before int64) {
+	if r.instant.arrival < before {
+		r.flush()
+	}
+}
+
 // End gives up waiting for the rest of a fix or a message.
 func (r *Receiver) End() {
 	r.flush()
+	r.dropUndated(len(r.undated))
 	for key := range r.partial {
 		r.abandon(key)
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 var aisHeader = &record.Header{
-	Syntax: "nmea", Producer: "ais", Names: []string{"mmsi", "time", "lat", "lon", "shipname", "shiptype", "speed", "course"},
+	Syntax: "nmea", Producer: "ais", Names: []string{"mmsi", "time", "lat", "lon", "shipname", "shiptype", "speed", "course", "type"},
 }
 
 const (
@@ -32,7 +32,8 @@ type assembly struct {
 // A ship is what its position reports leave out. It is told every six minutes.
 type ship struct{ name, kind string }
 
-func (r *Receiver) readAIS(s sentence) {
+// readAIS is given the time that the sentence before announced for this one, if any.
+func (r *Receiver) readAIS(s sentence, announced string) {
 	total, _ := strconv.Atoi(s.fields[1])
 	part, _ := strconv.Atoi(s.fields[2])
 	fill, _ := strconv.Atoi(s.fields[6])
@@ -41,7 +42,7 @@ func (r *Receiver) readAIS(s sentence) {
 		r.Sink.Reject(record.Bad(record.Malformed, "the tag block or the counts of the AIS sentence %s are wrong", record.Quote(s.fields[5])))
 		return
 	}
-	message := &assembly{parts: 1, payload: []byte(s.fields[5]), time: at}
+	message := &assembly{parts: 1, payload: []byte(s.fields[5]), time: cmp.Or(at, announced)}
 	if total > 1 {
 		message = r.assemble(s.fields[0]+s.fields[1]+s.fields[3]+s.fields[4], message, part, total)
 	}
@@ -103,11 +104,12 @@ func (r *Receiver) readMessage(a *assembly, fill int) {
 	case m.MMSI == 0:
 		r.Sink.Reject(record.Bad(record.BadID, "the MMSI is 0, as from a transponder that was never set up"))
 	case at == "":
-		r.Sink.Reject(record.Bad(record.BadTime, "an AIS sentence has no date: the log needs a tag block with c:, a time before or after each sentence, or RMC or ZDA sentences"))
+		r.Sink.Reject(record.Bad(record.BadTime, "an AIS sentence has no date: the log needs a tag block with c:, "+
+			"a time before or after each sentence, or PGHP, RMC or ZDA sentences"))
 	default:
 		r.Sink.Add(aisHeader, [][]byte{
 			strconv.AppendUint(nil, uint64(m.MMSI), 10), []byte(at), decimal(m.Lat, 6), decimal(m.Lon, 6),
-			[]byte(known.name), []byte(known.kind), decimal(m.Speed, 1), decimal(m.Course, 1),
+			[]byte(known.name), []byte(known.kind), decimal(m.Speed, 1), decimal(m.Course, 1), strconv.AppendInt(nil, int64(m.Type), 10),
 		})
 	}
 }

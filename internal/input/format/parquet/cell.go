@@ -100,18 +100,17 @@ func appendPlain(dst []byte, v pq.Value) []byte {
 		return strconv.AppendBool(dst, v.Boolean())
 	case pq.Int32, pq.Int64:
 		return strconv.AppendInt(dst, integer(v), 10)
-	case pq.Int96: // how Spark and Hive write a time: nanoseconds, and a Julian day
+	case pq.Int96: // how Spark and Hive write a time: nanoseconds, and a Julian day, in UTC
 		const julian1970 = 2_440_588
 		n := v.Int96()
-		return time.Unix((int64(n[2])-julian1970)*86400, int64(n[1])<<32|int64(n[0])).UTC().AppendFormat(dst, wallClock)
+		return time.Unix((int64(n[2])-julian1970)*86400, int64(n[1])<<32|int64(n[0])).UTC().AppendFormat(dst, time.RFC3339Nano)
 	case pq.Float:
 		return strconv.AppendFloat(dst, float64(v.Float()), 'f', -1, 32)
 	case pq.Double:
 		return strconv.AppendFloat(dst, v.Double(), 'f', -1, 64)
 	}
-	if x, y, ok := coord.BinaryPoint(v.ByteArray()); ok {
-		dst = strconv.AppendFloat(append(dst, "POINT ("...), x, 'f', -1, 64)
-		return append(strconv.AppendFloat(append(dst, ' '), y, 'f', -1, 64), ')')
+	if point, ok := coord.BinaryPoint(v.ByteArray()); ok {
+		return point.AppendText(dst)
 	}
 	if b := v.ByteArray(); !utf8.Valid(b) || bytes.IndexByte(bytes.TrimRight(b, "\x00"), 0) >= 0 {
 		return fmt.Appendf(dst, "%x", b[:min(len(b), record.MaxNameBytes)])

@@ -1,46 +1,53 @@
 // Package parquet reads a Parquet or GeoParquet file as CSV, a few rows at a
 // time, so that it is read like any other table. Nested columns are named by
-// their paths. Lists are left out.
+// their paths. Lists are left out. Importing it is all that a program has to do.
 package parquet
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"strings"
+	"iter"
 
 	pq "github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/encoding/thrift"
-	"github.com/parquet-go/parquet-go/format"
 
 	"offcourse/internal/input/record"
+	"offcourse/internal/input/scan"
+	"offcourse/internal/input/unpack"
 )
 
-// Writers make pages of about 1 MiB, and DuckDB of up to 100.
-const (
-	maxPageBytes  = 256 << 20
-	maxPageValues = 16 << 20
-)
+func init() { unpack.Register(unpack.Parquet, tables) }
 
-// A Table is the file as text: a header, and one line for each row.
-type Table struct {
+func tables(content *io.SectionReader, maxUnpacked int64) iter.Seq2[unpack.Table, error] {
+	return func(yield func(unpack.Table, error) bool) {
+		t, err := open(content, maxUnpacked)
+		if err != nil {
+			yield(unpack.Table{}, err)
+			return
+		}
+		defer t.closeGroup()
+		yield(unpack.Table{Kind: unpack.Parquet, CSV: t}, nil)
+	}
+}
+
+// A table is the file as text: a header, and one line for each row.
+type table struct {
 	file    *pq.File
+	maxHeld int64
 	columns []column
 	group   int // the next group of rows
 	text    bytes.Buffer
 }
 
 type column struct {
-	index  int
-	write  writer
-	values pq.ColumnChunkValueReader
-	batch  []pq.Value
-	cells  []byte // the batch as text
-	ends   []int
+	index    int
+	optional bool
+	write    writer
+	values   pq.ColumnChunkValueReader
+	batch    [64]pq.Value
+	unread   []pq.Value // of the batch; they last until the next is read
 }
 
 // guard turns the library's panic at a damaged file into an error.
@@ -53,30 +60,31 @@ func guard(err *error) {
 	}
 }
 
-// Open reads the file's index.
-func Open(content io.ReaderAt, size int64) (_ *Table, err error) {
+// open reads the file's index.
+func open(content *io.SectionReader, maxUnpacked int64) (_ *table, err error) {
 	defer guard(&err)
-	file, err := pq.OpenFile(content, size, pq.SkipPageIndex(true), pq.SkipBloomFilters(true))
+	file, err := pq.OpenFile(content, content.Size(), pq.SkipPageIndex(true), pq.SkipBloomFilters(true))
 	if err != nil {
 		return nil, fmt.Errorf("%w", err)
 	}
-	t, paths := &Table{file: file}, file.Schema().Columns()
+	t, paths := &table{file: file, maxHeld: min(freeHeld+maxUnpacked, maxHeld)}, file.Schema().Columns()
 	if len(paths) > record.MaxColumns {
 		return nil, fmt.Errorf("it has over %d columns", record.MaxColumns)
 	}
 	var names [][]byte
-	geometry := geometryColumn(file)
+	geo := geoMetadataOf(file)
 	for _, path := range paths {
 		leaf, _ := file.Schema().Lookup(path...)
 		if leaf.MaxRepetitionLevel > 0 {
 			continue
 		}
-		name := strings.Join(path, ".")
-		if rest, ok := strings.CutPrefix(name, geometry); ok && geometry != "" {
-			name = cmp.Or(geometryNames[rest], name)
+		name, system := geo.describe(file, path, leaf.Node.Type())
+		write := writerFor(leaf.Node.Type())
+		if system != "" {
+			write = inSystem(system, write)
 		}
 		names = append(names, appendText(nil, []byte(name)))
-		t.columns = append(t.columns, column{index: leaf.ColumnIndex, write: writerFor(leaf.Node.Type())})
+		t.columns = append(t.columns, column{index: leaf.ColumnIndex, optional: leaf.MaxDefinitionLevel > 0, write: write})
 	}
 	if names == nil {
 		return nil, errors.New("it has only lists; export it with one row for each fix")
@@ -85,33 +93,11 @@ func Open(content io.ReaderAt, size int64) (_ *Table, err error) {
 	return t, nil
 }
 
-// geometryNames replace that of GeoParquet's main column, which may be any, and of its parts.
-var geometryNames = map[string]string{"": "geometry", ".x": "geometry.longitude", ".y": "geometry.latitude"}
-
-func geometryColumn(file *pq.File) string {
-	var geo struct {
-		Primary string `json:"primary_column"`
-	}
-	text, _ := file.Lookup("geo")
-	_ = json.Unmarshal([]byte(text), &geo) // plain Parquet has none
-	return geo.Primary
-}
-
-// Close gives back the library's buffers.
-func (t *Table) Close() error {
-	for i := range t.columns {
-		if c := &t.columns[i]; c.values != nil {
-			_, c.values = c.values.Close(), nil
-		}
-	}
-	return nil
-}
-
-func (t *Table) Read(p []byte) (n int, err error) {
+func (t *table) Read(p []byte) (n int, err error) {
 	defer guard(&err)
 	for t.text.Len() == 0 && err == nil {
 		if t.columns[0].values == nil {
-			err = t.nextGroup()
+			err = t.openGroup()
 		} else {
 			err = t.readRows()
 		}
@@ -122,64 +108,65 @@ func (t *Table) Read(p []byte) (n int, err error) {
 	return t.text.Read(p)
 }
 
-func (t *Table) nextGroup() error {
+func (t *table) openGroup() error {
 	if t.group == len(t.file.RowGroups()) {
 		return io.EOF
 	}
 	chunks, described := t.file.RowGroups()[t.group].ColumnChunks(), t.file.Metadata().RowGroups[t.group].Columns
 	t.group++
+	if described[0].FilePath != "" { // a summary such as _metadata only describes the rows of other files
+		return nil
+	}
+	var held int64
 	for i := range t.columns {
 		c := &t.columns[i]
-		if err := t.checkPages(&described[c.index].MetaData); err != nil {
+		more, err := t.heldBytes(c, &described[c.index].MetaData)
+		if err != nil {
 			return err
 		}
-		c.values = pq.NewColumnChunkValueReader(chunks[c.index])
-	}
-	return nil
-}
-
-// checkPages reads the sizes that the pages claim, which the library would allocate unasked.
-func (t *Table) checkPages(chunk *format.ColumnMetaData) error {
-	start := chunk.DataPageOffset
-	if chunk.DictionaryPageOffset > 0 {
-		start = chunk.DictionaryPageOffset
-	}
-	section := io.NewSectionReader(t.file, start, chunk.TotalCompressedSize)
-	buffered := bufio.NewReaderSize(section, 512)
-	for at := int64(0); at < chunk.TotalCompressedSize; {
-		var page format.PageHeader
-		if err := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(buffered)).Decode(&page); err != nil {
-			return fmt.Errorf("a page is damaged: %w", err)
+		if held += more; held > t.maxHeld {
+			return fmt.Errorf("its columns would need over %d MiB at once; leave out those with long texts", t.maxHeld>>20)
 		}
-		values := max(page.DataPageHeader.V.NumValues, page.DataPageHeaderV2.V.NumValues, page.DictionaryPageHeader.V.NumValues)
-		if max(page.UncompressedPageSize, page.CompressedPageSize) > maxPageBytes || page.CompressedPageSize < 0 || values > maxPageValues {
-			return fmt.Errorf("a page has over %d MiB or %d values", maxPageBytes>>20, maxPageValues)
-		}
-		at, _ = section.Seek(int64(page.CompressedPageSize)-int64(buffered.Buffered()), io.SeekCurrent)
-		buffered.Reset(section)
 	}
-	return nil
-}
-
-func (t *Table) readRows() error {
-	rows := 0
 	for i := range t.columns {
-		if err := t.columns[i].readBatch(); err != nil {
-			return err
-		}
-		if i > 0 && len(t.columns[i].ends)-1 != rows {
-			return errors.New("its columns differ in length")
-		}
-		rows = len(t.columns[i].ends) - 1
+		t.columns[i].values = pq.NewColumnChunkValueReader(chunks[t.columns[i].index])
 	}
-	if rows == 0 {
-		return t.Close()
+	return nil
+}
+
+// closeGroup gives back the library's buffers.
+func (t *table) closeGroup() {
+	for i := range t.columns {
+		if c := &t.columns[i]; c.values != nil {
+			_ = c.values.Close() // it has only been read
+			c.values, c.unread = nil, nil
+		}
 	}
-	for row := range rows {
-		line := t.text.AvailableBuffer()
+}
+
+// readRows goes by the size of the text, not by a count of rows, since a dictionary may repeat a long value in each.
+func (t *table) readRows() error {
+	const enough = 32 << 10
+	for t.text.Len() < enough {
+		line, ended := t.text.AvailableBuffer(), 0
 		for i := range t.columns {
 			c := &t.columns[i]
-			line = append(append(line, c.cells[c.ends[row]:c.ends[row+1]]...), ',')
+			switch value, err := c.next(); {
+			case errors.Is(err, io.EOF):
+				ended++
+			case err != nil:
+				return err
+			case !value.IsNull() && len(line) <= scan.MaxLine: // a longer row is counted as too large, whatever else it holds
+				line = c.write(line, value)
+			}
+			line = append(line, ',')
+		}
+		if ended == len(t.columns) {
+			t.closeGroup()
+			return nil
+		}
+		if ended > 0 {
+			return errors.New("its columns differ in length")
 		}
 		line[len(line)-1] = '\n'
 		t.text.Write(line)
@@ -187,27 +174,15 @@ func (t *Table) readRows() error {
 	return nil
 }
 
-// readBatch writes values out at once, since they last only until the next page is read.
-func (c *column) readBatch() error {
-	const batchRows = 128
-	if c.batch == nil {
-		c.batch = make([]pq.Value, batchRows)
+func (c *column) next() (pq.Value, error) {
+	if len(c.unread) == 0 {
+		n, err := c.values.ReadValues(c.batch[:])
+		if n == 0 {
+			return pq.Value{}, cmp.Or(err, io.ErrNoProgress)
+		}
+		c.unread = c.batch[:n]
 	}
-	c.cells, c.ends = c.cells[:0], append(c.ends[:0], 0)
-	for len(c.ends) <= batchRows {
-		n, err := c.values.ReadValues(c.batch[len(c.ends)-1:])
-		for _, v := range c.batch[len(c.ends)-1:][:n] {
-			if !v.IsNull() {
-				c.cells = c.write(c.cells, v)
-			}
-			c.ends = append(c.ends, len(c.cells))
-		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	value := c.unread[0]
+	c.unread = c.unread[1:]
+	return value, nil
 }

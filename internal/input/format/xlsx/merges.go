@@ -56,9 +56,9 @@ var mergeTag = regexp.MustCompile(`^(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+):([A
 
 // tallCells searches the sheet's text, at whose end they stand. The library
 // would tell them only with the whole sheet in memory.
-func (w *Workbook) tallCells(sheet string) (map[int][]tallCell, error) {
+func (w *workbook) tallCells(part string) (map[int][]tallCell, error) {
 	const maxTall = 1 << 20
-	text, err := w.parts.Open(w.partOf(sheet))
+	text, err := w.parts.Open(part)
 	if err != nil {
 		return nil, nil //nolint:nilerr // without it, the rows below such a cell are counted as unusable
 	}
@@ -76,7 +76,8 @@ func (w *Workbook) tallCells(sheet string) (map[int][]tallCell, error) {
 		}
 		if corners := mergeTag.FindSubmatch(tag); corners != nil {
 			column, first, errFirst := excelize.CellNameToCoordinates(string(corners[1]))
-			if _, last, errLast := excelize.CellNameToCoordinates(string(corners[2])); errFirst == nil && errLast == nil && last > first {
+			_, last, errLast := excelize.CellNameToCoordinates(string(corners[2]))
+			if errFirst == nil && errLast == nil && last > first {
 				tall[first], n = append(tall[first], tallCell{column: column - 1, lastRow: last}), n+1
 			}
 		}
@@ -84,22 +85,19 @@ func (w *Workbook) tallCells(sheet string) (map[int][]tallCell, error) {
 	return nil, errors.New("it has over a million merged cells")
 }
 
-// partOf returns the name in the archive of a sheet's text.
-func (w *Workbook) partOf(sheet string) string {
+// linkTargets returns the name in the archive of each part that the workbook links to, by the link's id.
+func linkTargets(parts fs.FS) map[string]string {
 	var links struct {
 		Relationship []struct {
 			ID     string `xml:"Id,attr"`
 			Target string `xml:",attr"`
 		}
 	}
-	text, _ := fs.ReadFile(w.parts, "xl/_rels/workbook.xml.rels") // the library has read the sheet by it
+	text, _ := fs.ReadFile(parts, "xl/_rels/workbook.xml.rels") // the library has read the workbook by it
 	_ = xml.Unmarshal(text, &links)
-	for _, listed := range w.file.WorkBook.Sheets.Sheet {
-		for _, link := range links.Relationship {
-			if listed.Name == sheet && listed.ID == link.ID {
-				return path.Join("xl", strings.TrimPrefix(link.Target, "/xl"))
-			}
-		}
+	targets := map[string]string{}
+	for _, link := range links.Relationship {
+		targets[link.ID] = path.Join("xl", strings.TrimPrefix(link.Target, "/xl"))
 	}
-	return ""
+	return targets
 }

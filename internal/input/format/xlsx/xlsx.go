@@ -1,6 +1,7 @@
 // Package xlsx reads the sheets of an Excel workbook as CSV, so that they are
 // read like any other table. Cells come as they are stored and not as they are
 // shown, since formats round coordinates and hide seconds. A date is a count of days.
+// Importing it is all that a program has to do.
 package xlsx
 
 import (
@@ -9,22 +10,52 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/klauspost/compress/zip"
 	"github.com/xuri/excelize/v2"
+
+	"offcourse/internal/input/unpack"
 )
 
-// MaxBytes is the size of the largest workbook, which is held in memory packed.
-const MaxBytes = 256 << 20
+func init() { unpack.Register(unpack.Sheet, tables) }
 
-// A Workbook must be closed, because large sheets are unpacked to temporary files.
-type Workbook struct {
-	Sheets   []string // those that are not hidden
-	From1904 bool
-	file     *excelize.File
-	parts    fs.FS
+const (
+	// maxBytes is the size of the largest workbook, which is held in memory packed.
+	maxBytes = 256 << 20
+	// maxSheets bounds what remains of the library's work that grows with their square.
+	maxSheets = 10_000
+)
+
+func tables(content *io.SectionReader, maxUnpacked int64) iter.Seq2[unpack.Table, error] {
+	return func(yield func(unpack.Table, error) bool) {
+		book, err := open(content, maxUnpacked)
+		if err != nil {
+			yield(unpack.Table{}, err)
+			return
+		}
+		defer book.file.Close() // large sheets are unpacked to temporary files
+		for _, s := range book.sheets {
+			table := unpack.Table{Kind: book.kind, CSV: &s}
+			if len(book.sheets) > 1 {
+				table.Name = s.name
+			}
+			more := yield(table, nil)
+			if s.close(); !more {
+				return
+			}
+		}
+	}
+}
+
+type workbook struct {
+	sheets []sheet // those that are not hidden
+	kind   unpack.Kind
+	file   *excelize.File
+	parts  fs.FS
 }
 
 // guard turns the library's panic at a damaged file into an error.
@@ -37,52 +68,56 @@ func guard(err *error) {
 	}
 }
 
-// Open is given a workbook whole, and as the archive that it is. It refuses one
-// that unpacks to more than a limit.
-func Open(content *io.SectionReader, parts fs.FS, maxUnpacked int64) (_ *Workbook, err error) {
+// open refuses a workbook that unpacks to more than a limit.
+func open(content *io.SectionReader, maxUnpacked int64) (_ *workbook, err error) {
 	defer guard(&err)
-	if content.Size() > MaxBytes {
-		return nil, fmt.Errorf("it has over %d MiB; save it as CSV", MaxBytes>>20)
+	if content.Size() > maxBytes {
+		return nil, fmt.Errorf("it has over %d MiB; save it as CSV", maxBytes>>20)
 	}
-	file, err := excelize.OpenReader(content, excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: min(maxUnpacked, 16<<20)})
+	parts, err := zip.NewReader(content, content.Size())
 	if err != nil {
 		return nil, err
 	}
-	book := &Workbook{file: file, parts: parts}
-	if properties, err := file.GetWorkbookProps(); err == nil && properties.Date1904 != nil {
-		book.From1904 = *properties.Date1904
+	if sheets, _ := fs.Glob(parts, "xl/worksheets/*.xml"); len(sheets) > maxSheets { // the pattern is valid
+		return nil, fmt.Errorf("it has over %d sheets; save them as CSV", maxSheets)
 	}
-	for _, name := range file.GetSheetList() {
-		if visible, _ := file.GetSheetVisible(name); visible {
-			book.Sheets = append(book.Sheets, name)
+	options := excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: min(maxUnpacked, 16<<20)}
+	file, err := excelize.OpenReader(content, options)
+	if err != nil {
+		return nil, err
+	}
+	book := &workbook{kind: unpack.Sheet, file: file, parts: parts}
+	if properties, err := file.GetWorkbookProps(); err == nil && properties.Date1904 != nil && *properties.Date1904 {
+		book.kind = unpack.Sheet1904
+	}
+	// The library's questions about one sheet each go through all, so the list is read once, here.
+	targets := linkTargets(parts)
+	for _, listed := range file.WorkBook.Sheets.Sheet {
+		if listed.State == "" || listed.State == "visible" {
+			book.sheets = append(book.sheets, sheet{book: book, name: listed.Name, part: targets[listed.ID]})
 		}
 	}
-	if book.Sheets == nil {
+	if book.sheets == nil {
 		return nil, errors.Join(errors.New("it has no sheet to be seen"), file.Close())
 	}
 	return book, nil
 }
 
-// Close removes the temporary files.
-func (w *Workbook) Close() error { return w.file.Close() }
-
-// Sheet has one line for each row, so that a line's number is the row's.
-func (w *Workbook) Sheet(name string) io.ReadCloser { return &sheet{book: w, name: name} }
-
+// A sheet has one line for each row, so that a line's number is the row's.
 type sheet struct {
-	book   *Workbook
+	book   *workbook
 	name   string
+	part   string // its name in the archive
 	rows   *excelize.Rows
 	width  int // of the widest row so far
 	text   bytes.Buffer
 	merges merges
 }
 
-func (s *sheet) Close() error {
-	if s.rows == nil {
-		return nil
+func (s *sheet) close() {
+	if s.rows != nil {
+		_ = s.rows.Close() // it has only been read
 	}
-	return s.rows.Close()
 }
 
 func (s *sheet) Read(p []byte) (n int, err error) {
@@ -91,7 +126,7 @@ func (s *sheet) Read(p []byte) (n int, err error) {
 		if s.rows, err = s.book.file.Rows(s.name); err != nil {
 			return 0, err
 		}
-		if s.merges.tall, err = s.book.tallCells(s.name); err != nil {
+		if s.merges.tall, err = s.book.tallCells(s.part); err != nil {
 			return 0, err
 		}
 	}
