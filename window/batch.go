@@ -38,7 +38,7 @@ func cutObject(points []*Point, r *Rules, o Observer) {
 		}
 		best := snapped(slices.MinFunc(points[:rivals], s.likelier))
 		s.drop(dropDuplicate, rivals-1)
-		s.clean(&best)
+		s.take(&best)
 		points = points[rivals:]
 	}
 	s.Close(r, o)
@@ -46,17 +46,17 @@ func cutObject(points []*Point, r *Rules, o Observer) {
 
 // likelier orders points of one instant: first those that carry on the trip, then the nearest.
 func (t *Track) likelier(a, b *Point) int {
-	if t.sameLabel(a) != t.sameLabel(b) {
-		return trueFirst(t.sameLabel(a))
+	if t.sameLatestLabel(a) != t.sameLatestLabel(b) {
+		return trueFirst(t.sameLatestLabel(a))
 	}
 	if a.Planar != b.Planar {
 		return trueFirst(b.Planar)
 	}
 	return cmp.Or(
-		cmp.Compare(distance(t.last, a.Fix, a.Planar), distance(t.last, b.Fix, b.Planar)),
+		cmp.Compare(distance(t.latest(), a.Fix, a.Planar), distance(t.latest(), b.Fix, b.Planar)),
 		cmp.Compare(a.X, b.X), cmp.Compare(a.Y, b.Y),
 		strings.Compare(a.Trip, b.Trip), strings.Compare(a.Group, b.Group), slices.Compare(a.Extra, b.Extra),
-		strings.Compare(b.Name, a.Name),
+		strings.Compare(b.Name, a.Name), cmp.Compare(a.Accuracy, b.Accuracy),
 	)
 }
 

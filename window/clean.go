@@ -5,26 +5,11 @@ import (
 	"time"
 )
 
-// Speeds are in metres a second. The ratios are to the object's own top speed.
 const (
-	movingSpeed = 2
-
-	// A step is suspect if it passes all three. Only a way straight back condemns it.
-	suspectMetres = 150
-	suspectSpeed  = 8
-	suspectRatio  = 4
-	suspectProof  = 3 // fixes that must stay away for it to be believed
-
-	// A step is absurd if it passes both, and a jump if it is also long.
-	absurdSpeed = 60
-	absurdRatio = 10
-	jumpMetres  = 2000
-	jumpProof   = 5
-
-	// A position that repeats for longer is a stop: many receivers pin it when they stand.
-	maxFreeze      = 5 * time.Minute
-	maxFreezeFixes = 300
-	thawRatio      = 1.5
+	// A fix in doubt is held for so many usual intervals, within these limits, before it is believed.
+	doubtIntervals     = 4
+	minDoubt, maxDoubt = 5 * time.Minute, 15 * time.Minute
+	maxSuspects        = 300
 
 	// Each spike adds spikeWeight to a tally that each good fix takes 1 from.
 	spikeWeight   = 4
@@ -33,130 +18,106 @@ const (
 
 // cleanState belongs to the step that tells the receiver's errors from the object's moves.
 type cleanState struct {
-	// suspects are either all at the last fix's very place, or begin out of its reach.
+	// suspects wait for later fixes to speak for or against them. They are an
+	// opening, or all at the last fix's very place, or begin out of its reach.
 	suspects []Point
-	moving   bool  // on the step to the last fix
-	spikes   uint8 // the tally
+	opening  bool
+	// moving and fast tell of the step to the last fix.
+	moving, fast bool
+	pinned       time.Duration // for which the last fix's very place has been repeated
+	spikes       uint8         // the tally
 }
 
 // clean takes fixes in rising order of time.
 func (s pass) clean(p *Point) {
+	if s.comparable(p) && between(s.latest(), p.Fix) <= s.gap() {
+		s.follow(p)
+		return
+	}
+	s.settleSuspects()
+	s.startAfresh(p)
+}
+
+// follow checks p against the fixes before it.
+func (s pass) follow(p *Point) {
 	switch {
-	case !s.follows(p):
-		s.settle()
-		s.accept(p)
-	case len(s.suspects) == 0:
-		if s.moving && samePlace(s.last, p.Fix) || s.outOfReach(s.last, p.Fix) {
-			s.suspects = append(s.suspects, kept(p))
-		} else {
-			s.accept(p)
-		}
-	case samePlace(s.last, s.suspects[0].Fix):
+	case s.opening:
+		s.afterOpening(p)
+	case s.frozen():
 		s.afterFreeze(p)
-	default:
+	case len(s.suspects) > 0:
 		s.afterLeap(p)
-	}
-}
-
-// follows reports whether p can be checked against the fixes before it. Planar
-// ones cannot: without units, no speed is known to be too high.
-func (s pass) follows(p *Point) bool {
-	return s.started && !p.Planar && !s.trip.Planar && s.sameLabel(p) && between(s.released(), p.Fix) <= s.gap()
-}
-
-func (s pass) outOfReach(from, to Fix) bool {
-	length := metres(from, to)
-	return length > suspectMetres && s.speed(length, between(from, to)) > max(suspectSpeed, suspectRatio*s.topSpeed.value())
-}
-
-func (s pass) speedOver(from, to Fix) float64 { return s.speed(metres(from, to), between(from, to)) }
-
-func (s pass) absurd(from, to Fix) bool {
-	return s.speedOver(from, to) > max(absurdSpeed, absurdRatio*s.topSpeed.value())
-}
-
-// afterFreeze follows a moving object whose position suddenly repeats exactly.
-// If it turns up far on, it never stood: its receiver had lost the sky.
-func (s pass) afterFreeze(p *Point) {
-	if samePlace(s.last, p.Fix) {
-		s.suspects = append(s.suspects, kept(p))
-		if between(s.last, p.Fix) >= maxFreeze || len(s.suspects) >= maxFreezeFixes {
-			s.settle()
-		}
-		return
-	}
-	if s.speedOver(s.released(), p.Fix) > thawRatio*s.topSpeed.value() {
-		s.dropSuspects(dropFrozen)
-	}
-	s.settle()
-	s.clean(p)
-}
-
-// afterLeap follows a fix that was out of reach.
-func (s pass) afterLeap(p *Point) {
-	if !s.outOfReach(s.last, p.Fix) && metres(s.last, p.Fix) < metres(s.released(), p.Fix)/2 {
-		s.dropSuspects(s.spikeReason())
+	case s.moving && samePlace(s.last, p.Fix) || s.outOfReach(s.last, p.Fix):
+		s.suspect(p)
+	default:
 		s.accept(p)
-		return
+	}
+}
+
+// latest returns the latest fix that cleaning has been given and not dropped.
+func (t *Track) latest() Fix {
+	if n := len(t.suspects); n > 0 {
+		return t.suspects[n-1].Fix
+	}
+	return t.last
+}
+
+// comparable reports whether p can be checked against the latest fix. Planar
+// ones cannot: without units, no speed is known to be too high.
+func (t *Track) comparable(p *Point) bool {
+	if t.opening {
+		return !p.Planar && t.sameLatestLabel(p)
+	}
+	return t.placed && !p.Planar && !t.trip.Planar && t.sameLabel(p)
+}
+
+func (t *Track) sameLatestLabel(p *Point) bool {
+	if t.opening {
+		return p.Trip == t.suspects[0].Trip
+	}
+	return t.sameLabel(p)
+}
+
+func (s pass) doubt() time.Duration { return min(max(doubtIntervals*s.interval(), minDoubt), maxDoubt) }
+
+// suspect holds p. A long fault gives up its older fixes, but for the first, which shows how it began.
+func (s pass) suspect(p *Point) {
+	if len(s.suspects) == maxSuspects {
+		reason := dropSpike
+		if s.frozen() {
+			reason = dropFrozen
+		}
+		s.drop(reason, maxSuspects/2)
+		s.suspects = slices.Delete(s.suspects, 1, 1+maxSuspects/2)
 	}
 	s.suspects = append(s.suspects, kept(p))
-	first := s.suspects[0].Fix
-	far := s.absurd(s.last, first) && metres(s.last, first) > jumpMetres
-	if len(s.suspects) >= jumpProof || !far && len(s.suspects) >= suspectProof {
-		s.decideLeap(far)
-	}
 }
 
-// decideLeap rules on the first suspect, and gives the others a new hearing.
-func (s pass) decideLeap(far bool) {
-	var room [jumpProof]Point
-	suspects := append(room[:0], s.suspects...)
-	s.suspects = emptied(s.suspects)
-
-	first, newest := &suspects[0], suspects[len(suspects)-1].Fix
-	onward := 0.0
-	for i := 1; i < len(suspects); i++ {
-		onward += metres(suspects[i-1].Fix, suspects[i].Fix)
+func (s pass) settleSuspects() {
+	if s.opening {
+		s.settleOpening()
 	}
 	switch {
-	case far && absurdRatio*s.speed(onward, between(first.Fix, newest)) < s.speedOver(s.last, first.Fix):
-		if !s.keepsWhole(first) {
-			s.end(endJump)
-		}
-		s.last.X, s.last.Y = first.X, first.Y // nothing is learnt from the jump's speed
-		s.accept(first)
-	case far && metres(s.last, newest) < (metres(s.last, first.Fix)+onward)/2:
-		s.drop(s.spikeReason(), 1) // they scatter, where something truly that fast would keep its course
-	default:
-		s.accept(first)
-	}
-	for i := 1; i < len(suspects); i++ {
-		s.clean(&suspects[i])
+	case s.frozen():
+		s.settleFreeze()
+	case len(s.suspects) > 0:
+		s.settleLeap()
 	}
 }
 
-// settle rules on the suspects when no further fix can speak for or against them.
-func (s pass) settle() {
-	if len(s.suspects) == 0 {
-		return
-	}
-	if s.absurd(s.last, s.suspects[0].Fix) {
-		s.dropSuspects(s.spikeReason())
-	}
-	for i := range s.suspects {
-		s.accept(&s.suspects[i])
-	}
-	s.suspects = emptied(s.suspects)
+// takeSuspects empties the list, and returns what it held.
+func (s pass) takeSuspects() []Point {
+	suspects := s.suspects
+	s.suspects, s.opening = nil, false
+	return suspects
 }
 
-func (s pass) dropSuspects(reason string) {
-	s.drop(reason, len(s.suspects))
-	s.suspects = emptied(slices.Delete(s.suspects, 0, len(s.suspects)))
-}
+func (s pass) dropSuspects(reason string) { s.drop(reason, len(s.takeSuspects())) }
 
 // spikeReason blames steady back-and-forth on two objects that use one id.
 func (s pass) spikeReason() string {
-	if s.spikes = min(s.spikes+spikeWeight, 2*sharedIDTally); s.spikes >= sharedIDTally {
+	s.spikes = min(s.spikes+spikeWeight, 2*sharedIDTally)
+	if s.spikes >= sharedIDTally {
 		return dropSharedID
 	}
 	return dropSpike
@@ -168,40 +129,47 @@ func (s pass) accept(p *Point) {
 	if cause != "" {
 		s.end(cause)
 	}
-	switch step := between(s.last, p.Fix); {
-	case !s.started || step > s.memory() && !s.open():
-		// New fixes fare the same as if Idle had forgotten the object. Only repeats are still known.
-		if s.started {
-			s.earlier = s.earlier.with(span{s.firstSeen, s.last.UnixNano})
-		}
-		s.habits, s.moving, s.spikes = habits{}, false, 0
-		s.trip.Group, s.trip.Name = "", ""
-		s.firstSeen, s.beforeGap, s.sinceGap = p.UnixNano, earliest, 0
-	case step > s.gap():
-		s.beforeGap, s.sinceGap = s.last.UnixNano, 0
-		fallthrough
-	default:
-		s.learnStep(p, step)
+	if s.placed {
+		s.learnStep(p)
 	}
-	s.started, s.last = true, p.Fix
-	s.sinceGap, s.spikes = min(s.sinceGap+1, rewindProof), max(s.spikes, 1)-1
+	s.placed, s.last = true, p.Fix
+	s.spikes = max(s.spikes, 1) - 1
 	s.place(p, cause)
 	if o, hears := s.observer.(placeObserver); hears {
 		o.Placed(p.Fix)
 	}
 }
 
-func (s pass) learnStep(p *Point, step time.Duration) {
+func (s pass) learnStep(p *Point) {
+	step := between(s.last, p.Fix)
 	if p.Planar || s.trip.Planar {
 		s.learnInterval(step)
 		return
 	}
+	if s.wokeOnce(s.last.UnixNano) && step/burstRatio >= time.Duration(s.last.UnixNano-s.firstSeen) {
+		// No pause came before the first burst to give it away.
+		s.habits = habits{lateness: s.lateness}
+	}
 	length := metres(s.last, p.Fix)
-	speed := s.speed(length, step)
-	s.moving = speed > movingSpeed
-	s.learnSpeed(speed)
+	s.learnPace(length, step)
 	// A parked tracker's rare heartbeats say nothing of how it reports on the move.
 	if heartbeat := !s.open() && step > minGap && length < s.rules.radius(false); !heartbeat {
 		s.learnInterval(step)
 	}
+}
+
+// learnPace times a step from when the place before it was first reported, as the repeats may have been stale.
+func (s pass) learnPace(length float64, step time.Duration) {
+	step = min(s.pinned+min(step, maxRule), maxRule)
+	s.pinned = 0
+	if length == 0 {
+		s.pinned = step
+	}
+	speed := s.speed(length, step)
+	if speed > possibleSpeed(s.topSpeed.value()) {
+		speed = 0 // nothing is learnt from a jump
+	}
+	s.learnSpeed(speed)
+	s.moving = speed > movingSpeed
+	s.fast = min(length/step.Seconds(), s.topSpeed.value()) > fastSpeed
 }

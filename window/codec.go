@@ -60,13 +60,17 @@ func plausible(f Fix) bool {
 // receiver. Steps between fixes on it are small whole numbers.
 const gridSteps = 1e7
 
-// snapped returns p as it can be stored: on the grid, and without a name that is too long.
+// snapped returns p as it can be stored: on the grid, with a finite accuracy, and without a name that is too long.
 // Planar units are unknown, so those stay as they are.
 func snapped(p *Point) Point {
 	point := *p
 	if len(p.Name) > maxText {
 		point.Name = ""
 	}
+	if !(p.Accuracy > 0) {
+		point.Accuracy = 0
+	}
+	point.Accuracy = min(point.Accuracy, maxPlanar)
 	if !p.Planar {
 		point.X, point.Y = fromGrid(toGrid(p.X)), fromGrid(toGrid(p.Y))
 	}

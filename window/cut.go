@@ -11,15 +11,6 @@ const (
 	// Within a trip value, the input itself says that the trip goes on.
 	labelledLeniency = 3
 
-	minStop       = 10 * time.Minute
-	stopIntervals = 5
-	// Fixes that are further apart than this cannot show where a journey ends.
-	maxStopInterval = 15 * time.Minute
-	minStanding     = time.Minute
-	// leaveProof is how many fixes in a row must lie outside the radius for a standing object to have left.
-	leaveProof = 3
-	maxLeadIn  = 64
-
 	// What a trip needs before midnight ends it, so that an evening's drive stays whole.
 	minDayLength = 12 * time.Hour
 	minDayFixes  = 8
@@ -27,22 +18,15 @@ const (
 	maxFixes = 50_000
 )
 
-// cutState belongs to the step that decides where trips begin and end.
-type cutState struct {
-	anchored bool  // anchor is set
-	anchor   Fix   // where and since when the object has stayed within the radius
-	standing bool  // it has stayed there for a while
-	outside  uint8 // fixes in a row beyond the radius
-	// leadIn holds a parked object's latest fixes, each further out than the one
-	// before. They begin the trip if it turns out to be leaving.
-	leadIn []Point
-}
-
 func (s pass) gap() time.Duration {
 	if s.rules.Gap > 0 {
 		return s.rules.Gap
 	}
 	gap := max(minGap, gapIntervals*s.interval())
+	if s.sparse() {
+		// A tag that takes a few fixes and then sleeps has its sleep for part of its rhythm.
+		gap = max(gap, 2*slices.Max(s.intervals[:]).duration())
+	}
 	switch {
 	case s.rules.DayZone != nil:
 		return max(gap, day)
@@ -50,19 +34,6 @@ func (s pass) gap() time.Duration {
 		return labelledLeniency * gap
 	}
 	return gap
-}
-
-// stop returns the standstill that ends a trip, or 0 if none does.
-func (s pass) stop() time.Duration {
-	switch {
-	case s.labelled || s.rules.DayZone != nil || s.rules.radius(s.trip.Planar) == 0:
-		return 0
-	case s.rules.Stop > 0:
-		return s.rules.Stop
-	case s.interval() > maxStopInterval:
-		return 0
-	}
-	return max(minStop, stopIntervals*s.interval())
 }
 
 func (t *Track) sameLabel(p *Point) bool {
@@ -98,8 +69,6 @@ func (s pass) keepsWhole(p *Point) bool {
 // ending returns the reason why p cannot belong with the fixes before it, or "".
 func (s pass) ending(p *Point) string {
 	switch {
-	case between(s.last, p.Fix) > s.gap() && !s.keepsWhole(p):
-		return endGap
 	case !s.sameTrip(p):
 		return endNewTrip
 	case !s.open():
@@ -121,7 +90,7 @@ func (s pass) ending(p *Point) string {
 
 func (s pass) end(cause string) {
 	s.dropLeadIn()
-	s.anchored, s.standing, s.outside = false, false, 0
+	s.anchored, s.standing, s.outside, s.farthest = false, false, 0, 0
 	if s.open() {
 		trip := s.trip
 		trip.Interrupted = cause == endGap || cause == endClosed || cause == endJump || cause == endMaxFixes
@@ -163,7 +132,8 @@ func (s pass) begin(p *Point) {
 	if !s.labelled {
 		s.trip.ID = idFromStart(s.trip.Fixes[0])
 	}
-	s.cutState = cutState{anchored: true, anchor: p.Fix}
+	s.leadIn = nil
+	s.anchorAt(p.Fix)
 }
 
 func idFromStart(first Fix) string { return first.Time().Format(time.RFC3339Nano) }
@@ -175,51 +145,4 @@ func (t *Track) extend(p *Point) {
 	}
 	t.trip.Fixes = append(t.trip.Fixes, p.Fix)
 	t.trip.Extra = append(t.trip.Extra, p.Extra...)
-}
-
-// watchForStop leaves the standing fixes in the trip that it ends. That is how a
-// model learns that standing is usual at the depot, and not on the road.
-func (s pass) watchForStop(f Fix) {
-	radius := s.rules.radius(s.trip.Planar)
-	if radius == 0 {
-		return
-	}
-	if distance(s.anchor, f, s.trip.Planar) > radius {
-		if s.outside++; !s.standing || s.outside >= leaveProof {
-			s.anchor, s.standing, s.outside = f, false, 0
-		}
-		return
-	}
-	stood := between(s.anchor, f)
-	s.standing, s.outside = stood >= minStanding, 0
-	if stop := s.stop(); stop > 0 && stood >= stop {
-		s.end(endStop)
-		s.anchored, s.anchor = true, f
-	}
-}
-
-// leaves reports whether p shows that a parked object is on its way. If not, it keeps p for the lead-in.
-func (s pass) leaves(p *Point) bool {
-	if !s.anchored {
-		s.anchored, s.anchor = true, p.Fix
-	}
-	away, n := distance(s.anchor, p.Fix, p.Planar), len(s.leadIn)
-	if away > s.rules.radius(p.Planar) {
-		if s.outside++; s.outside >= leaveProof {
-			return true
-		}
-	} else if s.outside = 0; n > 0 && away <= distance(s.anchor, s.leadIn[n-1].Fix, p.Planar) {
-		s.dropLeadIn()
-	}
-	if len(s.leadIn) == maxLeadIn {
-		s.drop(dropParked, 1)
-		s.leadIn = slices.Delete(s.leadIn, 0, 1)
-	}
-	s.leadIn = append(s.leadIn, kept(p))
-	return false
-}
-
-func (s pass) dropLeadIn() {
-	s.drop(dropParked, len(s.leadIn))
-	s.leadIn = emptied(s.leadIn)
 }

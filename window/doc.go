@@ -1,13 +1,15 @@
 // Package window turns the fixes that trackers report into trips.
 //
 // Each object is followed on its own and by its own clock, so one tracker's
-// faults never touch another's trips. A fix passes four steps:
+// faults never touch another's trips. A fix passes five steps:
 //
-//  1. Screen: no-fix markers, absurd times and coarse fixes are dropped.
+//  1. Screen: no-fix markers and absurd times are dropped.
 //  2. Order: repeats are dropped, and fixes that overtook each other are sorted.
-//  3. Clean: a fix that is out of reach waits until the next ones show it to be
-//     a spike, a real jump, or just a change of pace.
-//  4. Cut: a trip ends at a new trip value, a silence, a long stop or a maximum length.
+//  3. Thin: fixes that are coarse for their object are dropped, and of a burst
+//     taken at one waking only the first is kept.
+//  4. Clean: a fix that is out of reach, repeats a moving object's position, or
+//     follows a silence waits until the next ones show whether the tracker erred.
+//  5. Cut: a trip ends at a new trip value, a silence, a long stop or a maximum length.
 //
 // The steps learn each object's usual interval and speed, so the zero [Rules]
 // serve walkers, ships and planes, with fixes seconds or hours apart.
@@ -23,8 +25,8 @@ type Observer interface {
 	// "jump", "day", "max_duration", "max_fixes" or "closed".
 	Ended(trip Trip, cause string)
 	// Dropped tells of one fix that no trip will hold. The reason is "no_fix",
-	// "invalid", "wrong_time", "inaccurate", "duplicate", "late", "spike",
-	// "shared_id", "frozen" or "parked".
+	// "invalid", "wrong_time", "inaccurate", "duplicate", "late", "burst",
+	// "spike", "shared_id", "frozen" or "parked".
 	Dropped(reason string)
 }
 
@@ -51,6 +53,7 @@ const (
 	dropInaccurate = "inaccurate"
 	dropDuplicate  = "duplicate"
 	dropLate       = "late"
+	dropBurst      = "burst"
 	dropSpike      = "spike"
 	dropSharedID   = "shared_id"
 	dropFrozen     = "frozen"

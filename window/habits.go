@@ -15,6 +15,8 @@ type level uint8
 const (
 	levelShift = 20       // leaves a float32's exponent and three bits
 	levelZero  = 117 << 3 // 2^-10
+
+	levelsToDouble = 8
 )
 
 func levelOf(v float64) level {
@@ -40,11 +42,18 @@ type habits struct {
 	steps     uint8    // counts fixes, to let the two above fade
 }
 
-// fadeEvery makes a top speed or a lateness halve in 64 fixes.
-const fadeEvery = 8
+const (
+	// fadeEvery makes a top speed or a lateness halve in 64 fixes.
+	fadeEvery = 8
+
+	maxDenseInterval = 15 * time.Minute
+)
 
 // interval returns the usual time between fixes, or 0 if none is known.
 func (h *habits) interval() time.Duration { return h.usual.duration() }
+
+// sparse reports whether fixes are too far apart to show where a journey begins or ends.
+func (h *habits) sparse() bool { return h.interval() > maxDenseInterval }
 
 func (h *habits) learnInterval(d time.Duration) {
 	copy(h.intervals[1:], h.intervals[:])
@@ -72,7 +81,7 @@ func (h *habits) findUsual() {
 // learnSpeed lets the top speed at most double, so that one bad step does not excuse the next.
 func (h *habits) learnSpeed(speed float64) {
 	if top := h.topSpeed.value(); speed > top {
-		h.topSpeed = levelOf(min(speed, 2*max(top, suspectSpeed)))
+		h.topSpeed = levelOf(min(speed, 2*max(top, leapSpeed)))
 	} else if h.steps%fadeEvery == 0 && speed > movingSpeed {
 		h.topSpeed--
 	}

@@ -35,12 +35,12 @@ type orderState struct {
 }
 
 func (s pass) order(p *Point) bool {
-	if s.started && p.UnixNano <= s.released().UnixNano {
+	if s.started && p.UnixNano <= s.heard {
 		return s.behind(p)
 	}
 	s.rewinds, s.rewoundTo = 0, 0
 	if len(s.queue) == 0 && s.wait() == 0 && !s.leavesHole(p.Fix) {
-		s.clean(p)
+		s.take(p)
 		return true
 	}
 	at, found := slices.BinarySearchFunc(s.queue, p.UnixNano, func(q Point, t int64) int { return cmp.Compare(q.UnixNano, t) })
@@ -53,13 +53,8 @@ func (s pass) order(p *Point) bool {
 	return true
 }
 
-// released returns the latest fix to have left the queue.
-func (t *Track) released() Fix {
-	if n := len(t.suspects); n > 0 {
-		return t.suspects[n-1].Fix
-	}
-	return t.last
-}
+// released returns the time of the latest fix to have left the queue, as a fix with no place.
+func (t *Track) released() Fix { return Fix{UnixNano: t.heard} }
 
 // wait is how far behind the newest fix the others are held.
 func (s pass) wait() time.Duration {
@@ -72,7 +67,10 @@ func (s pass) wait() time.Duration {
 // leavesHole reports whether fixes seem to be missing before f.
 func (s pass) leavesHole(f Fix) bool { return !s.started || s.skips(s.released(), f) }
 
-func (s pass) skips(from, to Fix) bool { return between(from, to) > s.interval()*3/2 }
+// skips goes by the latest pause while an object's first fixes wait, and so have taught no interval yet.
+func (s pass) skips(from, to Fix) bool {
+	return between(from, to) > cmp.Or(s.usual, s.pause).duration()*3/2
+}
 
 // flushable is false for a fix beyond the gap: were it misdated, it would end
 // the trip and make all that follows late, so mere quiet does not let it in.
@@ -121,7 +119,7 @@ func (s pass) ready(arrived int) int {
 // release passes the first n waiting fixes on.
 func (s pass) release(n int) {
 	for i := range n {
-		s.clean(&s.queue[i])
+		s.take(&s.queue[i])
 	}
 	if s.queue = slices.Delete(s.queue, 0, n); len(s.queue) == 0 {
 		s.queue, s.followers, s.overtaken = emptied(s.queue), 0, 0
@@ -164,7 +162,8 @@ func (s pass) behind(p *Point) bool {
 func (t *Track) has(instant int64) bool {
 	_, found := slices.BinarySearchFunc(t.trip.Fixes, instant, func(f Fix, t int64) int { return cmp.Compare(f.UnixNano, t) })
 	isAt := func(p Point) bool { return p.UnixNano == instant }
-	return found || instant == t.last.UnixNano || slices.ContainsFunc(t.suspects, isAt) || slices.ContainsFunc(t.leadIn, isAt)
+	waits := slices.ContainsFunc(t.burst, isAt) || slices.ContainsFunc(t.suspects, isAt) || slices.ContainsFunc(t.leadIn, isAt)
+	return found || waits || instant == t.last.UnixNano || instant == t.heard
 }
 
 // couldBeRewound is true of times that the track cannot have covered: far from all
@@ -176,5 +175,5 @@ func (s pass) couldBeRewound(f Fix) bool {
 	if time.Duration(s.firstSeen-f.UnixNano) > day {
 		return true
 	}
-	return s.sinceGap < rewindProof && f.UnixNano > s.beforeGap && between(f, s.last) > s.gap()
+	return s.sinceGap < rewindProof && f.UnixNano > s.beforeGap && between(f, s.released()) > s.gap()
 }

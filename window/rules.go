@@ -10,8 +10,7 @@ import (
 const (
 	day = 24 * time.Hour
 
-	defaultStopRadius  = 100 // metres
-	defaultMaxAccuracy = 100 // metres
+	defaultStopRadius = 100 // metres
 
 	// maxRule keeps sums of durations and times from overflowing.
 	maxRule = 3650 * day
@@ -27,7 +26,7 @@ type Rules struct {
 	// usual intervals and at least 10 minutes, or none if fixes are over 15 minutes apart.
 	Stop time.Duration
 	// StopRadius is how far a standing object may seem to move. The default is
-	// 100 metres. Planar objects never stand unless it is set.
+	// 100 metres, or [Track.Scatter] if that is more. Planar objects never stand unless it is set.
 	StopRadius float64
 	// MaxDuration is the longest that a trip lasts. By default, one with no trip
 	// value ends at the first midnight UTC after it has 12 hours and 8 fixes.
@@ -39,7 +38,8 @@ type Rules struct {
 	// Reorder is how long each fix waits for earlier ones. By default a fix waits
 	// only if some seem to be missing, or the object has lately been out of order.
 	Reorder time.Duration
-	// MaxAccuracy drops fixes whose own error estimate is larger. The default is 100 metres.
+	// MaxAccuracy drops fixes whose own error estimate is larger. By default a fix is dropped
+	// if that is over 100 metres and four times what is usual for its object, or over 25 km.
 	MaxAccuracy float64
 }
 
@@ -95,7 +95,7 @@ const (
 func (r *Rules) screen(p *Point) string {
 	limit := r.MaxAccuracy
 	if limit == 0 {
-		limit = defaultMaxAccuracy
+		limit = neverAccurate
 	}
 	switch {
 	case !isPlace(p.Fix, p.Planar):

@@ -3,12 +3,26 @@ package window
 import (
 	"encoding/binary"
 	"fmt"
+	"time"
 
 	"offcourse/internal/base/wire"
 )
 
-// Version 1 has no spans and version 2 no names. They never set the flags that announce those.
+// Version 1 has no spans. Version 2 has none of the later parts, no bursts, and knows nothing of drift.
 const trackVersion = 3
+
+// parts says which of the parts that most tracks lack are stored.
+type parts struct {
+	waiting, spans, name, unplaced, heardSince, pinned, pause, estimates bool
+}
+
+// flags has the rarest last, where they take no room unless they are set.
+func (t *Track) flags(has *parts) [16]*bool {
+	return [...]*bool{
+		&t.started, &t.labelled, &t.moving, &t.anchored, &t.standing, &has.waiting, &t.trip.Planar, &has.spans,
+		&has.name, &has.estimates, &has.pause, &t.fast, &has.pinned, &has.heardSince, &t.opening, &has.unplaced,
+	}
+}
 
 // AppendChanges appends what ApplyChanges needs to bring a copy of the track up
 // to date: a small head, and the fixes gained since the last call. If whole is
@@ -18,20 +32,25 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 	if whole {
 		from = 0
 	}
-	t.stored = len(t.trip.Fixes)
-	waiting := len(t.queue)+len(t.suspects) > 0 || t.rewinds > 0
-	hasSpans := from == 0 && len(t.earlier) > 0
-	hasName := t.trip.Name != "" && (from == 0 || t.renamed)
-	t.renamed = false
-
-	b = append(b, trackVersion)
-	b = wire.AppendFlags(b, t.started, t.labelled, t.moving, t.anchored, t.standing, waiting, t.trip.Planar, hasSpans, hasName)
-	b = t.appendTrip(b, from)
-	if hasSpans {
-		b = t.appendSpans(b)
+	has := parts{
+		waiting:    len(t.queue)+len(t.burst)+len(t.suspects) > 0 || t.rewinds > 0,
+		spans:      from == 0 && len(t.earlier) > 0,
+		name:       t.trip.Name != "" && (from == 0 || t.renamed),
+		unplaced:   t.started && !t.placed,
+		heardSince: t.heard != t.last.UnixNano,
+		pinned:     t.pinned > 0,
+		pause:      t.pause != t.intervals[0],
+		estimates:  t.accuracyState != accuracyState{},
 	}
-	if hasName {
-		b = wire.AppendString(b, t.trip.Name)
+	t.stored, t.renamed = len(t.trip.Fixes), false
+	var flags [16]bool
+	for i, flag := range t.flags(&has) {
+		flags[i] = *flag
+	}
+
+	b = t.appendTrip(wire.AppendFlags(append(b, trackVersion), flags[:]...), from)
+	if has.spans {
+		b = t.appendSpans(b)
 	}
 	for _, small := range t.smallFields() {
 		b = append(b, *small)
@@ -42,9 +61,32 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 	if !t.open() {
 		b = t.appendPoints(b, t.leadIn)
 	}
-	if waiting {
+	if has.waiting {
 		b = binary.AppendVarint(append(b, t.followers, t.overtaken, t.rewinds), t.rewoundTo)
 		b = t.appendPoints(t.appendPoints(b, t.queue), t.suspects)
+	}
+	return t.appendSinceVersion3(b, has)
+}
+
+func (t *Track) appendSinceVersion3(b []byte, has parts) []byte {
+	b = append(b, byte(t.drift), byte(t.farthest))
+	if has.name {
+		b = wire.AppendString(b, t.trip.Name)
+	}
+	if has.estimates {
+		b = append(b, byte(t.usualError), byte(t.recentError))
+	}
+	if has.pause {
+		b = append(b, byte(t.pause))
+	}
+	if has.pinned {
+		b = appendInstant(b, t.last, t.last.UnixNano-int64(t.pinned))
+	}
+	if has.heardSince {
+		b = appendInstant(b, t.last, t.heard)
+	}
+	if has.waiting {
+		b = t.appendPoints(b, t.burst)
 	}
 	return b
 }
@@ -52,19 +94,18 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 // ApplyChanges reads what AppendChanges wrote for the named object. It keeps no
 // part of data. After an error the track must not be used.
 func (t *Track) ApplyChanges(object string, data []byte) error {
-	var waiting, hasSpans, hasName bool
+	var has parts
 	r := wire.NewReader(data)
 	r.Version(trackVersion)
 	*t = Track{trip: t.trip, orderState: orderState{firstSeen: t.firstSeen, earlier: t.earlier, beforeGap: t.beforeGap}}
-	t.trip.Object = object
-	r.Flags(&t.started, &t.labelled, &t.moving, &t.anchored, &t.standing, &waiting, &t.trip.Planar, &hasSpans, &hasName)
-	t.trip.Unnamed = !t.labelled
+	flags := t.flags(&has)
+	r.Flags(flags[:]...)
+	t.trip.Object, t.trip.Unnamed = object, !t.labelled
+	t.placed = t.started && !has.unplaced
+
 	t.readTrip(r)
-	if hasSpans {
+	if has.spans {
 		t.readSpans(r)
-	}
-	if hasName {
-		t.trip.Name = r.Text()
 	}
 	for _, small := range t.smallFields() {
 		*small = r.Byte()
@@ -76,15 +117,41 @@ func (t *Track) ApplyChanges(object string, data []byte) error {
 	if !t.open() {
 		t.leadIn = t.readPoints(r, maxLeadIn)
 	}
-	if waiting {
+	if has.waiting {
 		t.followers, t.overtaken, t.rewinds, t.rewoundTo = r.Byte(), r.Byte(), r.Byte(), r.Int()
-		t.queue, t.suspects = t.readPoints(r, maxQueue), t.readPoints(r, maxFreezeFixes)
+		t.queue, t.suspects = t.readPoints(r, maxQueue), t.readPoints(r, maxSuspects)
+	}
+	t.heard, t.pause = t.latest().UnixNano, t.intervals[0]
+	if r.Err() == nil && data[0] >= 3 {
+		t.readSinceVersion3(r, has)
 	}
 	r.Require(t.sound())
 	if err := r.End(); err != nil {
 		return fmt.Errorf("reading a track: %w", err)
 	}
 	return nil
+}
+
+func (t *Track) readSinceVersion3(r *wire.Reader, has parts) {
+	t.drift, t.farthest = level(r.Byte()), level(r.Byte())
+	if has.name {
+		t.trip.Name = r.Text()
+	}
+	if has.estimates {
+		t.usualError, t.recentError = level(r.Byte()), level(r.Byte())
+	}
+	if has.pause {
+		t.pause = level(r.Byte())
+	}
+	if has.pinned {
+		t.pinned = time.Duration(t.last.UnixNano - readInstant(r, t.last))
+	}
+	if has.heardSince {
+		t.heard = readInstant(r, t.last)
+	}
+	if has.waiting {
+		t.burst = t.readPoints(r, maxBurstFixes)
+	}
 }
 
 func (t *Track) smallFields() [11]*uint8 {
@@ -168,77 +235,4 @@ func appendInstant(b []byte, from Fix, instant int64) []byte {
 func readInstant(r *wire.Reader, from Fix) int64 {
 	unit := timeUnits[r.UpTo(unitMask)]
 	return from.UnixNano - r.Int()*unit
-}
-
-// appendPoints writes a point's names only where they differ from those before it.
-func (t *Track) appendPoints(b []byte, points []Point) []byte {
-	b = binary.AppendUvarint(b, uint64(len(points)))
-	before := t.lastPoint()
-	for _, p := range points {
-		relabelled, renamed := p.Trip != before.Trip || p.Group != before.Group, p.Name != before.Name
-		b = appendFix(wire.AppendFlags(b, relabelled, len(p.Extra) > 0, p.Planar, renamed), before.Fix, p.Fix)
-		if relabelled {
-			b = wire.AppendString(wire.AppendString(b, p.Trip), p.Group)
-		}
-		if renamed {
-			b = wire.AppendString(b, p.Name)
-		}
-		if len(p.Extra) > 0 {
-			b = appendExtra(b, p.Extra)
-		}
-		before = p
-	}
-	return b
-}
-
-func (t *Track) readPoints(r *wire.Reader, limit int) []Point {
-	var points []Point
-	p := t.lastPoint()
-	for range r.Room(uint64(r.UpTo(limit)), 5) {
-		var relabelled, measured, renamed bool
-		r.Flags(&relabelled, &measured, &p.Planar, &renamed)
-		p.Fix, p.Extra = readFix(r, p.Fix), nil
-		if relabelled {
-			p.Trip, p.Group = r.Text(), r.Text()
-		}
-		if renamed {
-			p.Name = r.Text()
-		}
-		if measured {
-			p.Extra = readExtra(r, nil)
-		}
-		points = append(points, p)
-	}
-	return points
-}
-
-func (t *Track) lastPoint() Point {
-	p := Point{Fix: t.last, Object: t.trip.Object, Group: t.trip.Group, Name: t.trip.Name}
-	if t.labelled {
-		p.Trip = t.trip.ID
-	}
-	return p
-}
-
-// sound checks that the waiting fixes can only ever make a well-formed trip.
-func (t *Track) sound() bool {
-	if !t.started {
-		return !t.open() && len(t.suspects)+len(t.leadIn) == 0 && rising(earliest-1, t.queue)
-	}
-	for _, p := range t.leadIn {
-		if p.UnixNano > t.last.UnixNano || len(p.Extra) != t.width(0) {
-			return false
-		}
-	}
-	return rising(earliest-1, t.leadIn) && rising(t.last.UnixNano, t.suspects) && rising(t.released().UnixNano, t.queue)
-}
-
-func rising(after int64, points []Point) bool {
-	for _, p := range points {
-		if p.UnixNano <= after {
-			return false
-		}
-		after = p.UnixNano
-	}
-	return true
 }

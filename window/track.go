@@ -10,9 +10,10 @@ const (
 	minWait = 5 * time.Second
 	// maxLearntWait bounds that wait for objects whose fixes are far apart.
 	maxLearntWait = 2 * time.Minute
-	// minMemory is how long a silent object is remembered: enough to learn the
-	// interval of a tag that reports once a day.
+	// minMemory is how long a silent object is remembered.
 	minMemory = 36 * time.Hour
+	// tagMemory takes its place for what may be a sparse tag: enough to learn the rhythm of one that reports weekly.
+	tagMemory = 10 * day
 )
 
 // A Track follows one object through a stream of fixes. The zero value is ready
@@ -25,15 +26,19 @@ type Track struct {
 	trip Trip
 	// stored counts the trip's fixes that AppendChanges has written.
 	stored   int
-	renamed  bool // the object's name has changed since then
-	labelled bool // the trip's ID is the input's own
-	started  bool // last is set
-	last     Fix  // the latest fix to pass cleaning
+	renamed  bool  // the object's name has changed since then
+	labelled bool  // the trip's ID is the input's own
+	started  bool  // heard is set
+	placed   bool  // last is set
+	heard    int64 // the time of the latest fix to have been put in order
+	last     Fix   // the latest fix to pass cleaning
 	habits
 
 	orderState
+	accuracyState
+	burstState
 	cleanState
-	cutState
+	stopState
 }
 
 // A pass is one call's way through the steps.
@@ -60,10 +65,14 @@ func (t *Track) Add(p *Point, r *Rules, o Observer) bool {
 func (t *Track) Trip() *Trip { return &t.trip }
 
 // Last returns the latest fix to have been accepted, and false if there is none.
-func (t *Track) Last() (Fix, bool) { return t.last, t.started }
+func (t *Track) Last() (Fix, bool) { return t.last, t.placed }
 
 // UnderWay reports whether the object is on a trip and not standing.
 func (t *Track) UnderWay() bool { return t.open() && !t.standing }
+
+// Scatter returns how far apart, in metres, the object's fixes may now lie although it stands. It goes
+// by the receiver's error estimates, and by how far they have strayed and come back. It is 0 if neither tells.
+func (t *Track) Scatter() float64 { return max(t.errorReach(), driftMargin*t.drift.value()) }
 
 // Patience returns how long a silence must be for Idle to have work to do. It is
 // 0 if the track holds nothing, and so may be thrown away.
@@ -87,16 +96,13 @@ func (t *Track) Idle(quiet time.Duration, r *Rules, o Observer) {
 	for s.flushable() && quiet > s.quietWait() {
 		s.release(1)
 	}
-	// Each step can change the usual interval, and with it the gap.
 	if quiet > s.gap() {
 		s.release(len(t.queue))
 	}
-	if quiet > s.gap() {
-		s.settle()
+	if !s.outlasts(quiet) {
+		return
 	}
-	if quiet > s.gap() {
-		s.end(endGap)
-	}
+	s.end(endGap)
 	if quiet > s.memory() {
 		*t = Track{}
 	}
@@ -112,14 +118,17 @@ func (t *Track) Close(r *Rules, o Observer) {
 }
 
 // Closed reports whether Close would have nothing to do.
-func (t *Track) Closed() bool { return !t.open() && len(t.queue)+len(t.suspects)+len(t.leadIn) == 0 }
+func (t *Track) Closed() bool {
+	return !t.open() && len(t.queue)+len(t.burst)+len(t.suspects)+len(t.leadIn) == 0
+}
 
 // CopyFrom makes t a checkpoint of other, in a time that does not grow with the
 // trip. The two share the trip's memory, so only one of them may go on.
 func (t *Track) CopyFrom(other *Track) {
-	queue, suspects, leadIn := t.queue[:0], t.suspects[:0], t.leadIn[:0]
+	queue, burst, suspects, leadIn := t.queue[:0], t.burst[:0], t.suspects[:0], t.leadIn[:0]
 	*t = *other
-	t.queue, t.suspects, t.leadIn = append(queue, t.queue...), append(suspects, t.suspects...), append(leadIn, t.leadIn...)
+	t.queue, t.burst = append(queue, t.queue...), append(burst, t.burst...)
+	t.suspects, t.leadIn = append(suspects, t.suspects...), append(leadIn, t.leadIn...)
 }
 
 func (t *Track) open() bool { return len(t.trip.Fixes) > 0 }
@@ -131,7 +140,12 @@ func (s pass) quietWait() time.Duration {
 	return min(max(s.wait(), minWait), maxLearntWait)
 }
 
-func (s pass) memory() time.Duration { return max(minMemory, 2*s.gap()) }
+func (s pass) memory() time.Duration {
+	if s.wokeOnce(s.heard) || s.pause.duration() > maxDenseInterval || s.sparse() {
+		return max(tagMemory, 2*s.gap())
+	}
+	return max(minMemory, 2*s.gap())
+}
 
 func (s pass) drop(reason string, count int) {
 	for range count {

@@ -14,7 +14,7 @@ func messyFeed(t *rapid.T, disorderly bool) []Point {
 	j := setOff(rapid.SampledFrom([]time.Duration{time.Second, 4321 * time.Millisecond, 2 * time.Minute, time.Hour}).Draw(t, "every"))
 	for range rapid.IntRange(1, 25).Draw(t, "legs") {
 		n := rapid.IntRange(1, 12).Draw(t, "n")
-		switch rapid.IntRange(0, 11).Draw(t, "leg") {
+		switch rapid.IntRange(0, 14).Draw(t, "leg") {
 		case 0:
 			j.stand(time.Duration(n)*j.every, float64(n%3*20))
 		case 1:
@@ -32,6 +32,12 @@ func messyFeed(t *rapid.T, disorderly bool) []Point {
 			j.next.Extra = [][]float64{nil, {1}, {2, 3}}[n%3]
 		case 7:
 			j.next.Planar = n == 1
+		case 8:
+			j.next.Accuracy = []float64{0, 8, 90, 400, 3000}[n%5]
+		case 9:
+			j.reportEvery(time.Second).drive(n, 1).silent(time.Duration(n) * time.Minute)
+		case 10:
+			j.drive(n, 200)
 		default:
 			j.drive(n, float64(n*n)/5)
 		}

@@ -20,7 +20,7 @@ type Flags struct {
 	MaxDuration time.Duration `placeholder:"D" group:"Trips" help:"End a trip that has lasted this long."`
 	Daily       string        `placeholder:"HH:MM[@ZONE]" group:"Trips" help:"Make one trip a day, from this hour, such as 04:00@Africa/Nairobi. The default zone is UTC."`
 	Reorder     time.Duration `placeholder:"D" group:"Trips" help:"Hold every fix this long for earlier ones. By default only objects that need it wait."`
-	MaxAccuracy float64       `placeholder:"METRES" group:"Trips" help:"Drop fixes whose own error estimate is larger. Default 100."`
+	MaxAccuracy float64       `placeholder:"METRES" group:"Trips" help:"Drop fixes whose own error estimate is larger. Default: by object."`
 }
 
 // Rules returns the rules that the flags ask for, or a usage error.

@@ -79,7 +79,7 @@ func TestACrowdIsForgottenByTheFleetsTime(t *testing.T) {
 	for i := range crowd + 1 {
 		s.Add(&drive(fmt.Sprint("bike", i), morning, 1)[0], 0, &out)
 	}
-	later := rentals("van", after(72*time.Hour), 1500)
+	later := rentals("van", after(11*24*time.Hour), 1500) // until then, each may be a weekly tag
 	for i := range later {
 		s.Add(&later[i], 0, &out)
 	}

@@ -38,11 +38,11 @@ func TestJournalStaysSmallAndEndsEmpty(t *testing.T) {
 	if s.Objects() != 3 {
 		t.Fatalf("restored %d objects", s.Objects())
 	}
-	s.Tick(after(100*time.Hour), &out)
+	s.Tick(after(300*time.Hour), &out)
 	if state.commit(s); len(state.live) != 0 {
 		t.Errorf("%d records outlive the last object", len(state.live))
 	}
-	addLive(s, drive("c", after(100*time.Hour), 9), &out)
+	addLive(s, drive("c", after(300*time.Hour), 9), &out)
 	if state.commit(s); state.restart(t, Config{}, nil).Open() != 1 {
 		t.Error("the journal did not begin again")
 	}
