@@ -28,7 +28,7 @@ func restoreIDs[T any](known map[key]*label[T], trips []window.Trip) {
 	for _, trip := range trips {
 		for _, k := range keyOf(trip.Object, trip.ID).matching() {
 			if !exact[k] {
-				plain := k.replaced(paddedNumber)
+				plain := k.replaced(wholeNumber).replaced(paddedNumber)
 				exact[k], originals[plain] = true, append(originals[plain], k)
 			}
 		}

@@ -76,17 +76,17 @@ func TestGPX(t *testing.T) {
 
 func TestNMEA(t *testing.T) {
 	readPaths(Options{}, nil, samplePath("ferry.nmea")).check(t, "",
-		`{"id":"ferry","time":"2026-03-14T23:59:58Z","lat":59.9,"lon":10.75}`,
+		`{"id":"ferry","time":"2026-03-14T23:59:58Z","lat":59.9,"lon":10.75,"accuracy":5.5}`,
 		`{"id":"ferry","time":"2026-03-14T23:59:59.5Z","lat":59.8995,"lon":-10.7505}`,
-		`{"id":"ferry","time":"2026-03-15T00:00:01Z","lat":-59.899,"lon":10.751}`)
+		`{"id":"ferry","time":"2026-03-15T00:00:01Z","lat":-59.899,"lon":10.751,"accuracy":5.5}`)
 
 	const rmc = "$GNRMC,081500.00,A,4812.6000,N,01622.2000,E,12.0,90.0,040326,,,A*49\n"
 	const gga = "$GNGGA,081500.00,4812.6000,N,01622.2000,E,1,09,0.9,171.0,M,44.0,M,,*75\n"
-	readText(Options{Extra: []string{"altitude"}}, "09:15:00.1 "+rmc+gga).check(t, "", fix("stdin", `,"extra":[171]`))
+	readText(Options{Extra: []string{"altitude"}}, "09:15:00.1 "+rmc+gga).check(t, "", fix("stdin", `,"accuracy":4.5,"extra":[171]`))
 	readText(Options{}, strings.Replace(rmc, "4812", "4813", 1)+rmc).check(t, "malformed stdin:1*checksum", fix("stdin", ""))
 	readText(Options{}, "$GPRMC,081459,V,0000.0,N,00000.0,E,,,040326\n"+rmc).check(t, "no_fix stdin:1", fix("stdin", ""))
 	readText(Options{}, gga).check(t, "GGA has no date")
-	decoded(newDecoder(t, Options{}).Decode([]byte("boat"), []byte(gga+rmc), nil)).check(t, "", fix("boat", ""))
+	decoded(newDecoder(t, Options{}).Decode([]byte("boat"), []byte(gga+rmc), nil)).check(t, "", fix("boat", `,"accuracy":4.5`))
 }
 
 // snapshot encodes a GTFS-Realtime message from protobuf's text form.

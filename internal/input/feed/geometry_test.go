@@ -23,6 +23,7 @@ func TestAGeometryInMetresIsNotReadAsDegrees(t *testing.T) {
 		{text: head + start + projected, problem: `bad_position*"3857"*--planar`},
 		{text: head + start + "SRID=27700;POINT(16.37 48.21)", problem: `bad_position*"27700"*--planar`},
 		{text: head + ",crs" + start + "POINT(16.37 48.21),EPSG:32633", problem: "bad_position*--planar"},
+		{text: "id,time,lat (m),lon (m)" + start + "20,10", problem: "bad_position*--planar", doubt: "--lat"},
 		{text: head + start + "SRID=4258;POINT(16.37 48.21)", want: fix("a", "")},
 	} {
 		c.run(t)

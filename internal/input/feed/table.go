@@ -65,11 +65,24 @@ func (r *recogniser) underHeader(buffer *scan.Buffer, delimiter byte, cells [][]
 	return t
 }
 
+// fitsNextRow looks past the rows that some exports put under the header, such as one of units.
 func (t *table) fitsNextRow() bool {
-	for n := 1; n < maxPreamble; n++ {
+	const maxSubheaders = 2
+	subheaders := 0
+	for n := 1; n < maxPreamble && subheaders <= maxSubheaders; n++ {
 		line, err := t.buffer.PeekLine(n)
-		if cells := split(line, t.splitter.Delimiter); err != nil || !allBlank(cells) {
-			return err != nil || len(cells) >= t.needed && bytes.ContainsAny(line, "0123456789")
+		switch cells := split(line, t.splitter.Delimiter); {
+		case err != nil:
+			return subheaders == 0
+		case allBlank(cells):
+		case len(cells) < t.needed:
+			return false
+		case bytes.ContainsAny(line, "0123456789"):
+			return true
+		case len(cells) != t.splitter.Width, t.underHeader(t.buffer, t.splitter.Delimiter, cells).layout.Problem == nil:
+			return false
+		default:
+			subheaders++
 		}
 	}
 	return false

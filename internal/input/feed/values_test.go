@@ -100,3 +100,15 @@ func TestOneNumberIsNoPosition(t *testing.T) {
 func TestJoinedTablesMayDifferInTheirColumns(t *testing.T) {
 	readText(Options{}, ownHeader+ownRow+"lon,lat,time,id\n16.37,48.21,1772612100,b\n").check(t, "", fix("a", ""), fix("b", ""))
 }
+
+func TestAnOptionalMemberDoesNotChangeTheObject(t *testing.T) {
+	text := twoVans("", `{"id":%[2]d,"Wagen":"v%[1]d","time":%[3]d,"lat":%[4]v,"lon":%[5]v}`)
+	got := readText(Options{}, strings.Replace(text, `"id":1005,`, `"id":1005,"note":"flat tyre",`, 1))
+	if got.objects() != "v0,v1" || len(got.points) != 16 {
+		t.Errorf("got %d fixes of %s %s", len(got.points), got.objects(), got.problems())
+	}
+}
+
+func TestARowOfUnitsUnderAHeaderWithoutAnID(t *testing.T) {
+	readText(Options{}, "time,lat,lon\ns,deg,deg\n1772612100,48.21,16.37\n").check(t, "bad_position stdin:2", fix("stdin", ""))
+}

@@ -18,6 +18,7 @@ type axis struct {
 	away             []string // the hemispheres in which it is negative
 	perDegree        float64
 	negative         bool
+	projected        bool // by its name it is a length, not an angle
 	plain            bool // the value is in degrees, with its sign
 }
 
@@ -39,6 +40,8 @@ const (
 	minuteWords = "min mins minute minutes"
 	secondWords = "sec secs second seconds"
 )
+
+var projectedWords = listed("m meter meters metre metres km ft feet utm mercator 3857 northing easting")
 
 // placeOf applies what the names say, whoever chose the fields.
 func (r resolver) placeOf(lat, lon selector, planar bool) place {
@@ -63,7 +66,7 @@ func (r resolver) axisOf(s selector, c compass) axis {
 	if s.plain {
 		leaf := leafOf(s.label)
 		m, parent := angleMeaning(wordsOf(leaf)), strings.TrimSuffix(s.label, leaf)
-		a.perDegree, a.negative = m.perDegree, m.negative
+		a.perDegree, a.negative, a.projected = m.perDegree, m.negative, projectedWords.anyOf(wordsOf(leaf))
 		if a.hemisphere = r.partOf(s.label, c, sideWords); !a.hemisphere.found() {
 			a.hemisphere, _ = r.resolve(prefixEach(parent, c.sides+"|hemisphere"))
 		}
@@ -71,7 +74,7 @@ func (r resolver) axisOf(s selector, c compass) axis {
 			a.minutes, a.seconds = r.partOf(s.label, c, minuteWords), r.partOf(s.label, c, secondWords)
 		}
 	}
-	a.plain = a.perDegree == 0 && !a.negative && !a.hemisphere.found() && !a.minutes.found()
+	a.plain = a.perDegree == 0 && !a.negative && !a.projected && !a.hemisphere.found() && !a.minutes.found()
 	return a
 }
 

@@ -279,7 +279,9 @@ func (b *Binding) parts() (parts []part) {
 func (b *Binding) question() string {
 	labels := []string{b.Producer.Name}
 	for _, o := range b.owners {
-		labels = append(labels, o.label)
+		if o.kind != stranger { // or else each optional member would have its records weighed apart
+			labels = append(labels, o.label)
+		}
 	}
 	for _, c := range b.clocks {
 		labels = append(labels, "\x01"+c.value.label)

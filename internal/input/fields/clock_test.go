@@ -35,6 +35,9 @@ func TestATimeWithTheFieldsBesideIt(t *testing.T) {
 		{"time,delay", "2026-03-24 08:15,+01:00 / 2026-03-24 08:16,+01:07", morning},
 		{"time,destination_zone", "2026-03-24 08:15,Asia/Tokyo", morning},
 		{"time_utc,UTCOfst", "2026-03-24 08:15,+01:00", morning},
+		{"time,offset", "2026-03-24 03:15,-0500", morning},
+		{"time,UTCOfst", "2026-03-24 09:15,01:00:00", morning},
+		{"Date", "08:15:00 24-Mar-2026", morning},
 		{"Lcl Time", "2026-03-24 09:15", "--time-zone"},
 
 		{"DATE,TIME", "20260324,081500", morning},

@@ -17,10 +17,13 @@ var (
 	// labelWords are in the names of labels.
 	labelWords = listed("type typ kind class category flag flags event state reason trigger is has")
 	// doubtfulNouns name an object in one export and a label in the next: a tag may be on an animal, or on a waypoint.
-	doubtfulNouns = listed("tag unit object")
+	doubtfulNouns = listed("tag unit object device")
 	// labelValues are what such a field holds when it is a label.
-	labelValues = listed("location position point fix gps track trackpoint waypoint m ft km/h kmh kph mph kn knots m/s metric imperial")
+	labelValues = listed("location position point fix track trackpoint waypoint gps gnss network wifi cell fused " +
+		"m ft km/h kmh kph mph kn knots m/s metric imperial")
 )
+
+var flagValues = []string{"true", "false", "yes", "no", "y", "n", "on", "off"}
 
 // enoughForLabel rows show whether a doubtful noun is a label. More would hold up a slow pipe.
 const enoughForLabel = 64
@@ -40,6 +43,9 @@ func (s *Sample) firstIsLabel(v Verdict) (isLabel, sure bool) {
 		}
 		loneLetter := isTag && len(value) == 1 && bytes.Equal(value, seen)
 		known = known && (loneLetter || labelValues[string(bytes.ToLower(value))])
+		if i == 0 && !known && !isTag {
+			return false, true
+		}
 	}
 	sure = s.Last || len(s.Rows) >= enoughForLabel
 	return sure && (known || s.changesAlongOneTrack(v, 0)), sure
@@ -62,7 +68,7 @@ func (s *Sample) isLabel(v Verdict, owner int) bool {
 		return !isNumber && (err == nil || stamp.IsOtherKind(err) && bytes.ContainsAny(value, "-/.:"))
 	}
 	for i := range s.Rows {
-		if value := s.value(i, owner); !record.IsNull(value) && !record.OneOf(value, "true", "false", "yes", "no") && !isTime(value) {
+		if value := s.value(i, owner); !record.IsNull(value) && !record.OneOf(value, flagValues...) && !isTime(value) {
 			return s.changesAlongOneTrack(v, owner)
 		}
 	}
@@ -83,13 +89,15 @@ func (s *Sample) changesAlongOneTrack(v Verdict, owner int) bool {
 			changes.add(fixes[i-1], fixes[i])
 		}
 	}
-	// Objects that travel together take turns, so most steps are changes. A single change may be a handover.
-	if changes.count < 2 || 2*within.count < changes.count {
+	// Objects that travel together take turns, so most steps are changes. Where nothing moves, nothing is shown.
+	if changes.count == 0 || within.length == 0 || 2*within.count < changes.count {
 		return false
 	}
 	const leeway = 3
-	alike := func(a, b float64) bool { return a <= leeway*b && b <= leeway*a }
-	return changes.meanLength() <= leeway*within.meanLength() && alike(changes.meanNanos(), within.meanNanos())
+	usualLength, usualNanos := within.meanLength(), within.meanNanos()
+	// A button may be pressed at any moment between two fixes, and the step is then as much shorter.
+	share := min(1, changes.meanNanos()/usualNanos)
+	return share > 0 && changes.meanNanos() <= leeway*usualNanos && changes.meanLength() <= leeway*share*usualLength
 }
 
 // steps sums up some steps from one fix to the next.

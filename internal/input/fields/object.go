@@ -21,7 +21,7 @@ const (
 	caption               // a bare "name"
 	file                  // no field names the object
 	stranger              // a field of which nothing is known
-	guessedFile           // the file, in case a bare id only numbers the records
+	guessedFile           // the file, in case a bare id or name only numbers the records
 	joined                // the first candidate, after a field that names its fleet
 )
 
@@ -59,7 +59,8 @@ func (b *Binding) bindOwners(r resolver, except string) error {
 			for _, o := range r.strangers(b.parts()) {
 				add(o, stranger)
 			}
-			whole, _ := r.resolve("@owner")
+		}
+		if whole, _ := r.resolve("@owner"); first.kind == caption || first.isBareID() {
 			add(owner{match: match{grade: lastResort}, selector: whole}, guessedFile)
 		}
 		b.owners = append(b.owners, r.withFleets(first)...)
@@ -67,6 +68,14 @@ func (b *Binding) bindOwners(r resolver, except string) error {
 		b.owners = b.owners[:1]
 	}
 	return nil
+}
+
+// ownerNamed returns a candidate that is always empty if the records lack it.
+func (b *Binding) ownerNamed(label string) owner {
+	if at := slices.IndexFunc(b.owners, func(o owner) bool { return o.label == label }); at >= 0 {
+		return b.owners[at]
+	}
+	return owner{selector: selector{label: label}, kind: stranger}
 }
 
 func (b *Binding) ownersTie() bool {

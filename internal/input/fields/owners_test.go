@@ -60,6 +60,9 @@ func TestWhichFieldIsTheObject(t *testing.T) {
 	}{
 		{"a tag on a waypoint", "TAG", sometimes("T", "C"), "export"},
 		{"a tag of any word", "tag", sometimes("auto", "button"), "export"},
+		{"one tag, at the end", "TAG", track(func(row int) string { return now(row/23*3, "T", "C") }), "export"},
+		{"the source of a fix", "device", sometimes("gps", "network"), "export"},
+		{"a name for each waypoint", "name", track(func(row int) string { return fmt.Sprint("TP", row) }), "export"},
 		{"a logger that never tags", "TAG", always("T"), "export"},
 		{"a unit of speed", "unit", always("km/h"), "export"},
 		{"a label before a true id", "tag,collar_serial", sometimes("T,77", "C,77"), "77"},

@@ -123,7 +123,11 @@ func (p *place) read(r *Record, decimalComma bool, out *window.Point) *record.Un
 		out.X, lonErr = coord.Number(lon, decimalComma)
 	} else {
 		out.Y, latErr = coord.Degrees(lat, 'N', 'S')
-		if out.X, lonErr = coord.Degrees(lon, 'E', 'W'); !p.lat.plain || !p.lon.plain {
+		out.X, lonErr = coord.Degrees(lon, 'E', 'W')
+		if !p.lat.plain || !p.lon.plain {
+			if p.lat.projected {
+				return record.Bad(record.BadPosition, "by its name, %s is not in degrees: convert it, or add --planar", p.lat.label)
+			}
 			lettered := p.lettered(r)
 			out.Y, out.X = p.lat.degrees(out.Y, r, lettered), p.lon.degrees(out.X, r, lettered)
 		}
@@ -160,11 +164,13 @@ func checkPosition(p *window.Point) *record.Unusable {
 	case lat <= 90 && lon <= 180:
 		return nil
 	case lat <= 180 && lon <= 90:
-		return record.Bad(record.BadPosition, "latitude %g is beyond 90: if latitude and longitude are swapped, name them with --lat and --lon", p.Y)
+		return record.Bad(record.BadPosition,
+			"latitude %g is beyond 90: if latitude and longitude are swapped, name them with --lat and --lon", p.Y)
 	case lat <= 90 && lon <= 360:
 		return record.Bad(record.BadPosition, "longitude %g is beyond 180: write the west as negative, not as 180 to 360", p.X)
 	default:
-		return record.Bad(record.BadPosition, "latitude %.10g, longitude %.10g is not in degrees: convert it, or for metres or pixels add --planar", p.Y, p.X)
+		return record.Bad(record.BadPosition,
+			"latitude %.10g, longitude %.10g is not in degrees: convert it, or for metres or pixels add --planar", p.Y, p.X)
 	}
 }
 

@@ -128,7 +128,7 @@ const (
 	telltaleIDs = "object_id|vehicle_id|device_id|tracker_id|unit_id|asset_id|animal_id|bus_id|taxi_id|truck_id|" +
 		"car_id|ship_id|vessel_id|mmsi|icao24|imei|unique_id|dev_eui"
 	IDNames = telltaleIDs + "|vehicle|device|object|tracker|unit|asset|animal|individual|vessel|id|" +
-		"user_id|tag_id|track_id|trajectory_id|traj_id|vehicle_name|device_name|plate|callsign|name"
+		"user_id|tag_id|platform_id_no|track_id|trajectory_id|traj_id|vehicle_name|device_name|plate|callsign|name"
 	FixTimeNames = "fix_time|gps_time|timestamp|date_time|time|time_utc|timestamp_utc|date_time_utc|utc_time|" +
 		"timestamp_ms|unix_time|epoch"
 	ownTimeNames  = FixTimeNames + "|event_time|recorded_at|recorded_at_time|device_time|utc|ts|t|at|date"

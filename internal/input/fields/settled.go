@@ -20,7 +20,7 @@ func (b *Binding) Settled(v Verdict) *Binding {
 	}
 	s := *b
 	s.ifLabel = nil
-	s.owners, s.clocks, s.places = []owner{b.owners[v.owner]}, []clock{b.clocks[v.clock]}, []place{b.places[v.place]}
+	s.owners, s.clocks, s.places = []owner{b.ownerNamed(v.ownerLabel)}, []clock{b.clocks[v.clock]}, []place{b.places[v.place]}
 	s.doubts = slices.Clone(b.doubts)
 	doubt := func(format string, args ...any) { s.doubts = append(s.doubts, fmt.Sprintf(format, args...)) }
 	c, quote := &s.clocks[0], record.Quote[string]
@@ -39,7 +39,7 @@ func (b *Binding) Settled(v Verdict) *Binding {
 		s.Problem = errors.New(tie(Time, c.value.label, b.clocks[v.clock+1].value.label))
 	case v.why == mayTellApart:
 		s.Problem = fmt.Errorf("found no id among the fields %v: say which with --id, such as %s, or use --id @file if each file is one object",
-			b.header, quote(b.owners[v.suspect].label))
+			b.header, quote(v.suspectLabel))
 	}
 	if v.place > 0 {
 		doubt("taking %s as the position, because the values of %s are no track; --lat and --lon settle it",
@@ -64,11 +64,11 @@ func (b *Binding) Settled(v Verdict) *Binding {
 	case v.why == tellsApart:
 		doubt("taking %s as the object, because its values tell the tracks apart; --id settles it", chosen)
 	case s.owners[0].kind == file && v.suspect > 0 && v.why == 0:
-		doubt("taking each file as one object; if %s names the object, add it with --id", quote(b.owners[v.suspect].label))
+		doubt("taking each file as one object; if %s names the object, add it with --id", quote(v.suspectLabel))
 	case s.owners[0].kind == file && b.Producer.Usual:
 		doubt("no field names the object, so each file is taken as one; --id settles it")
 	case v.suspect > 0:
-		doubt("taking %s as the object; if that only numbers the records, add --id %s", chosen, quote(b.owners[v.suspect].label))
+		doubt("taking %s as the object; if that only numbers the records, add --id %s", chosen, quote(v.suspectLabel))
 	}
 	return &s
 }

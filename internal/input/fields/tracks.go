@@ -129,6 +129,8 @@ func (s *Sample) isRival(o owner) bool {
 	switch {
 	case o.kind != stranger && o.kind != caption && o.kind != guessedFile, serial.Match(s.value(0, 0)):
 		return true
+	case first.kind == caption: // each waypoint may have a name of its own
+		return true
 	case o.kind == caption:
 		return fold(first.label) != "id"
 	}

@@ -38,6 +38,8 @@ type Verdict struct {
 	tied                Role // two candidates for it fit alike and disagree; ID for none
 	why                 reason
 	suspect             int // the owner that why speaks of
+	// Records of one Question may differ in their strangers, so a binding finds those two by name.
+	ownerLabel, suspectLabel string
 }
 
 // A reason is why the object is not simply the first candidate.
@@ -62,7 +64,9 @@ func Weigh(s *Sample) (v Verdict, sure bool) {
 			s = s.withoutLabel()
 		}
 	}
+	s = s.aligned()
 	ownerSure = ownerSure && s.weighOwners(&v)
+	v.ownerLabel, v.suspectLabel = s.binding().owners[v.owner].label, s.binding().owners[v.suspect].label
 	movesSure := s.weighMotion(&v)
 	return v, s.Last || placeSure && clockSure && ownerSure && movesSure
 }
@@ -72,6 +76,28 @@ func (s *Sample) withoutLabel() *Sample {
 	other.Rows = slices.Clone(s.Rows)
 	for i := range other.Rows {
 		other.Rows[i].Binding = other.Rows[i].Binding.ifLabel
+	}
+	return &other
+}
+
+// aligned gives every row the first row's candidates for the object, in the same order.
+func (s *Sample) aligned() *Sample {
+	first := s.binding()
+	if !first.InFile || !slices.ContainsFunc(s.Rows, func(row Row) bool { return row.Binding != first }) {
+		return s
+	}
+	other, copies := *s, map[*Binding]*Binding{first: first}
+	other.Rows = slices.Clone(s.Rows)
+	for i, row := range s.Rows {
+		if copies[row.Binding] == nil {
+			b := *row.Binding
+			b.owners = nil
+			for _, o := range first.owners {
+				b.owners = append(b.owners, row.Binding.ownerNamed(o.label))
+			}
+			copies[row.Binding] = &b
+		}
+		other.Rows[i].Binding = copies[row.Binding]
 	}
 	return &other
 }

@@ -2,6 +2,7 @@ package fields
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math"
 	"regexp"
@@ -69,7 +70,15 @@ func (r resolver) zoneBeside() (s selector, vague bool) {
 func nothing(*meaning, string) bool { return false }
 
 // isZone holds for what can be nothing but a zone.
-func isZone(text []byte) bool { return len(text) > 0 && len(zoneInName.Find(text)) == len(text) }
+func isZone(text []byte) bool {
+	return len(text) > 0 && len(zoneInName.Find(text)) == len(text) || compactOffset.Match(text)
+}
+
+var (
+	compactOffset = regexp.MustCompile(`^[-+](0\d|1[0-4])(00|30|45)$`)
+	// offsetAsDuration is how spreadsheets and databases write one.
+	offsetAsDuration = regexp.MustCompile(`^([-+]?)(\d\d?:\d\d)(:00)?$`)
+)
 
 // weighZones looks, beside times that state no zone, for a field of any name that holds nothing but zones.
 func (s *Sample) weighZones(v *Verdict) (sure bool) {
@@ -133,6 +142,9 @@ func ZoneInTitle(line []byte) (zone *time.Location, speaks bool) {
 // because JavaScript counts them westward and others eastward.
 func setZone(parser *stamp.Parser, text []byte) error {
 	name := string(text)
+	if match := offsetAsDuration.FindStringSubmatch(name); match != nil {
+		name = cmp.Or(match[1], "+") + match[2]
+	}
 	number, isNumber := coord.Plain(bytes.TrimPrefix(text, []byte("+")))
 	switch size := math.Abs(number); {
 	case isNumber && size <= 14 && len(bytes.TrimLeft(text, "+-0123456789")) > 0, isNumber && size <= 14 && len(text) <= 3:

@@ -226,7 +226,7 @@ var ofFormats = []*f.Producer{
 		Fields: f.Fields{f.Time: "TimeStamp.when", f.Lat: "Point.1", f.Lon: "Point.0"}, Else: f.Fields{f.ID: "Placemark.name|Folder.name|Placemark.id"},
 	},
 	// No sentence names the device.
-	{Name: "nmea", Tracks: true, Fields: f.Fields{f.ID: "@key|@file", f.Time: "time", f.Lat: "lat", f.Lon: "lon"}},
+	{Name: "nmea", Tracks: true, Fields: f.Fields{f.ID: "@key|@file", f.Time: "time", f.Lat: "lat", f.Lon: "lon", f.Accuracy: "hdop"}},
 	{
 		Name: "ais", Coarse: claim("type", longRangeAIS),
 		Fields: f.Fields{f.ID: "mmsi", f.Time: "time", f.Lat: "lat", f.Lon: "lon", f.Group: "shiptype", f.Name: "shipname"},

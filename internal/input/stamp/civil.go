@@ -62,7 +62,7 @@ func (t *civil) readISO(s []byte) bool {
 func (t *civil) read(text []byte) error {
 	c := &cursor{text: text}
 	if IsTimeOfDay(text) {
-		return errNoDate
+		return t.readClockFirst(c)
 	}
 	if !t.readDate(c) {
 		return errSpelling
@@ -82,6 +82,17 @@ func (t *civil) read(text []byte) error {
 	}
 	if !c.done() {
 		return errSpelling
+	}
+	return nil
+}
+
+// readClockFirst takes a spelling such as 08:15:00 24-Mar-2026, which the portals of animal tags write.
+func (t *civil) readClockFirst(c *cursor) error {
+	if !t.readClock(c) {
+		return errNoDate
+	}
+	if c.skip(" ,"); c.done() || !t.readDate(c) || !t.readZone(c) || !c.done() {
+		return errNoDate
 	}
 	return nil
 }

@@ -11,18 +11,19 @@ import (
 	"offcourse/internal/input/record"
 )
 
-var gpsHeader = &record.Header{Syntax: "nmea", Producer: "nmea", Names: []string{"time", "lat", "lon", "altitude"}}
+var gpsHeader = &record.Header{Syntax: "nmea", Producer: "nmea", Names: []string{"time", "lat", "lon", "altitude", "hdop"}}
 
 // An instant merges its RMC and GGA sentences into one fix. Only RMC has a
-// date, and only GGA an altitude.
+// date, and only GGA an altitude and an HDOP.
 type instant struct {
-	clock              string // hhmmss.ss
-	line               int
-	arrival            int64
-	lat, lon, altitude string
-	date               string // ddmmyy
-	rmc, gga           bool
-	void, flushed      bool
+	clock          string // hhmmss.ss
+	line           int
+	arrival        int64
+	lat, lon       string
+	altitude, hdop string
+	date           string // ddmmyy
+	rmc, gga       bool
+	void, flushed  bool
 }
 
 // readDate reads ZDA, which dates the GGA sentences of a receiver that sends no RMC.
@@ -47,7 +48,8 @@ func (r *Receiver) readPosition(fields []string, line int) int {
 		i.lat, i.lon = decimalDegrees(fields[3], fields[4]), decimalDegrees(fields[5], fields[6])
 	} else {
 		// Qualities 7 and 8 are typed in and simulated.
-		i.gga, i.altitude, i.void = true, fields[9], i.void || record.OneOf([]byte(fields[6]), "", "0", "7", "8")
+		i.gga, i.hdop, i.altitude = true, fields[8], fields[9]
+		i.void = i.void || record.OneOf([]byte(fields[6]), "", "0", "7", "8")
 		if !i.rmc {
 			i.lat, i.lon = decimalDegrees(fields[2], fields[3]), decimalDegrees(fields[4], fields[5])
 		}
@@ -119,7 +121,7 @@ func (r *Receiver) flush() {
 }
 
 func (r *Receiver) add(i *instant, at time.Time) {
-	r.Sink.Add(gpsHeader, [][]byte{at.AppendFormat(nil, time.RFC3339Nano), []byte(i.lat), []byte(i.lon), []byte(i.altitude)})
+	r.Sink.Add(gpsHeader, [][]byte{at.AppendFormat(nil, time.RFC3339Nano), []byte(i.lat), []byte(i.lon), []byte(i.altitude), []byte(i.hdop)})
 }
 
 const dateLayout = "020106"
