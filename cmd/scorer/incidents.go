@@ -130,7 +130,7 @@ func (c *incidentsCommand) Run(ctx context.Context, env *cli.Env) (err error) {
 	if err := store.Load(ctx); err != nil {
 		return err
 	}
-	run.Answers, run.scan = store.Set(), history.OfTopic(cluster)
+	run.Answers, run.scan = store.Set(), history.OfTopic(cluster, store)
 	if c.answering() {
 		return c.answer(ctx, run, store)
 	}

@@ -9,6 +9,7 @@ type commands struct {
 	Doctor    doctorCommand    `cmd:"" help:"Check that a Kafka cluster is fit for scorers, and say what to change."`
 	Topics    topicsCommand    `cmd:"" help:"Print the topics and ACLs for an administrator to create."`
 	Models    modelsCommand    `cmd:"" help:"List recent models, pin one, or leave a period out of learning."`
+	Forget    forgetCommand    `cmd:"" help:"Erase one object from the models, the stored trips and the desk."`
 	Replay    replayCommand    `cmd:"" help:"Score files as if they were arriving live."`
 	Fit       fitCommand       `cmd:"" help:"Fit a reference model to history."`
 	Detect    detectCommand    `cmd:"" help:"Rank the trips in files and flag their anomalous stretches."`

@@ -10,14 +10,15 @@ import (
 )
 
 type topicsCommand struct {
-	Principal  map[string]string `placeholder:"ROLE=PRINCIPAL" help:"Who each of scorer, ingest, dashboard and notify logs in as. Default: User:PREFIX-ROLE."`
-	MSKCluster string            `name:"msk-cluster" placeholder:"ARN" help:"Print IAM policies for this Amazon MSK cluster in place of ACLs. Each principal is then an IAM role's name."`
-	Output     string            `default:"shell" enum:"shell,jsonl" help:"A script for Kafka's own tools, or JSON Lines for others: shell or jsonl."`
+	Principal  map[string]string `placeholder:"ROLE=PRINCIPAL" help:"The login of scorer, ingest, dashboard, notify or forget."`
+	MSKCluster string            `name:"msk-cluster" placeholder:"ARN" help:"Print IAM policies for this Amazon MSK cluster, not ACLs."`
+	Output     string            `default:"shell" enum:"shell,jsonl" help:"shell, a script for Kafka's own tools, or jsonl."`
 	Kafka      kafka.Connection  `embed:""`
 }
 
 func (topicsCommand) Help() string {
 	return `It does not connect. The script passes its arguments on to each of Kafka's tools.
+A role with no --principal gets User:PREFIX-ROLE. With --msk-cluster, a principal is an IAM role's name.
 
 Example:
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -14,6 +15,7 @@ import (
 
 	"offcourse/internal/base/await"
 	"offcourse/internal/base/wire"
+	"offcourse/internal/bus/erasure"
 	"offcourse/internal/bus/topic"
 )
 
@@ -30,10 +32,11 @@ var ErrUnknown = errors.New("there is no such answer")
 
 // A Store is the answers topic. It is safe for concurrent use.
 type Store struct {
-	options []kgo.Opt
-	topics  topic.Layout
-	log     zerolog.Logger
-	latest  await.Latest[*Set]
+	options  []kgo.Opt
+	topics   topic.Layout
+	log      zerolog.Logger
+	latest   await.Latest[*Set]
+	erasures atomic.Pointer[erasure.Set]
 }
 
 // NewStore takes the options that connect a client. It does not use the network.
@@ -43,6 +46,9 @@ func NewStore(options []kgo.Opt, topics topic.Layout, log zerolog.Logger) *Store
 
 // Set returns the answers that have been read, or nil before the first attempt has ended.
 func (s *Store) Set() *Set { return s.latest.Get() }
+
+// Erasures returns the orders to forget, which the topic holds too. It is known as soon as Set is.
+func (s *Store) Erasures() *erasure.Set { return s.erasures.Load() }
 
 // Watch returns Set, and a channel that is closed when that changes.
 func (s *Store) Watch() (*Set, <-chan struct{}) { return s.latest.Watch() }
@@ -103,7 +109,14 @@ func (s *Store) read(ctx context.Context, follow bool) error {
 	}
 	defer reader.Close()
 	byID, changed := map[string]Answer{}, true
+	var orders erasure.Log
 	visit := func(record *kgo.Record) error {
+		if erasure.IsOrder(record) {
+			if err := orders.Add(record); err != nil {
+				s.log.Error().Err(err).Int64("offset", record.Offset).Msg("skipping a record of the answers topic")
+			}
+			return nil
+		}
 		changed = true
 		if record.Value == nil {
 			delete(byID, string(record.Key))
@@ -121,6 +134,7 @@ func (s *Store) read(ctx context.Context, follow bool) error {
 		return nil
 	}
 	for err = reader.CatchUp(ctx, visit); err == nil; err = reader.Poll(ctx, time.Hour, visit) {
+		s.erasures.Store(orders.Set())
 		if changed {
 			s.latest.Set(newSet(byID))
 		}

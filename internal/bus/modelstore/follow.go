@@ -9,6 +9,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"offcourse/internal/base/wire"
+	"offcourse/internal/bus/erasure"
 	"offcourse/internal/bus/topic"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/sample"
@@ -23,7 +24,8 @@ type Contents struct {
 	Kept     []Manifest
 	Progress Progress
 	Jobs     []Job
-	// Pin and Excluded are the operator's orders.
+	// Pin, Excluded and Erasures are the operator's orders.
+	Erasures *erasure.Set
 	Pin      string
 	Excluded []sample.Period
 	// Strays counts the records that someone else wrote, which are passed over.

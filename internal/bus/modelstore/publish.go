@@ -2,7 +2,6 @@ package modelstore
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -81,8 +80,7 @@ func (c Contents) Switch(topic string, next Manifest) []*kgo.Record {
 	next.Version = version
 	records = append(records, jsonRecord(topic, currentKey, next))
 	for _, key := range c.keys {
-		ours := slices.ContainsFunc([]string{chunkPrefix, modelPrefix, jobPrefix, fittedPrefix}, func(p string) bool { return strings.HasPrefix(key, p) })
-		if ours && !needed[key] {
+		if isOfModels(key) && !needed[key] {
 			records = append(records, tombstone(topic, key))
 		}
 	}
@@ -94,7 +92,8 @@ func (c Contents) toKeep(next Manifest) (kept []Manifest) {
 	counted, chunks := map[ref]bool{}, 0
 	var room int
 	var day time.Time
-	for _, m := range slices.Concat([]Manifest{next}, slices.DeleteFunc(slices.Clone(c.Kept), func(m Manifest) bool { return m.Model == next.Model })) {
+	others := slices.DeleteFunc(slices.Clone(c.Kept), func(m Manifest) bool { return m.Model == next.Model })
+	for _, m := range slices.Concat([]Manifest{next}, others) {
 		itsDay, more := m.Published.UTC().Truncate(24*time.Hour), 0
 		for _, r := range m.Pieces {
 			if !counted[r] {

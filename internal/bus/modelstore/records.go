@@ -10,6 +10,7 @@
 //	fitted/NAME      the part that came of it
 //	pin              the model that an operator wants
 //	exclude/PERIOD   a time that an operator leaves out of learning
+//	forget/ID        an order to forget an object (see package erasure)
 //
 // Chunks are written before anything names them, so a half-written piece is never seen.
 // Only the trainer writes manifests and deletes chunks, in transactions that the group fences.
@@ -80,6 +81,8 @@ type Manifest struct {
 	Published time.Time `json:"published"`
 	// Origin is the id of the model file that this line of models began with, if any.
 	Origin string `json:"origin,omitempty"`
+	// StandsFor is the id that the model had before any object was erased from it, if one was.
+	StandsFor string `json:"stands_for,omitempty"`
 	// Settings names the options that the trainer was given, and Excluded the periods that it left out.
 	Settings string          `json:"settings,omitempty"`
 	Excluded []sample.Period `json:"excluded,omitempty"`
@@ -114,7 +117,8 @@ type Progress struct {
 	// Mature says that more trips would no longer make a better model.
 	Mature bool `json:"mature"`
 	// GaveUpAt is the sum of the points topic's end offsets, if all that input was too little for a model.
-	GaveUpAt int64 `json:"gave_up_at,omitempty"`
+	GaveUpAt int64  `json:"gave_up_at,omitempty"`
+	Erased   Erased `json:"erased,omitzero"`
 }
 
 // Record returns the record that announces the progress.

@@ -3,6 +3,7 @@ package modelstore
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"offcourse/internal/base/wire"
+	"offcourse/internal/bus/erasure"
 	"offcourse/internal/judge/model"
 )
 
@@ -24,6 +27,7 @@ type store struct {
 	// listed is the last model that was met. Its pieces are the likeliest to be wanted.
 	listed Manifest
 
+	erasures erasure.Log
 	strays   int
 	progress []byte
 	last     *Contents // nil if more than the progress has changed since
@@ -35,6 +39,14 @@ func (s *store) apply(record *kgo.Record) error {
 	if isStray(record) {
 		s.strays++
 		return nil
+	}
+	if erasure.IsOrder(record) {
+		err := s.erasures.Add(record)
+		if errors.Is(err, wire.ErrDamaged) {
+			s.strays++
+			return nil
+		}
+		return err
 	}
 	// Cloning lets go of the whole fetch that the value is a part of.
 	key, value := string(record.Key), bytes.Clone(record.Value)
@@ -87,7 +99,8 @@ func (s *store) contents() (now Contents, err error) {
 	} else if now, err = s.gather(); err != nil {
 		return now, err
 	}
-	s.last, now.Strays = new(now), s.strays
+	s.last = new(now)
+	now.Strays, now.Erasures = s.strays, s.erasures.Set()
 	if s.progress != nil {
 		err = parse(s.progress, 1, &now.Progress)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"offcourse/internal/bus/erasure"
 	"offcourse/internal/bus/topic"
 	"offcourse/sink"
 )
@@ -20,7 +21,8 @@ const (
 // A batch is the effects of some records, and of the time that passed after them.
 type batch struct {
 	cursor
-	taken int // records from the inbox
+	orders *erasure.Set
+	taken  int // records from the inbox
 	// more says that there is work left, and stalled that the decoder cannot do it now.
 	more, stalled bool
 	oldest        time.Time // when its first record arrived
@@ -41,9 +43,10 @@ type rejected struct {
 func (w *worker) score(models models, latest *mark) *batch {
 	w.cores <- struct{}{}
 	defer func() { <-w.cores }()
-	b := &batch{cursor: w.done}
+	b := &batch{cursor: w.done, orders: models.Erasures}
 	w.output.Reset()
 	w.shard.SetModel(models.model)
+	w.erase(b)
 	learning := models.model == nil || !w.frozen()
 	credit := unlimited
 	if learning {
@@ -63,7 +66,7 @@ func (w *worker) readInbox(b *batch, credit int) {
 	now, out := time.Now(), &w.output
 	for _, record := range w.inbox.peek() {
 		if len(out.Samples) >= credit {
-			b.more = credit > 0
+			b.more = b.more || credit > 0
 			return
 		}
 		if b.taken >= maxBatchRecords || out.Fixes >= maxBatchFixes || len(out.Events)+len(b.rejected) >= maxBatchOutputs {
@@ -102,7 +105,9 @@ func (w *worker) read(b *batch, record *kgo.Record, now time.Time) bool {
 		b.oldest = b.reached
 	}
 	for i := range w.points {
-		w.shard.Add(&w.points[i], b.reached.UnixNano(), &w.output)
+		if !b.orders.Hides(w.points[i].Object, record) {
+			w.shard.Add(&w.points[i], b.reached.UnixNano(), &w.output)
+		}
 	}
 	if len(w.points) > 0 {
 		b.lastFix = w.points[0].UnixNano
@@ -155,7 +160,11 @@ func (w *worker) passTime(b *batch, latest *mark) {
 
 // writeOut turns the shard's output and changes into records.
 func (w *worker) writeOut(b *batch) {
+	if b.orders != nil {
+		w.shard.Uncite(b.orders.Names)
+	}
 	for _, event := range w.output.Events {
+		b.orders.Redact(&event)
 		key, value, err := sink.Record(event)
 		if err != nil {
 			// Failing here would stop the partition for good.

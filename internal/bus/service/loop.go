@@ -51,6 +51,8 @@ type cursor struct {
 	lastFix int64
 	// drain says how far a drain has got.
 	drain string
+	// erasing is the last order to forget that has been begun.
+	erasing string
 	// unsaved says that the checkpoint must be written even if nothing happens. Else points
 	// that expire unread could not be told from those before the first scorer's time.
 	unsaved bool
@@ -112,7 +114,7 @@ func (w *worker) run(ctx context.Context) (err error) {
 // commit stores all effects of a batch, or takes them back.
 func (w *worker) commit(b *batch) error {
 	if len(b.records) > 0 {
-		note := note{input: w.input.String(), drain: b.drain}
+		note := note{input: w.input.String(), drain: b.drain, erased: b.erased}
 		work := txn.Work{Records: b.records, Topic: w.topics.Points, Partition: w.partition, Offset: b.position, Note: note.String()}
 		if err := w.committer.Commit(work); err != nil {
 			// Without this the batch's fixes would pass for repeats when they come again, and its alerts be lost.

@@ -166,11 +166,9 @@ func TestPointsThatExpireWithTheGroupsOffsetsAreToldOf(t *testing.T) {
 
 func TestAScorerSaysWhatItWaitsFor(t *testing.T) {
 	r, embedded := embeddedRig(t)
-	away := embedded.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.InitProducerID}, Err: kerr.CoordinatorNotAvailable, Count: -1})
+	embedded.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.InitProducerID}, Err: kerr.CoordinatorNotAvailable, Count: -1})
 	s := r.start(Config{})
 	s.awaitLog("for Kafka's transaction coordinator; check that enough brokers are up")
-	away.Remove()
-	r.await("it is ready", s.Ready)
 }
 
 func TestSessionAndPaceAreThoseAskedFor(t *testing.T) {

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,7 +63,10 @@ func (s *session) followModels(ctx context.Context) error {
 // choose returns the model to judge by. Opening one is not free, so it prefers one that is at hand.
 func (s *Service) choose(stored modelstore.Contents, current *model.Model) (*model.Model, error) {
 	given := s.config.Model
-	if stored.Pieces == nil {
+	switch {
+	case stored.Pieces == nil && stored.Erasures != nil:
+		return nil, nil // the given one may hold what has been forgotten, until the trainer has seen to that
+	case stored.Pieces == nil:
 		return given, nil
 	}
 	for _, known := range []*model.Model{current, given, s.newest.Load()} {
@@ -86,7 +90,7 @@ func (s *Service) overrides(stored modelstore.Contents) bool {
 	case given == nil || pinned:
 		return false
 	case s.frozen():
-		return stored.Manifest.Model != given.ID()
+		return cmp.Or(stored.Manifest.StandsFor, stored.Manifest.Model) != given.ID()
 	default:
 		return stored.Manifest.Origin != given.ID()
 	}

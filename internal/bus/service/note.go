@@ -18,15 +18,17 @@ type note struct {
 	input string
 	// drain says how far a draining worker has got.
 	drain string
+	// erased is the last order to forget that has been carried out in the partition.
+	erased string
 }
 
 func (n note) String() string {
-	return url.Values{"input": {n.input}, "drain": {n.drain}}.Encode()
+	return url.Values{"input": {n.input}, "drain": {n.drain}, "erased": {n.erased}}.Encode()
 }
 
 func parseNote(metadata string) note {
 	values, _ := url.ParseQuery(metadata) // what cannot be read counts as not said
-	return note{input: values.Get("input"), drain: values.Get("drain")}
+	return note{input: values.Get("input"), drain: values.Get("drain"), erased: values.Get("erased")}
 }
 
 // A topicID is the start of a topic's random id, or zeros if the brokers give none.

@@ -17,16 +17,22 @@ import (
 
 var errPinned = errors.New("a model has been pinned")
 
-// takeOver waits to see all that the last trainer wrote, or this one might count on chunks that are gone.
-func (t *trainer) takeOver(ctx context.Context) error {
+// catchUpOnModels returns the models topic with all that has been written to it so far.
+func (t *trainer) catchUpOnModels(ctx context.Context) (models, error) {
 	ends, err := topic.Ends(ctx, t.client, t.topics.Models)
 	if err != nil {
-		return err
+		return models{}, err
 	}
-	stored, err := t.awaitModels(ctx, func(m models) bool { return m.Offset >= ends[0] })
+	return t.awaitModels(ctx, func(m models) bool { return m.Offset >= ends[0] })
+}
+
+// takeOver waits to see all that the last trainer wrote, or this one might count on chunks that are gone.
+func (t *trainer) takeOver(ctx context.Context) error {
+	stored, err := t.catchUpOnModels(ctx)
 	if err != nil {
 		return err
 	}
+	t.erased = stored.Progress.Erased
 	if stored.model != nil && t.samplesID().differs(stored.Progress.Samples) {
 		t.log.Warn().Msgf("%s is not the topic that the model was learnt from; it starts from the trips of the model", t.topics.Samples)
 		if err := t.seed(ctx, stored.model); err != nil {
@@ -64,6 +70,9 @@ func (t *trainer) resume(ctx context.Context, stored models) error {
 
 // obey acts on the operator's orders.
 func (t *trainer) obey(ctx context.Context) error {
+	if err := t.erase(ctx); err != nil {
+		return err
+	}
 	stored := t.models.Get()
 	pin, pinned := stored.Pinned()
 	was := t.pinned
@@ -92,11 +101,20 @@ func (t *trainer) settings() string { return fingerprint(t.config.Fit) }
 
 // adopt publishes a given model.
 func (t *trainer) adopt(ctx context.Context, given *model.Model) error {
-	if err := t.seed(ctx, given); err != nil {
+	adopted, err := t.withoutForgotten(ctx, given)
+	if err != nil {
+		t.log.Warn().Err(err).Msgf("model %s is not used, as it cannot be fitted without the objects that were forgotten", given.ID())
+		return ctx.Err()
+	}
+	if err := t.seed(ctx, adopted); err != nil {
 		return err
 	}
-	t.sample.Fitted(given)
-	return t.publish(ctx, given, given.ID())
+	t.sample.Fitted(adopted)
+	manifest := modelstore.Manifest{Origin: given.ID()}
+	if adopted != given {
+		manifest.StandsFor = given.ID()
+	}
+	return t.publish(ctx, adopted, manifest)
 }
 
 // seed has a model's trips join the sample, or the first refit would forget them.
@@ -141,7 +159,7 @@ func (t *trainer) fit(ctx context.Context) error {
 		return nil
 	}
 	t.metrics.refitDuration.Observe(time.Since(began).Seconds())
-	if err := t.publish(ctx, fitted, t.models.Get().Manifest.Origin); err != nil {
+	if err := t.publish(ctx, fitted, modelstore.Manifest{Origin: t.models.Get().Manifest.Origin}); err != nil {
 		return err
 	}
 	t.sample.Fitted(fitted)
@@ -149,15 +167,16 @@ func (t *trainer) fit(ctx context.Context) error {
 	return nil
 }
 
-func (t *trainer) publish(ctx context.Context, next *model.Model, origin string) error {
+// publish completes a manifest that says where the model comes from.
+func (t *trainer) publish(ctx context.Context, next *model.Model, manifest modelstore.Manifest) error {
 	pieces := next.Pieces()
 	if err := t.write(ctx, t.models.Get().Upload(t.topics.Models, pieces)); err != nil {
 		return err
 	}
 	t.newest.Store(next)
-	return t.switchTo(ctx, modelstore.Manifest{
-		Model: next.ID(), Published: time.Now().UTC(), Origin: origin, Settings: t.settings(), Excluded: t.excluded, Trips: next.Len(),
-	}.Describe(pieces))
+	manifest.Model, manifest.Published, manifest.Trips = next.ID(), time.Now().UTC(), next.Len()
+	manifest.Settings, manifest.Excluded = t.settings(), t.excluded
+	return t.switchTo(ctx, manifest.Describe(pieces))
 }
 
 // switchTo returns once this scorer has switched to the model.

@@ -93,6 +93,7 @@ func (s *session) take(ctx context.Context, offsets map[string]map[int32]kgo.Off
 			committed = -1 // it was committed for a topic of this name that has been deleted
 		}
 		from := s.resumeFrom(partition, committed, starts[partition], ends[partition])
+		from.erased = places[partition].erased
 		taken[partition] = kgo.NewOffset().At(from.offset)
 		if workers[partition] == nil && s.ctx.Err() == nil {
 			workers[partition] = s.startWorker(partition, from)
@@ -109,6 +110,8 @@ type resumption struct {
 	offset, end int64
 	// guessed says that the group had no offset, as at first, or after a week with no scorer running.
 	guessed bool
+	// erased is what the offset's note says, which is nothing once an operator has moved it.
+	erased string
 }
 
 func (s *session) resumeFrom(partition int32, committed, start, end int64) resumption {

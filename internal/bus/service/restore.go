@@ -17,8 +17,9 @@ import (
 
 const (
 	// checkpointKey is not among the engine's keys. It is short, as every transaction writes it.
-	checkpointKey     = "\xff"
-	checkpointVersion = 1
+	checkpointKey = "\xff"
+	// Version 1 ends before erased.
+	checkpointVersion = 2
 )
 
 var errDamagedState = errors.New("cannot restore the open trips")
@@ -31,6 +32,8 @@ type checkpoint struct {
 	position int64
 	// silence is the notice of a silent feed, if one is open.
 	silence feedSilence
+	// erased is the id of the last order to forget that has been carried out here.
+	erased string
 }
 
 func (c checkpoint) marshal() []byte {
@@ -38,7 +41,7 @@ func (c checkpoint) marshal() []byte {
 	for _, n := range []int64{c.position, c.silence.since, c.silence.total} {
 		b = binary.AppendVarint(b, n)
 	}
-	return b
+	return append(b, c.erased...)
 }
 
 func (c *checkpoint) unmarshal(b []byte) error {
@@ -56,6 +59,7 @@ func (c *checkpoint) unmarshal(b []byte) error {
 		}
 		*field, b = n, b[size:]
 	}
+	c.erased = string(b)
 	return nil
 }
 
@@ -93,7 +97,7 @@ func (w *worker) restore(ctx context.Context) error {
 	}
 	w.done.checkpoint = stored
 	w.done.input, w.done.position = w.input, w.startingPosition(stored)
-	w.done.unsaved = w.done.checkpoint != stored
+	w.done.unsaved = w.done.checkpoint != stored || w.from.erased != stored.erased
 	took := time.Since(began)
 	w.metrics.restoreDuration.Observe(took.Seconds())
 	w.log.Debug().Int32("partition", w.partition).Int("open_trips", w.shard.Open()).Dur("took", took).Msg("restored")

@@ -40,9 +40,10 @@ type trainer struct {
 	news     bool
 	lastFit  time.Time
 	gaveUpAt int64
-	// pinned and excluded are the operator's orders that it has acted on.
+	// These are the operator's orders that it has acted on.
 	pinned   bool
 	excluded []sample.Period
+	erased   modelstore.Erased
 }
 
 // train runs trainers until ctx ends. Scoring goes on while one is replaced.
@@ -147,7 +148,7 @@ func (t *trainer) step(ctx context.Context) error {
 		return nil
 	}
 	progress := modelstore.Progress{Seen: t.reader.Offset(0), Mature: t.pinned || !t.sample.Young(), GaveUpAt: t.gaveUpAt}
-	progress.Samples = t.samplesID().String()
+	progress.Samples, progress.Erased = t.samplesID().String(), t.erased
 	progress.Have, progress.Need = t.sample.Progress()
 	progress.Have = max(progress.Have, t.sample.Len())
 	err := t.commit(ctx, func() []*kgo.Record {

@@ -40,7 +40,8 @@ func (s Spec) Needs(role Role) (operations []Operation) {
 	if slices.Contains(s.Writers, role) {
 		operations = append(operations, Write)
 	}
-	if len(operations) > 0 && s.Compacted() {
+	// Forget says how long each topic keeps its records.
+	if len(operations) > 0 && (s.Compacted() || role == Forget) {
 		operations = append(operations, DescribeConfigs)
 	}
 	return operations
@@ -60,6 +61,7 @@ func (l Layout) Grants(role Role) (grants []Grant) {
 	}
 	return append(grants, map[Role][]Grant{
 		Scorer: {{"group", l.Prefix, false, []Operation{Read}}, {"transactional-id", l.Prefix + ".", true, []Operation{Write}}},
+		Forget: {{"group", l.Prefix, false, []Operation{Read}}},
 		Ingest: {{"group", l.Prefix + ".repartition", false, []Operation{Read}}},
 		Notify: {{"group", l.Prefix + ".notify.", true, []Operation{Read}}},
 	}[role]...)

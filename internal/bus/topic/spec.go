@@ -22,10 +22,11 @@ const (
 	Ingest    Role = "ingest"
 	Dashboard Role = "dashboard" // also "scorer incidents"
 	Notify    Role = "notify"
+	Forget    Role = "forget"
 )
 
 // Roles returns every role.
-func Roles() []Role { return []Role{Scorer, Ingest, Dashboard, Notify} }
+func Roles() []Role { return []Role{Scorer, Ingest, Dashboard, Notify, Forget} }
 
 // A Spec is how a topic is created, what it must be like if it exists, and who uses it.
 type Spec struct {
@@ -50,23 +51,23 @@ func (l Layout) Specs() []Spec {
 	type by = []Role
 	return []Spec{
 		{Name: l.Points, Holds: "fixes", Partitions: l.Partitions, Keep: 7 * day,
-			Readers: by{Scorer, Dashboard}, Writers: by{Ingest}},
+			Readers: by{Scorer, Dashboard, Forget}, Writers: by{Ingest}},
 		{Name: l.Anomalies, Holds: "events", Partitions: l.Partitions, Keep: 30 * day, Precious: true,
-			Readers: by{Dashboard, Notify}, Writers: by{Scorer}},
+			Readers: by{Dashboard, Notify, Forget}, Writers: by{Scorer}},
 		{Name: l.Rejects, Holds: "records that could not be used", Partitions: 1, Keep: 7 * day,
-			Writers: by{Scorer, Ingest}},
+			Readers: by{Forget}, Writers: by{Scorer, Ingest}},
 		{Name: l.State, Holds: "open trips", Partitions: l.Partitions, exact: true, Precious: true,
-			Readers: by{Scorer}, Writers: by{Scorer}},
+			Readers: by{Scorer}, Writers: by{Scorer, Forget}},
 		{Name: l.Samples, Holds: "finished trips to learn from", Partitions: 1, exact: true, Precious: true,
-			Readers: by{Scorer}, Writers: by{Scorer}},
+			Readers: by{Scorer}, Writers: by{Scorer, Forget}},
 		{Name: l.Models, Holds: "the reference model", Partitions: 1, exact: true, Precious: true,
-			Readers: by{Scorer, Dashboard}, Writers: by{Scorer}},
+			Readers: by{Scorer, Dashboard, Forget}, Writers: by{Scorer, Forget}},
 		{Name: l.Status, Holds: "each scorer's health", Partitions: 1, exact: true, Keep: time.Hour,
 			Readers: by{Dashboard}, Writers: by{Scorer}},
 		{Name: l.Answers, Holds: "what people said of alerts", Partitions: 1, exact: true, Precious: true, Optional: true,
-			Readers: by{Scorer, Dashboard, Notify}, Writers: by{Dashboard}},
+			Readers: by{Scorer, Dashboard, Notify, Forget}, Writers: by{Dashboard, Forget}},
 		{Name: l.Notices, Holds: "which incidents each receiver was told of", Partitions: 1, exact: true, Precious: true, Optional: true,
-			Readers: by{Notify}, Writers: by{Notify}},
+			Readers: by{Notify, Forget}, Writers: by{Notify, Forget}},
 	}
 }
 
@@ -137,7 +138,8 @@ func (l Layout) Check(want Spec, have Description) error {
 			"stop all scorers, delete %[2]s, and start again (open trips start afresh; the model stays), or use another --prefix",
 			ErrUnfit, want.Name, have.Partitions, l.Points, want.Partitions)
 	default:
-		return fmt.Errorf("%w: topic %s has %d partitions but needs exactly one; delete it, or use another --prefix", ErrUnfit, want.Name, have.Partitions)
+		return fmt.Errorf("%w: topic %s has %d partitions but needs exactly one; delete it, or use another --prefix",
+			ErrUnfit, want.Name, have.Partitions)
 	}
 }
 

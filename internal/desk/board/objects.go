@@ -2,6 +2,7 @@ package board
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -61,6 +62,11 @@ func (o *Objects) Add(p *window.Point, arrived time.Time) {
 	known.interval = max(arrived.Sub(known.heard), known.interval/2)
 	known.heard = arrived
 	known.move(p)
+}
+
+// Forget drops some objects until they next report.
+func (o *Objects) Forget(forgotten func(id string) bool) {
+	maps.DeleteFunc(o.byID, func(id string, _ *object) bool { return forgotten(id) })
 }
 
 // Name returns the name that an object last gave, or "".

@@ -106,7 +106,7 @@ func (d *Dashboard) news(r *http.Request) []byte {
 		n.Desk = nil
 	}
 	since, _ := strconv.ParseUint(r.FormValue("since"), 10, 64)
-	if r.FormValue("run") != d.run {
+	if r.FormValue("run") != n.Run {
 		since = 0
 	} else if since == n.Revision {
 		return packed(n)

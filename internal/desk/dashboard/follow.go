@@ -13,6 +13,7 @@ import (
 	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/bus/status"
 	"offcourse/internal/desk/board"
+	"offcourse/internal/desk/history"
 	"offcourse/internal/judge/model"
 	"offcourse/window"
 )
@@ -54,7 +55,7 @@ func (d *Dashboard) persist(ctx context.Context, topic string, follow func(conte
 		if !await.Pause(ctx, retryPause) {
 			return
 		}
-		if err.Error() != last && !errors.Is(err, kerr.UnknownTopicOrPartition) {
+		if err.Error() != last && !errors.Is(err, kerr.UnknownTopicOrPartition) && !errors.Is(err, history.ErrForgotten) {
 			d.log.Warn().Err(err).Str("topic", topic).Msg("the dashboard cannot read a topic, and keeps trying")
 		}
 		last = err.Error()
@@ -110,6 +111,9 @@ func (d *Dashboard) tail(ctx context.Context, topic string, few int64, visit fun
 }
 
 func (d *Dashboard) followPoints(ctx context.Context) error {
+	if _, err := d.answers.Await(ctx); err != nil {
+		return err
+	}
 	var points []window.Point
 	return d.tail(ctx, d.cluster.Topics.Points, recentPoints, func(client *kgo.Client, partition kgo.FetchTopicPartition) {
 		if len(partition.Records) > 0 && partition.LastStableOffset-partition.Records[0].Offset > maxPointsBehind {
@@ -121,7 +125,9 @@ func (d *Dashboard) followPoints(ctx context.Context) error {
 			points, _ = d.decoder.DecodeRecord(record, points[:0]) // the scorers count what is unusable
 			d.change(func() {
 				for i := range points {
-					d.objects.Add(&points[i], record.Timestamp)
+					if !d.answers.Erasures().Hides(points[i].Object, record) {
+						d.objects.Add(&points[i], record.Timestamp)
+					}
 				}
 			})
 		}

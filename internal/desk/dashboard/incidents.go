@@ -3,6 +3,7 @@ package dashboard
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"maps"
@@ -50,12 +51,18 @@ func newCasebook(limit int) *casebook {
 }
 
 func (d *Dashboard) followEvents(ctx context.Context) error {
-	reader, err := history.Open(ctx, d.cluster)
+	reader, err := history.Open(ctx, d.cluster, d.answers)
 	if err != nil {
 		return err
 	}
 	defer reader.Close()
-	d.change(func() { d.cases, d.reading = newCasebook(d.holds), true })
+	d.change(func() {
+		d.cases, d.reading = newCasebook(d.holds), true
+		if erasures := d.answers.Erasures(); erasures != nil {
+			d.alerts, d.run = board.NewAlerts(board.ByUrgency), rand.Text()
+			d.objects.Forget(erasures.Names)
+		}
+	})
 	defer d.change(func() { d.reading = false })
 	var newer sync.Once
 	visit := func(record *kgo.Record, e *sink.Event, fault error) error {
@@ -82,6 +89,7 @@ func (d *Dashboard) take(e *sink.Event, record *kgo.Record, drawn bool) {
 	if d.cases.book.Add(e, history.SourceOf(record)) && drawn {
 		var whole sink.Event
 		if json.Unmarshal(record.Value, &whole) == nil {
+			d.answers.Erasures().Redact(&whole)
 			d.alerts.Add(whole, record.Timestamp)
 		}
 	}
@@ -173,7 +181,7 @@ func (d *Dashboard) scan(ctx context.Context, whole bool, visit func(*incident.I
 		return horizon, errBusy
 	}
 	defer d.scanning.Unlock()
-	return time.Time{}, history.OfTopic(d.cluster)(ctx, visit, func(error) {})
+	return time.Time{}, history.OfTopic(d.cluster, d.answers)(ctx, visit, func(error) {})
 }
 
 // recall lets what a search of the whole topic found be chosen and answered.
@@ -190,6 +198,10 @@ func (d *Dashboard) eventsOf(ctx context.Context, alerts []*incident.Alert) ([]s
 	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
 	defer cancel()
 	byID, err := history.Events(ctx, d.cluster, alerts)
+	for id, e := range byID {
+		d.answers.Erasures().Redact(&e)
+		byID[id] = e
+	}
 	inOrder := func(a, b sink.Event) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.ID, b.ID)) }
 	return append([]sink.Event{}, slices.SortedFunc(maps.Values(byID), inOrder)...), err
 }

@@ -17,6 +17,8 @@ import (
 	"golang.org/x/text/transform"
 
 	"offcourse/internal/base/wire"
+	"offcourse/internal/bus/answer"
+	"offcourse/internal/bus/erasure"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/topic"
 	"offcourse/internal/desk/incident"
@@ -46,11 +48,21 @@ type Reader struct {
 	merger  merger
 	decoder Decoder
 	counted time.Time
+	answers *answer.Store
+	// hidden are the orders to forget that it was opened with.
+	hidden *erasure.Set
 }
 
-// Open fails if the topic does not exist. The caller closes the reader.
-func Open(ctx context.Context, cluster *kafka.Cluster) (_ *Reader, err error) {
-	r := &Reader{cluster: cluster, counted: time.Now()}
+// ErrForgotten says that an object has been forgotten, so that all that was read must be read again without it.
+var ErrForgotten = errors.New("an object has been forgotten")
+
+// Open fails if the topic does not exist. The answers, which tell what is forgotten,
+// must be loaded or running. The caller closes the reader.
+func Open(ctx context.Context, cluster *kafka.Cluster, answers *answer.Store) (_ *Reader, err error) {
+	if _, err := answers.Await(ctx); err != nil {
+		return nil, err
+	}
+	r := &Reader{cluster: cluster, counted: time.Now(), answers: answers, hidden: answers.Erasures()}
 	if r.Ends, err = r.ends(ctx); err != nil {
 		return nil, err
 	}
@@ -74,6 +86,9 @@ func (r *Reader) Close() { r.records.Close() }
 func (r *Reader) decoding(visit Visit) func(*kgo.Record) error {
 	return func(record *kgo.Record) error {
 		e, fault := r.decoder.Decode(record.Value)
+		if fault == nil && r.hidden.Hides(e.Object, record) {
+			return nil
+		}
 		return visit(record, e, fault)
 	}
 }
@@ -92,15 +107,19 @@ func (r *Reader) CatchUp(ctx context.Context, visit Visit) error {
 	return r.merger.flush(decoded)
 }
 
-// Poll waits at most patience for records. It fails once the topic has gained partitions, so that it is opened again.
+// Poll waits at most patience for records. It fails once the topic has gained
+// partitions or an object is forgotten, so that it is opened again.
 func (r *Reader) Poll(ctx context.Context, patience time.Duration, visit Visit) error {
+	if r.answers.Erasures() != r.hidden {
+		return ErrForgotten
+	}
 	if time.Since(r.counted) > countEvery {
 		r.counted = time.Now()
 		if ends, err := r.ends(ctx); err == nil && len(ends) != len(r.Ends) {
 			return fmt.Errorf("%s now has %d partitions", r.cluster.Topics.Anomalies, len(ends))
 		}
 	}
-	err := r.records.Poll(ctx, min(patience, countEvery), func(record *kgo.Record) error {
+	err := r.records.Poll(ctx, min(patience, time.Second), func(record *kgo.Record) error {
 		r.merger.add(record)
 		return nil
 	})
@@ -115,9 +134,9 @@ func (r *Reader) Poll(ctx context.Context, patience time.Duration, visit Visit) 
 type Scan func(ctx context.Context, each func(*incident.Incident), skipped func(error)) error
 
 // OfTopic scans what the anomalies topic holds now.
-func OfTopic(cluster *kafka.Cluster) Scan {
+func OfTopic(cluster *kafka.Cluster, answers *answer.Store) Scan {
 	return func(ctx context.Context, each func(*incident.Incident), skipped func(error)) error {
-		reader, err := Open(ctx, cluster)
+		reader, err := Open(ctx, cluster, answers)
 		if err != nil {
 			return err
 		}

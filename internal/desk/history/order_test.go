@@ -5,8 +5,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"offcourse/internal/bus/answer"
 	"offcourse/internal/testkit/brokertest"
 	"offcourse/sink"
 )
@@ -27,7 +29,11 @@ func TestABacklogIsReadInTheOrderThatItWasWritten(t *testing.T) {
 	if err := brokertest.Client(t, cluster).ProduceSync(t.Context(), records...).FirstErr(); err != nil {
 		t.Fatal(err)
 	}
-	reader, err := Open(t.Context(), cluster)
+	answers := answer.NewStore(cluster.Options(), cluster.Topics, zerolog.Nop())
+	if err := answers.Load(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	reader, err := Open(t.Context(), cluster, answers)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -128,7 +128,11 @@ func (c *courier) read(record *kgo.Record) (n *notice, recalled bool, err error)
 		}
 		return nil, recalled, nil
 	}
-	n, heldBy := c.gate.admit(event, record.Partition, record.Timestamp, c.muted(&event, record.Timestamp, recalled))
+	// Like a mute, forgetting holds back what has not begun, and lets what was sent come to its end.
+	erasures := c.answers.Erasures()
+	erasures.Redact(&event)
+	withheld := c.muted(&event, record.Timestamp, recalled) || !recalled && erasures.Hides(event.Object, record)
+	n, heldBy := c.gate.admit(event, record.Partition, record.Timestamp, withheld)
 	if heldBy != "" && !recalled {
 		c.metrics.heldBack.WithLabelValues(heldBy).Inc()
 	}

@@ -77,6 +77,9 @@ func (c *courier) lead(ctx context.Context) error {
 		if refusal, _ := errors.AsType[answerError](err); refusal.gone() || errors.Is(err, wire.ErrNewer) || ctx.Err() != nil {
 			return err
 		}
+		if errors.Is(err, history.ErrForgotten) {
+			continue
+		}
 		c.log.Warn().Err(err).Msg("cannot follow the incidents; trying again")
 		await.Pause(ctx, wait)
 	}
@@ -103,7 +106,8 @@ func (c *courier) tellIncidents(ctx context.Context) error {
 	if t.ledger, err = openLedger(ctx, c.cluster, writer, c.group, c.started.Add(-c.since)); err != nil {
 		return err
 	}
-	reader, err := history.Open(ctx, c.cluster)
+	t.ledger.erasures = c.answers.Erasures
+	reader, err := history.Open(ctx, c.cluster, c.answers)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"offcourse/internal/base/wire"
+	"offcourse/internal/bus/erasure"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/topic"
 )
@@ -51,6 +52,8 @@ type ledger struct {
 	entries map[string]entry
 	// byLatest gives the id of an entry.
 	byLatest map[string]string
+	// erasures must be set before an entry with an object is put.
+	erasures func() *erasure.Set
 }
 
 func openLedger(ctx context.Context, cluster *kafka.Cluster, client *kgo.Client, group string, ifNew time.Time) (*ledger, error) {
@@ -93,6 +96,11 @@ func (l *ledger) read(record *kgo.Record) error {
 
 func (l *ledger) put(ctx context.Context, e entry) error {
 	e.Version = ledgerVersion
+	if e.Object != "" {
+		if order, forgotten := l.erasures().Find(e.Object); forgotten && !e.Raised.After(order.At) {
+			e.Object = ""
+		}
+	}
 	value, err := json.Marshal(e)
 	if err != nil {
 		return err

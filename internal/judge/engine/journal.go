@@ -27,6 +27,8 @@ type StateRecord struct{ Key, Value []byte }
 type journal struct {
 	pages []page
 	next  uint64 // the next page's number
+	// purgeBelow is a number below which pages must go, however little that saves.
+	purgeBelow uint64
 	cursor
 }
 
@@ -85,13 +87,17 @@ func (s *Shard) Changes() []StateRecord {
 	j, w := &s.storage.journal, &s.storage.writer
 	w.active, w.cursor, w.base, w.page = true, j.cursor, s.pulse.last, page{number: j.next}
 	s.writeHeld()
-	if len(s.storage.checkpoints) == 0 {
+	if len(s.storage.checkpoints) == 0 && !j.purging() {
 		return w.records
 	}
 	for i := range s.storage.checkpoints {
 		w.writeTouched(&s.storage.checkpoints[i])
 	}
-	w.dropPages(j, max(len(w.body), minRewrite))
+	spend := minRewrite
+	if j.purging() {
+		spend = purgeRewrite
+	}
+	w.dropPages(j, max(len(w.body), spend))
 	if len(s.objects) > 0 && (len(w.body) > 0 || w.dropped > 0) {
 		header := binary.AppendUvarint(nil, uint64(len(j.pages)-w.dropped))
 		header = appendMillis(header, w.base)
@@ -156,7 +162,7 @@ func (w *writer) dropPages(j *journal, spend int) {
 			if o.page != oldest.number || o.slot < 0 || o.rewritten {
 				continue
 			}
-			if w.bytes <= journalMultiple*w.live+journalSlack || len(w.body) >= limit {
+			if oldest.number >= j.purgeBelow && w.bytes <= journalMultiple*w.live+journalSlack || len(w.body) >= limit {
 				return
 			}
 			w.write(o, true, nil)
