@@ -27,6 +27,17 @@ func (s *geoJSON) Write(e Event) error {
 		"start": e.Start.UTC(), "end": e.End.UTC(), "points": e.Points, "score": e.Score, "p_value": e.PValue,
 		"anomalous": e.Anomalous, "final": e.Final, "model": e.Model, "reason": e.Reason, "distance_m": e.Distance,
 	}
+	for key, value := range map[string]string{"kind": e.Kind, "name": e.Name, "severity": e.Severity, "rule": e.Rule, "unit": e.Unit} {
+		if value != "" {
+			feature.Properties[key] = value
+		}
+	}
+	if e.Unit != "" {
+		feature.Properties["measured"] = e.Measured
+	}
+	if e.Usual != 0 {
+		feature.Properties["usual"] = e.Usual
+	}
 	data, err := feature.MarshalJSON()
 	if err != nil {
 		return fmt.Errorf("encode event %s of %q: %w", e.ID, e.Object, err)

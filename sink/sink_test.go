@@ -68,17 +68,38 @@ func TestTableTellsAnAllClearFromANormalTrip(t *testing.T) {
 	}
 }
 
+func TestEachFormatShowsWhatRulesMadeOfAnAlert(t *testing.T) {
+	raised := opening("257000001")
+	raised.Type, raised.Name, raised.Score, raised.Severity, raised.Rule = Segment, "Aurora", 0, Critical, "keep\nout"
+	raised.Measured, raised.Unit = 300, Metres
+	ended := raised
+	ended.Final = true
+	want := `TIME (UTC)           STATUS         OBJECT      GROUP     TRIP        SCORE  REASON
+2026-03-02 08:01:00  RULE           Aurora      north     t9                 [critical: keep\nout] 300 m off
+2026-03-02 08:01:00  rule end       Aurora      north     t9                 [critical: keep\nout] 300 m off
+`
+	if got := written(t, Table, raised, ended); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	for _, want := range []string{`"severity":"critical"`, `"name":"Aurora"`, `"measured":300`, `"unit":"m"`, `"rule":"keep\nout"`} {
+		if got := written(t, GeoJSON, raised); !strings.Contains(got, want) || strings.Contains(got, "usual") {
+			t.Errorf("want %s and no usual figure in %s", want, got)
+		}
+	}
+}
+
 func TestCSVKeepsNamesAsText(t *testing.T) {
 	for name, want := range map[string]string{
 		"=1+1": "'=1+1", " +1": "' +1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", "\t=1": `\t=1`, "a\r=1": `a\r=1`,
 		`bus "7", late`: `bus "7", late`, "a=b": "a=b", "<img src=x onerror=alert(1)>": "<img src=x onerror=alert(1)>",
 	} {
 		event := opening(name)
-		event.Trip, event.Group, event.Reason = name, name, name
+		event.Trip, event.Group, event.Reason, event.Name, event.Rule = name, name, name, name, name
+		event.Kind, event.Severity, event.Measured, event.Unit = OffRoute, Info, 300, Metres
 		rows, err := csv.NewReader(strings.NewReader(written(t, CSV, event))).ReadAll()
 		wantRow := []string{
 			"a1", "trajectory", want, want, want, "2026-03-02T08:00:00Z", "2026-03-02T08:01:00Z", "13", "3.25", "0.0006",
-			"true", "false", "m1", want, "300", "LINESTRING(5.5 52,5.6 52.1)",
+			"true", "false", "m1", want, "300", "LINESTRING(5.5 52,5.6 52.1)", "off_route", want, "info", want, "300", "", "m",
 		}
 		if err != nil || !reflect.DeepEqual(rows, [][]string{csvHeader, wantRow}) {
 			t.Errorf("%q gave %q, %v", name, rows, err)

@@ -1,6 +1,7 @@
 package sink
 
 import (
+	"cmp"
 	"io"
 	"strconv"
 	"strings"
@@ -29,12 +30,12 @@ type table struct {
 
 func (t *table) Write(e Event) error {
 	score := ""
-	if e.Type == Trajectory || e.Type == Segment {
+	if (e.Type == Trajectory || e.Type == Segment) && !e.raisedByRule() {
 		score = strconv.FormatFloat(e.Score, 'f', 1, 64)
 	}
 	row := []string{
-		e.End.UTC().Format(time.DateTime), t.status(e), text.Line(e.Object), text.Line(e.Group), text.Line(e.Trip),
-		score, text.Line(e.Reason),
+		e.End.UTC().Format(time.DateTime), t.status(e), text.Line(cmp.Or(e.Name, e.Object)), text.Line(e.Group), text.Line(e.Trip),
+		score, text.Line(e.label() + e.Reason),
 	}
 	for i := range t.widths {
 		t.widths[i] = max(t.widths[i], min(uniseg.StringWidth(row[i]), maxColumnWidth))
@@ -48,6 +49,17 @@ func (t *table) Write(e Event) error {
 	return t.print(row)
 }
 
+// raisedByRule tells a rule's own alert, which has no score, from a learnt one whose severity a rule has set.
+func (e Event) raisedByRule() bool { return e.Rule != "" && e.Score == 0 }
+
+// label says what rules have made of an alert. It is no column, which would stand empty for all who have no rules.
+func (e Event) label() string {
+	if e.Rule == "" {
+		return ""
+	}
+	return "[" + cmp.Or(e.Severity, Warning) + ": " + e.Rule + "] "
+}
+
 func (t *table) status(e Event) string {
 	wasOpen := t.open[e.ID]
 	if e.Final {
@@ -56,6 +68,10 @@ func (t *table) status(e Event) string {
 		t.open[e.ID] = true
 	}
 	switch {
+	case e.Type == Segment && e.raisedByRule() && e.Final && wasOpen:
+		return "rule end"
+	case e.Type == Segment && e.raisedByRule():
+		return "RULE"
 	case e.Type == Segment && e.Final && wasOpen:
 		return "  stretch end"
 	case e.Type == Segment:
