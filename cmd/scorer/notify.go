@@ -20,7 +20,7 @@ func (notifyCommand) Help() string {
 
 Example:
 
-  scorer notify --brokers localhost:9092 --incidents --alertmanager http://localhost:9093`
+  scorer notify --brokers localhost:9092 --incidents --max-age 6h --alertmanager http://localhost:9093`
 }
 
 func (c *notifyCommand) Run(ctx context.Context, env *cli.Env) error {

@@ -56,19 +56,25 @@ func (a *alertmanager) lapse() time.Duration { return remindersToLapse * a.timin
 
 func (a *alertmanager) send(ctx context.Context, n notice) error {
 	now := time.Now()
-	if n.change == opened || n.change == reported {
+	if n.begins() {
 		a.young[n.ID] = now
 	}
 	ends := now
 	switch earliest := a.earliestEnd(n, now); {
-	case n.change == opened:
+	case n.change == opened || n.change == escalated:
 		ends = later(earliest, now.Add(a.lapse()))
 		delete(a.ending, n.ID) // an incident may begin again
 	case n.change != cleared && n.change != merged:
 		ends = later(earliest, now)
 	}
 	alert := a.alert(n, now, ends)
-	err := a.post(ctx, []postedAlert{alert})
+	alerts := []postedAlert{alert}
+	if n.change == escalated {
+		// With another label it is another alert, so the milder one is ended.
+		n.opening.Severity = n.former
+		alerts = append(alerts, a.alert(n, now, now))
+	}
+	err := a.post(ctx, alerts)
 	if err == nil && n.Final {
 		a.ending[n.ID] = alert
 	}
@@ -114,7 +120,7 @@ func (a *alertmanager) remind(ctx context.Context, open []notice) error {
 func (a *alertmanager) alert(n notice, now, ends time.Time) postedAlert {
 	alert := postedAlert{
 		Labels: map[string]string{
-			"alertname": alertNames[n.Type], "service": "offcourse", "severity": "warning",
+			"alertname": alertNames[n.Type], "service": "offcourse", "severity": n.opening.severity(), "rule": n.opening.Rule,
 			"alert_id": n.ID, "object": n.Object, "trip": n.Trip, "group": n.Group,
 		},
 		Annotations: map[string]string{
@@ -132,7 +138,7 @@ func (a *alertmanager) alert(n notice, now, ends time.Time) postedAlert {
 	if n.Object != "" {
 		alert.Annotations["summary"] = n.who() + ": " + n.reason() // pagers often show nothing else
 	}
-	if !n.silence() {
+	if !n.silence() && !raisedByRule(n.Rule, n.Score) {
 		alert.Annotations["score"] = strconv.FormatFloat(n.Score, 'f', 1, 64)
 	}
 	return alert

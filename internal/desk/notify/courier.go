@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/bits"
 	"math/rand/v2"
 	"sync"
 	"time"
@@ -40,6 +41,9 @@ type courier struct {
 	log       zerolog.Logger
 	// placeIsVoid says that the group's offsets may be those of a topic that has been deleted.
 	placeIsVoid bool
+	// writer is set if old alerts may have to be noted in the ledger.
+	writer *kgo.Client
+	tooOld uint
 
 	mutex sync.Mutex // the group's callbacks run beside the loop
 	gate  *gate
@@ -54,18 +58,34 @@ func (c *courier) run(ctx context.Context) error {
 	if c.incidents {
 		return c.runIncidents(ctx)
 	}
+	if c.gate.maxAge > 0 {
+		writer, err := c.cluster.Client()
+		if err != nil {
+			return err
+		}
+		defer writer.Close()
+		if err := c.cluster.Ensure(ctx, c.cluster.Topics.Notices); err != nil {
+			return err
+		}
+		c.writer = writer
+	}
+	return c.runAlerts(ctx)
+}
+
+func (c *courier) runAlerts(ctx context.Context) error {
 	client, err := c.join(ctx)
 	if err != nil {
 		return err
 	}
 	defer client.Close()
 	c.log.Info().Str("group", c.group).Msg("sending alerts")
+	var lookedAt time.Time
 	for remindAt := time.Now(); ctx.Err() == nil; {
 		if !time.Now().Before(remindAt) {
 			c.remind(ctx)
 			remindAt = time.Now().Add(c.timing.remind)
 		}
-		limited, cancel := context.WithDeadline(ctx, remindAt)
+		limited, cancel := context.WithTimeout(ctx, min(time.Until(remindAt), c.timing.firstRetry))
 		// One at a time, so that no record is held from a partition that has moved meanwhile.
 		fetches := client.PollRecords(limited, 1)
 		cancel()
@@ -77,6 +97,13 @@ func (c *courier) run(ctx context.Context) error {
 			if err := c.carry(ctx, client, record); err != nil {
 				return err
 			}
+		}
+		// Looking through the waiting alerts after every record would slow a backfill down.
+		if time.Since(lookedAt) >= c.timing.firstRetry {
+			if err := c.sendWaiting(ctx, errors.Is(fetches.Err(), context.DeadlineExceeded)); err != nil {
+				return err
+			}
+			lookedAt = time.Now()
 		}
 	}
 	return ctx.Err()
@@ -100,6 +127,8 @@ func (c *courier) carry(ctx context.Context, client *kgo.Client, record *kgo.Rec
 	defer cancel()
 	if err := client.CommitMarkedOffsets(committing); err != nil {
 		c.log.Warn().Err(err).Msg("cannot commit yet; a restart now would send the last notice again")
+	} else if n.late && n.Final {
+		c.note(ctx, n.ID, ended)
 	}
 	await.Pause(ctx, c.cluster.CommitInterval)
 	return nil
@@ -120,7 +149,8 @@ func (c *courier) read(record *kgo.Record) (n *notice, recalled bool, err error)
 	var event sink.Event
 	err = json.Unmarshal(record.Value, &event)
 	if history.IsNewer(&event) {
-		return nil, recalled, fmt.Errorf("partition %d offset %d is from a newer version of offcourse: upgrade this one", record.Partition, record.Offset)
+		const newer = "partition %d offset %d is from a newer version of offcourse: upgrade this one"
+		return nil, recalled, fmt.Errorf(newer, record.Partition, record.Offset)
 	}
 	if err != nil || event.Schema != sink.Schema {
 		if !recalled {
@@ -134,9 +164,21 @@ func (c *courier) read(record *kgo.Record) (n *notice, recalled bool, err error)
 	withheld := c.muted(&event, record.Timestamp, recalled) || !recalled && erasures.Hides(event.Object, record)
 	n, heldBy := c.gate.admit(event, record.Partition, record.Timestamp, withheld)
 	if heldBy != "" && !recalled {
-		c.metrics.heldBack.WithLabelValues(heldBy).Inc()
+		c.holdBack(heldBy)
 	}
 	return n, recalled, nil
+}
+
+// holdBack counts a notice that is not sent. The log tells of old ones whenever their number has doubled.
+func (c *courier) holdBack(cause string) {
+	c.metrics.heldBack.WithLabelValues(cause).Inc()
+	if cause != byAge {
+		return
+	}
+	c.tooOld++
+	if bits.OnesCount(c.tooOld) == 1 {
+		c.log.Info().Uint("so_far", c.tooOld).Msg("holding back what is older than --max-age")
+	}
 }
 
 func (c *courier) unreadable(record *kgo.Record) {
@@ -173,7 +215,7 @@ func (c *courier) deliver(ctx context.Context, n notice, written time.Time) erro
 			return nil
 		case reply.gone():
 			return fmt.Errorf("%w, which means that it wants no more", err)
-		case !reply.invalid():
+		case !errors.Is(err, errInvalid):
 			validUntil = time.Now()
 		case time.Since(validUntil) > c.timing.giveUp:
 			c.metrics.refused.Inc()

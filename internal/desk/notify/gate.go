@@ -23,11 +23,15 @@ const sweepFrom = 10_000
 // A gate decides which events become notices. It goes by the time that an event
 // was written, so a backlog is judged as it would have been live.
 type gate struct {
-	types, groups, inZones []string
-	zones                  zone.Zones
-	limits                 []scopedLimit
+	filter
+	backfill
+	zones  zone.Zones
+	limits []scopedLimit
 
 	open map[string]openAlert
+	// waiting holds the old alerts that may be still open, and sentLate those that were and have been sent.
+	waiting  map[string]openAlert
+	sentLate map[string]entry
 	// spent holds IDs, not counts, so that reading an event twice spends nothing more.
 	spent    map[allowance]map[string]bool
 	sweepAt  int
@@ -47,82 +51,100 @@ type allowance struct {
 
 type openAlert struct {
 	notice
-	partition int32
-	held      bool
+	partition    int32
+	held         bool
+	waitingSince time.Time
 }
 
-func (f Flags) newGate(zones zone.Zones) *gate {
+func (f Flags) newGate(zones zone.Zones, timing timing) *gate {
 	limits := []scopedLimit{{f.ObjectLimit, perObject}, {f.GroupLimit, perGroup}, {f.Limit, overall}}
 	return &gate{
-		types: f.Types, groups: f.Groups, inZones: f.InZones, zones: zones,
+		filter: f.filter(), backfill: backfill{maxAge: f.MaxAge, timing: timing}, zones: zones,
 		limits: slices.DeleteFunc(limits, func(l scopedLimit) bool { return l.count == 0 }),
-		open:   map[string]openAlert{}, spent: map[allowance]map[string]bool{}, sweepAt: sweepFrom,
+		open:   map[string]openAlert{}, waiting: map[string]openAlert{}, spent: map[allowance]map[string]bool{}, sweepAt: sweepFrom,
 	}
 }
 
-// wants applies the filters on groups and zones. A feed that stops concerns them all.
-func (g *gate) wants(eventType string, groups, zones []string) bool {
-	anyOf := func(wanted, have []string) bool {
-		return len(wanted) == 0 || slices.ContainsFunc(have, func(name string) bool { return slices.Contains(wanted, name) })
-	}
-	return eventType == sink.FeedSilence || anyOf(g.groups, groups) && anyOf(g.inZones, zones)
-}
-
-// wantsIncident takes trips and stretches for one type, since an incident holds both.
-func (g *gate) wantsIncident(v *incident.View) bool {
-	types := []string{v.Alerts[0].Type}
-	if types[0] == sink.Trajectory || types[0] == sink.Segment {
-		types = []string{sink.Trajectory, sink.Segment}
-	}
-	return slices.ContainsFunc(types, func(t string) bool { return slices.Contains(g.types, t) }) && g.wants(types[0], v.Groups, v.Zones)
-}
-
-// admit returns the notice to send for an event, or else the scope of the limit
-// that held it back, or neither. An alert's last word shares the fate of its opening.
+// admit returns the notice to send for an event, or else what held it back, or neither.
+// An alert's last word shares the fate of its opening.
 func (g *gate) admit(e sink.Event, partition int32, written time.Time, muted bool) (_ *notice, heldBy string) {
-	if !slices.Contains(g.types, e.Type) {
+	g.see(e.End, written)
+	if first, isOpen := g.open[e.ID]; isOpen {
+		return g.end(first, e), ""
+	}
+	delete(g.waiting, e.ID)
+	// One that is too mild is not remembered, so that its last word is judged afresh: it may have grown.
+	if !e.Anomalous || !g.takesType(&e) || !g.takesWeightOf(&e) {
 		return nil, ""
 	}
-	if opening, isOpen := g.open[e.ID]; isOpen {
-		if e.Final {
-			delete(g.open, e.ID)
-		}
-		if opening.held || !e.Final {
-			return nil, ""
-		}
-		last := &notice{Event: e, change: cleared, raised: opening.raised, place: opening.place, zone: opening.zone}
-		if e.Anomalous {
-			last.change = closed
-		}
-		return last, ""
+	n := &notice{Event: e, change: reported, raised: written, place: incident.Place(&e), opening: opening{e.Kind, e.Severity, e.Rule}}
+	if !e.Final {
+		n.change = opened
 	}
-	if !e.Anomalous {
-		return nil, "" // the verdict on a normal trip
-	}
-	n := &notice{Event: e, change: reported, raised: written, heldBack: g.heldBack, place: incident.Place(&e)}
 	zones, quiet := g.zones.At(n.place, e.Planar)
 	if len(zones) > 0 {
 		n.zone = zones[0]
 	}
-	unwanted := muted || quiet || !g.wants(e.Type, []string{e.Group}, zones)
-	if !unwanted {
-		heldBy = g.spend(e, written)
-	}
-	if !e.Final {
-		n.change = opened
-		kept := *n
-		kept.Geometry, kept.History, kept.Similar = sink.Line{}, nil, nil // large, and of no use to a reminder
-		g.open[e.ID] = openAlert{kept, partition, unwanted || heldBy != ""}
-	}
-	if unwanted {
+	n.late = g.isOld(e.End, written)
+	switch _, sent := g.sentLate[e.ID]; {
+	case muted || quiet || !g.takesPlace(e.Type, []string{e.Group}, zones):
+		g.remember(n, partition, true)
+		return nil, ""
+	case n.late && e.Final:
+		return nil, byAge
+	case n.late && !sent:
+		g.waiting[e.ID] = openAlert{notice: *n, partition: partition, waitingSince: time.Now()}
 		return nil, ""
 	}
+	return g.pass(n, partition)
+}
+
+// end returns the notice for another event of an open alert, if it calls for one.
+func (g *gate) end(first openAlert, e sink.Event) *notice {
+	if !e.Final {
+		return nil
+	}
+	delete(g.open, e.ID)
+	if first.held {
+		return nil
+	}
+	last := first.notice
+	last.Event, last.change, last.heldBack = e, cleared, 0
+	if e.Anomalous {
+		last.change = closed
+	}
+	return &last
+}
+
+// pass lets the first notice of an alert through the rate limits, or returns the scope of the one that holds it back.
+func (g *gate) pass(n *notice, partition int32) (_ *notice, heldBy string) {
+	heldBy = g.spend(n.Event, n.raised)
+	g.remember(n, partition, heldBy != "")
 	if heldBy != "" {
 		g.heldBack++
 		return nil, heldBy
 	}
-	g.heldBack = 0
+	n.heldBack, g.heldBack = g.heldBack, 0
 	return n, ""
+}
+
+func (g *gate) remember(n *notice, partition int32, held bool) {
+	if n.change == opened {
+		kept := *n
+		kept.Geometry, kept.History, kept.Similar = sink.Line{}, nil, nil // large, and of no use to a reminder
+		g.open[n.ID] = openAlert{notice: kept, partition: partition, held: held}
+	}
+}
+
+// release passes one of the waiting alerts that is due. It returns nothing if none is.
+func (g *gate) release(due func(openAlert) bool) (_ *notice, heldBy string) {
+	for id, alert := range g.waiting {
+		if due(alert) {
+			delete(g.waiting, id)
+			return g.pass(&alert.notice, alert.partition)
+		}
+	}
+	return nil, ""
 }
 
 // spend takes an alert from each allowance, or from none if one is used up, whose scope it then returns.
@@ -168,5 +190,7 @@ func (g *gate) standing(current func(partition int32) bool) (open []notice) {
 
 // forget drops the alerts of partitions that have gone to another notifier.
 func (g *gate) forget(partitions []int32) {
-	maps.DeleteFunc(g.open, func(_ string, alert openAlert) bool { return slices.Contains(partitions, alert.partition) })
+	gone := func(_ string, alert openAlert) bool { return slices.Contains(partitions, alert.partition) }
+	maps.DeleteFunc(g.open, gone)
+	maps.DeleteFunc(g.waiting, gone)
 }

@@ -43,7 +43,8 @@ func TestGate(t *testing.T) {
 			"a1 opened, a2 held by object, a3 held by object, b1 opened after 2, a1 closed, a4 opened",
 		},
 		"a held alert spends nothing": {
-			Flags{GroupLimit: hourly(1), Limit: hourly(2)}, "a1 open, b1 open, c1 open trajectory south, d1 open trajectory west, f1 open feed_silence",
+			Flags{GroupLimit: hourly(1), Limit: hourly(2)},
+			"a1 open, b1 open, c1 open trajectory south, d1 open trajectory west, f1 open feed_silence",
 			"a1 opened, b1 held by group, c1 opened after 1, d1 held by all, f1 opened after 1",
 		},
 		"a mute stops an opening, and so its end, but not the end of what was sent": {
@@ -55,7 +56,7 @@ func TestGate(t *testing.T) {
 		},
 	} {
 		test.flags.Types = usualTypes
-		g := test.flags.newGate(nil)
+		g := test.flags.newGate(nil, usualTiming)
 		var got []string
 		for i, words := range strings.Split(test.events, ", ") {
 			switch n, heldBy := g.admit(event(words), 0, noon.Add(time.Duration(i)*10*time.Minute), strings.HasSuffix(words, "muted")); {
@@ -72,7 +73,7 @@ func TestGate(t *testing.T) {
 }
 
 func TestSpentAllowancesAreForgotten(t *testing.T) {
-	g := Flags{Types: usualTypes, ObjectLimit: Limit{1, time.Minute}}.newGate(nil)
+	g := Flags{Types: usualTypes, ObjectLimit: Limit{1, time.Minute}}.newGate(nil, usualTiming)
 	for i := range 3 * sweepFrom {
 		e := event("a1 final")
 		e.Object = strconv.Itoa(i)

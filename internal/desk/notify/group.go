@@ -86,8 +86,13 @@ func (c *courier) rewind(ctx context.Context, offsets map[string]map[int32]kgo.O
 	if err != nil {
 		return nil, err
 	}
+	sentLate, err := c.sentLate(ctx)
+	if err != nil {
+		return nil, err
+	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
+	c.gate.sentLate = sentLate
 	for partition, offset := range offsets[name] {
 		delete(c.recalling, partition)
 		if committed := offset.EpochOffset().Offset; int(partition) < len(starts) && committed > starts[partition] {

@@ -94,6 +94,8 @@ type teller struct {
 	// unsettled holds an alert of each incident that may call for a notice.
 	unsettled map[string]bool
 	current   bool
+	// counted holds the incidents that have been counted as held back for their age.
+	counted map[string]bool
 }
 
 func (c *courier) tellIncidents(ctx context.Context) error {
@@ -102,7 +104,8 @@ func (c *courier) tellIncidents(ctx context.Context) error {
 		return err
 	}
 	defer writer.Close()
-	t := &teller{courier: c, book: incident.NewBook(incident.MaxAlerts, func(*incident.Incident) {}), unsettled: map[string]bool{}}
+	t := &teller{courier: c, unsettled: map[string]bool{}, counted: map[string]bool{}}
+	t.book = incident.NewBook(incident.MaxAlerts, func(dropped *incident.Incident) { delete(t.counted, dropped.ID) })
 	if t.ledger, err = openLedger(ctx, c.cluster, writer, c.group, c.started.Add(-c.since)); err != nil {
 		return err
 	}
@@ -134,6 +137,9 @@ func (c *courier) tellIncidents(ctx context.Context) error {
 }
 
 func (t *teller) read(record *kgo.Record, e *sink.Event, fault error) error {
+	if fault == nil {
+		t.gate.see(e.End, record.Timestamp)
+	}
 	switch {
 	case errors.Is(fault, wire.ErrNewer):
 		return fault
@@ -209,6 +215,11 @@ func (t *teller) tell(ctx context.Context, in *incident.Incident) error {
 			return err
 		}
 	}
+	if first := &awaited[0]; !in.Cleared && incident.Urgency(in.Severity) > incident.Urgency(first.Severity) {
+		if err := t.escalate(ctx, in, first); err != nil {
+			return err
+		}
+	}
 	switch {
 	case !t.over(in):
 		t.unsettled[in.ID] = true
@@ -220,6 +231,37 @@ func (t *teller) tell(ctx context.Context, in *incident.Incident) error {
 	}
 }
 
+// escalate tells of a higher severity, or a critical alert would hide in an incident that was sent as a warning.
+func (t *teller) escalate(ctx context.Context, in *incident.Incident, e *entry) error {
+	if t.view(in).Muted {
+		return nil
+	}
+	former := e.Severity
+	e.Severity = in.Severity
+	n := t.notice(in, *e, escalated)
+	n.former = former
+	if err := t.deliver(ctx, n, in.Changed); err != nil {
+		return err
+	}
+	return t.ledger.put(ctx, *e)
+}
+
+// holdsForAge keeps back an old incident that has ended, and one that is open while its end may yet be loaded.
+// Nothing is written down, so that a fresh alert that joins it is still sent.
+func (t *teller) holdsForAge(in *incident.Incident) bool {
+	switch {
+	case !t.gate.isOldIncident(in):
+		return false
+	case in.Open:
+		t.unsettled[in.ID] = true
+		return !t.gate.paused() && !t.gate.overdue(in.Raised)
+	case !t.counted[in.ID]:
+		t.counted[in.ID] = true
+		t.holdBack(byAge)
+	}
+	return true
+}
+
 // begin tells of an incident that is new to the receiver, or has gained an alert since its end was sent.
 func (t *teller) begin(ctx context.Context, in *incident.Incident, past []entry) error {
 	isNew := func(a *incident.Alert) bool { return !a.Raised.Before(t.ledger.began) }
@@ -228,7 +270,7 @@ func (t *teller) begin(ctx context.Context, in *incident.Incident, past []entry)
 		return nil
 	}
 	v := t.view(in)
-	if !t.gate.wantsIncident(&v) {
+	if !t.gate.takesIncident(&v) {
 		return nil
 	}
 	if v.Muted {
@@ -237,8 +279,11 @@ func (t *teller) begin(ctx context.Context, in *incident.Incident, past []entry)
 		}
 		return nil
 	}
+	if t.holdsForAge(in) {
+		return nil
+	}
 	first := in.Alerts[0]
-	e := entry{ID: in.ID, Raised: in.Raised, Kind: in.Kind, Object: first.Object, Group: first.Group}
+	e := entry{ID: in.ID, Raised: in.Raised, Kind: in.Kind, Object: first.Object, Group: first.Group, Rule: in.Rule}
 	if len(v.Zones) > 0 {
 		e.Zone = v.Zones[0]
 	}
@@ -246,9 +291,10 @@ func (t *teller) begin(ctx context.Context, in *incident.Incident, past []entry)
 		e = past[0]
 		e.Raised, e.Round = in.Changed, e.Round+1
 	}
+	e.Severity = in.Severity
 	if limit := t.gate.spend(sink.Event{ID: e.ID, Type: first.Type, Object: e.Object, Group: e.Group}, e.Raised); limit != "" {
 		t.gate.heldBack++
-		t.metrics.heldBack.WithLabelValues(limit).Inc()
+		t.holdBack(limit)
 		e.State, e.Latest = held, in.AlertIDs[len(in.AlertIDs)-1]
 		return t.ledger.put(ctx, e)
 	}
@@ -277,10 +323,12 @@ func (t *teller) notice(in *incident.Incident, e entry, what change) notice {
 	v := t.view(in)
 	return notice{
 		Event: sink.Event{
-			ID: e.ID, Type: incidentType, Kind: e.Kind, Object: e.Object, Group: e.Group,
-			End: in.End, Score: in.Score, Reason: v.Reason, Final: what != opened, Planar: in.Planar,
+			ID: e.ID, Type: incidentType, Kind: e.Kind, Object: e.Object, Name: v.Names[e.Object], Group: e.Group,
+			Start: in.Start, End: in.End, Score: in.Score, Reason: v.Reason, Final: what != opened && what != escalated, Planar: in.Planar,
+			Severity: in.Severity, Rule: in.Rule, Measured: in.Measured, Usual: in.Usual, Unit: in.Unit,
 		},
-		change: what, raised: e.Raised, place: in.Place, zone: e.Zone, round: e.Round, incident: &v,
+		opening: opening{e.Kind, e.Severity, e.Rule},
+		change:  what, raised: e.Raised, place: in.Place, zone: e.Zone, round: e.Round, incident: &v,
 	}
 }
 

@@ -154,11 +154,13 @@ func TestZonesRouteAndMuteAndLimitsHold(t *testing.T) {
 	r := embeddedRig(t)
 	circle := func(name string, east float64, mute bool) string {
 		at := scene.At(east, 0)
-		return fmt.Sprintf(`{"type":"Feature","properties":{"name":%q,"radius":300,"mute":%v},"geometry":{"type":"Point","coordinates":[%v,%v]}}`, name, mute, at[0], at[1])
+		const feature = `{"type":"Feature","properties":{"name":%q,"radius":300,"mute":%v},"geometry":{"type":"Point","coordinates":[%v,%v]}}`
+		return fmt.Sprintf(feature, name, mute, at[0], at[1])
 	}
 	flags := Flags{Incidents: true}
 	flags.Zones = filepath.Join(t.TempDir(), "zones.geojson")
-	r.must(os.WriteFile(flags.Zones, []byte(`{"type":"FeatureCollection","features":[`+circle("Depot", 0, true)+","+circle("Port", 1000, false)+"]}"), 0o600))
+	collection := `{"type":"FeatureCollection","features":[` + circle("Depot", 0, true) + "," + circle("Port", 1000, false) + "]}"
+	r.must(os.WriteFile(flags.Zones, []byte(collection), 0o600))
 	all, port := r.mailbox(http.StatusOK), r.mailbox(http.StatusOK)
 	flags.Webhook, flags.Limit = all.url, Limit{2, 1e6 * time.Hour}
 	limited := r.start(flags)

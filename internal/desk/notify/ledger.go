@@ -40,6 +40,9 @@ type entry struct {
 	Object string `json:"object,omitempty"`
 	Group  string `json:"group,omitempty"`
 	Zone   string `json:"zone,omitempty"`
+	Rule   string `json:"rule,omitempty"`
+	// Severity is the highest that the receiver has been told of. With none, that is a warning.
+	Severity string `json:"severity,omitempty"`
 }
 
 // A ledger is one receiver's part of the notices topic. Each entry's key is the
@@ -56,17 +59,25 @@ type ledger struct {
 	erasures func() *erasure.Set
 }
 
+func newLedger(cluster *kafka.Cluster, client *kgo.Client, group string) *ledger {
+	return &ledger{client: client, topic: cluster.Topics.Notices, group: group, entries: map[string]entry{}, byLatest: map[string]string{}}
+}
+
 func openLedger(ctx context.Context, cluster *kafka.Cluster, client *kgo.Client, group string, ifNew time.Time) (*ledger, error) {
-	l := &ledger{client: client, topic: cluster.Topics.Notices, group: group, entries: map[string]entry{}, byLatest: map[string]string{}}
-	reader, err := topic.NewReader(cluster.Options(), l.topic, 0)
-	if err != nil {
-		return nil, err
-	}
-	defer reader.Close()
-	if err := reader.CatchUp(ctx, l.read); err != nil || !l.began.IsZero() {
+	l := newLedger(cluster, client, group)
+	if err := l.load(ctx, cluster); err != nil || !l.began.IsZero() {
 		return l, err
 	}
 	return l, l.put(ctx, entry{Raised: ifNew.UTC().Truncate(time.Millisecond)})
+}
+
+func (l *ledger) load(ctx context.Context, cluster *kafka.Cluster) error {
+	reader, err := topic.NewReader(cluster.Options(), l.topic, 0)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	return reader.CatchUp(ctx, l.read)
 }
 
 func (l *ledger) read(record *kgo.Record) error {

@@ -5,17 +5,19 @@
 // other receivers, and later gets all that it missed. A crash between delivery
 // and commit repeats that one notice.
 //
-// For alerts, nothing but offsets is stored. On taking a partition, the notifier reads the
+// For alerts, offsets are all that is stored. On taking a partition, the notifier reads the
 // events before its offset again without sending them, to recall which alerts
-// are open and how much of each rate limit is spent.
+// are open and how much of each rate limit is spent. Only --max-age needs more: see backfill.
 //
 // For incidents, what has been sent is kept in the notices topic: see teller.
 package notify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"sync"
 	"time"
 
@@ -38,7 +40,11 @@ const (
 	cleared  change = "cleared"  // the alert is withdrawn
 	reported change = "reported" // raised only once the trip had ended
 	merged   change = "merged"   // an incident has turned out to be part of an older one
+
+	escalated change = "escalated" // an incident has gained an alert of a higher severity
 )
+
+var changes = []change{opened, escalated, closed, cleared, reported, merged}
 
 // A notice is an event that a receiver is to be told of.
 type notice struct {
@@ -50,11 +56,42 @@ type notice struct {
 	heldBack int
 	place    *[2]float64
 	zone     string
+	opening  opening
+	// late says that the alert was old when it opened, so that the ledger tells of it.
+	late bool
 
 	// incident is set if the notice is of one. Event then holds only what names and sums it up.
 	incident *incident.View
 	// round counts how often the incident has begun again after its end was sent.
 	round int
+	// former is the severity that an escalated incident had.
+	former string
+}
+
+// An opening is how an alert or an incident was first told of. Its later notices
+// carry it too, since Alertmanager's labels and an email's subject must not change.
+type opening struct{ Kind, Severity, Rule string }
+
+func (o opening) severity() string { return cmp.Or(o.Severity, sink.Warning) }
+
+// key is the same at each attempt to send a notice, and differs from that of any other.
+func (n notice) key() string {
+	key := url.QueryEscape(n.ID) + "_" + string(n.change)
+	if n.change == escalated {
+		key += "_" + n.opening.severity()
+	}
+	if n.incident != nil {
+		return fmt.Sprintf("incident_%s_%d", key, n.round)
+	}
+	return key
+}
+
+// data is the whole event or incident.
+func (n notice) data() any {
+	if n.incident != nil {
+		return n.incident
+	}
+	return n.Event
 }
 
 // A receiver is told of notices, one at a time.
@@ -68,7 +105,11 @@ type reminded interface {
 	remind(ctx context.Context, open []notice) error
 }
 
-var errNotWanted = errors.New("the receiver has no use for this notice")
+var (
+	errNotWanted = errors.New("the receiver has no use for this notice")
+	// errInvalid says that the fault is said to lie with one notice, and not with the receiver.
+	errInvalid = errors.New("the receiver refuses this notice")
+)
 
 // timing is shortened by tests.
 type timing struct {
@@ -79,9 +120,14 @@ type timing struct {
 	// leastFiring outlasts the time between two looks of Alertmanager at a group, within which a resolved alert reaches nobody.
 	leastFiring time.Duration
 	settle      time.Duration
+	// An old alert that is open waits until no old event has come for backfillPause, but no more than longestBackfill.
+	backfillPause, longestBackfill time.Duration
 }
 
-var usualTiming = timing{firstRetry: time.Second, lastRetry: time.Minute, giveUp: 10 * time.Minute, remind: 30 * time.Second}
+var usualTiming = timing{
+	firstRetry: time.Second, lastRetry: time.Minute, giveUp: 10 * time.Minute, remind: 30 * time.Second,
+	backfillPause: 30 * time.Second, longestBackfill: 15 * time.Minute,
+}
 
 // A Notifier serves the receivers that its flags name.
 type Notifier struct {
@@ -109,7 +155,7 @@ func (f Flags) notifier(cluster *kafka.Cluster, registry prometheus.Registerer, 
 		n.couriers = append(n.couriers, &courier{
 			receiver: target.receiver, cluster: cluster, group: f.groupName(cluster.Topics.Prefix, target), since: f.Since,
 			started: time.Now(), incidents: f.Incidents, answers: n.answers,
-			gate: f.newGate(zones), timing: timing, recalling: map[int32]int64{},
+			gate: f.newGate(zones, timing), timing: timing, recalling: map[int32]int64{},
 			metrics: newMetrics(registry, target.kind), log: log.With().Str("receiver", target.kind).Logger(),
 		})
 	}
@@ -157,14 +203,14 @@ func newMetrics(registry prometheus.Registerer, kind string) metrics {
 		failures:   counter("offcourse_notify_failures_total", "Attempts that failed."),
 		unreadable: counter("offcourse_notify_unreadable_total", "Records of the anomalies topic that were not events."),
 		heldBack: with.NewCounterVec(prometheus.CounterOpts{
-			Name: "offcourse_notify_held_back_total", Help: "Alerts that a rate limit stopped.",
+			Name: "offcourse_notify_held_back_total", Help: "Alerts or incidents that a rate limit or --max-age stopped.",
 		}, []string{"limit"}),
 		up: with.NewGauge(prometheus.GaugeOpts{Name: "offcourse_notify_receiver_up", Help: "0 if the latest attempt failed, else 1."}),
 		delay: with.NewGauge(prometheus.GaugeOpts{
 			Name: "offcourse_notify_delay_seconds", Help: "Age of the event being sent, at its latest attempt; 0 when none waits.",
 		}),
 	}
-	for _, scope := range []string{perObject, perGroup, overall} {
+	for _, scope := range []string{perObject, perGroup, overall, byAge} {
 		m.heldBack.WithLabelValues(scope)
 	}
 	m.up.Set(1)

@@ -83,7 +83,9 @@ type running struct {
 	stop    func() (log string, err error)
 }
 
-func (r rig) start(flags Flags) running {
+func (r rig) start(flags Flags) running { return r.startWith(flags, quickTiming) }
+
+func (r rig) startWith(flags Flags, timing timing) running {
 	flags.Types, flags.GroupInterval = usualTypes, cmp.Or(flags.GroupInterval, time.Hour)
 	var log bytes.Buffer
 	joined := make(chan struct{}, 3)
@@ -92,7 +94,7 @@ func (r rig) start(flags Flags) running {
 			joined <- struct{}{}
 		}
 	}))
-	n, err := flags.notifier(r.cluster, prometheus.NewRegistry(), logger, quickTiming)
+	n, err := flags.notifier(r.cluster, prometheus.NewRegistry(), logger, timing)
 	r.must(err)
 	ctx, cancel := context.WithCancel(context.Background())
 	done := make(chan error, 1)
@@ -317,7 +319,8 @@ func TestNamesStayTextInSlack(t *testing.T) {
 
 func TestRetryAfter(t *testing.T) {
 	for header, want := range map[string]time.Duration{
-		"": 0, "-3": 0, "7": 7 * time.Second, "999999999": time.Hour, "Mon, 01 Jan 2001 00:00:00 GMT": 0, "Thu, 01 Jan 2201 00:00:00 GMT": time.Hour,
+		"": 0, "-3": 0, "7": 7 * time.Second, "999999999": time.Hour,
+		"Mon, 01 Jan 2001 00:00:00 GMT": 0, "Thu, 01 Jan 2201 00:00:00 GMT": time.Hour,
 	} {
 		if got := retryAfter(header); got != want {
 			t.Errorf("%q gave %v", header, got)
@@ -330,8 +333,13 @@ func TestWrongFlagsAreRefusedWithoutQuotingSecrets(t *testing.T) {
 	for want, flags := range map[string]Flags{
 		"name a receiver": {}, "--slack takes a URL": {Slack: "localhost/hidden"}, "24 to 64 bytes": {Webhook: "http://localhost/hidden"},
 		"--since": {Since: -1}, "--webhook-secret-file": {Webhook: "http://localhost", WebhookSecretFile: "missing"},
+		"--kinds takes standing": {Kinds: []string{"stand"}}, "--min-severity takes info": {MinSeverity: "high"},
+		"--types takes": {Types: []string{"trip"}}, "needs --webhook": {WebhookTemplate: "ntfy.yaml"}, "needs --smtp": {Email: []string{"a@b"}},
+		"takes no login":    {Email: []string{"a@b"}, EmailFlags: EmailFlags{SMTP: "smtp://me:hidden@localhost", EmailFrom: "a@b"}},
+		"is not an address": {Email: []string{"a@b\r\nBcc: c@d"}, EmailFlags: EmailFlags{SMTP: "smtp://localhost", EmailFrom: "a@b"}},
 	} {
-		if _, err := flags.targets(usualTiming, zerolog.Nop()); !strings.Contains(fmt.Sprint(err), want) || strings.Contains(err.Error(), "hidden") {
+		_, err := flags.targets(usualTiming, zerolog.Nop())
+		if !strings.Contains(fmt.Sprint(err), want) || strings.Contains(err.Error(), "hidden") {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -38,9 +38,10 @@ func (e answerError) Error() string {
 
 func (e answerError) gone() bool { return e.status == http.StatusGone }
 
-// invalid reports whether the fault is said to lie with this notice rather than with the receiver.
-func (e answerError) invalid() bool {
-	return slices.Contains([]int{http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity}, e.status)
+// Is takes some statuses for errInvalid.
+func (e answerError) Is(target error) bool {
+	invalid := []int{http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity}
+	return target == errInvalid && slices.Contains(invalid, e.status)
 }
 
 // post makes one attempt. Its errors hold neither the URL nor the answer's body, since either may hold a secret.
@@ -49,9 +50,9 @@ func post(ctx context.Context, address string, header http.Header, body []byte) 
 	if err != nil {
 		return withoutURL(err)
 	}
-	maps.Copy(request.Header, header)
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("User-Agent", "offcourse")
+	maps.Copy(request.Header, header)
 	response, err := httpClient.Do(request)
 	if err != nil {
 		return withoutURL(err)

@@ -4,12 +4,10 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strings"
 
 	"offcourse/internal/base/text"
 	"offcourse/internal/desk/incident"
-	"offcourse/sink"
 )
 
 // slack is an incoming webhook of Slack, or of a chat that copies its format.
@@ -30,51 +28,6 @@ func (s slack) send(ctx context.Context, n notice) error {
 	return post(ctx, s.url, nil, body)
 }
 
-func (n notice) silence() bool {
-	return slices.ContainsFunc([]string{n.Type, n.Kind}, func(sort string) bool { return sort == sink.Silence || sort == sink.FeedSilence })
-}
-
-func (n notice) several() bool { return n.incident != nil && len(n.incident.Objects) > 1 }
-
-// who names the objects. It is empty for the whole feed.
-func (n notice) who() string {
-	if n.several() {
-		return n.incident.Who()
-	}
-	return n.Object
-}
-
-// reason names the zone too, as an incident's does already.
-func (n notice) reason() string {
-	if n.incident == nil && n.zone != "" {
-		return n.Reason + ", in " + n.zone
-	}
-	return n.Reason
-}
-
-func (n notice) headline() string {
-	switch {
-	case n.silence() && n.change == cleared:
-		return ":white_check_mark: *Reporting again*"
-	case n.silence():
-		return ":mute: *Gone silent*"
-	case n.change == cleared:
-		return ":white_check_mark: *All clear*"
-	case n.incident != nil && n.change == opened:
-		return ":warning: *Incident*"
-	case n.incident != nil && n.change == reported:
-		return ":warning: *Incident, now ended*"
-	case n.incident != nil:
-		return ":checkered_flag: *Incident ended*"
-	case n.Type == sink.Segment:
-		return ":warning: *Unusual stretch*"
-	case n.change == reported:
-		return ":warning: *Unusual trip, now ended*"
-	default:
-		return ":warning: *Unusual trip*"
-	}
-}
-
 func (s slack) message(n notice) string {
 	subject := "the whole feed"
 	if n.Object != "" {
@@ -90,10 +43,14 @@ func (s slack) message(n notice) string {
 	if link := s.link.to(n); link != "" {
 		footer += " · <" + slackEscapes.Replace(link) + "|See it on the map>"
 	}
+	if n.Rule != "" {
+		footer += " · rule " + slackCode(n.Rule)
+	}
 	if n.heldBack > 0 {
 		footer += fmt.Sprintf(" · rate limits held back %d before this one", n.heldBack)
 	}
-	return n.headline() + ": " + subject + "\n" + slackProse(n.reason()) + "\n" + footer
+	headline, emoji := n.headline()
+	return ":" + emoji + ": *" + headline + "*: " + subject + "\n" + slackProse(n.reason()) + "\n" + footer
 }
 
 var slackEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")

@@ -148,7 +148,7 @@ func (p *parser) rule(entry *yaml.Node) (*Rule, error) {
 		return nil, err
 	}
 	if values["kind"] == nil {
-		return nil, mistakeAt(r.Line, "the rule needs a kind: one of %s", strings.Join(kinds[:], ", "))
+		return nil, mistakeAt(r.Line, "the rule needs a kind: one of %s", strings.Join(Kinds[:], ", "))
 	}
 	for _, key := range keys {
 		if value := values[key]; value != nil {
@@ -185,7 +185,7 @@ func (p *parser) set(r *Rule, key string, value *yaml.Node) error {
 	case "name":
 		r.Name = word
 	case "kind":
-		r.Kind, err = oneOf(word, kinds[:])
+		r.Kind, err = oneOf(word, Kinds[:])
 	case "when":
 		r.When, err = oneOf(word, []string{Enters, Leaves})
 	case "severity":

@@ -14,8 +14,8 @@ const (
 	Leaves = "leaves"
 )
 
-// kinds are those of events, and silence.
-var kinds = [...]string{
+// Kinds are those of events, and silence.
+var Kinds = [...]string{
 	sink.Standing, sink.Speed, sink.Zone, sink.Hour, sink.Silence, sink.OffRoute, sink.Turn, sink.Course, sink.Tracker,
 }
 

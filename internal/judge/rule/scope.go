@@ -40,8 +40,8 @@ type Scope struct {
 type selection struct {
 	takes func(*Rule) bool
 	// everywhere holds those that name no zones. The others are found through the zones that a place is in.
-	everywhere [len(kinds)][]*Rule
-	zoned      [len(kinds)]bool
+	everywhere [len(Kinds)][]*Rule
+	zoned      [len(Kinds)]bool
 }
 
 func newScope(set *Set, members members) *Scope {
@@ -60,7 +60,7 @@ func newScope(set *Set, members members) *Scope {
 }
 
 func (s *selection) offer(r *Rule) {
-	switch kind := slices.Index(kinds[:], r.Kind); {
+	switch kind := slices.Index(Kinds[:], r.Kind); {
 	case !s.takes(r):
 	case r.Zones.Empty():
 		s.everywhere[kind] = append(s.everywhere[kind], r)
@@ -71,7 +71,7 @@ func (s *selection) offer(r *Rule) {
 
 // of returns the rules of a kind that name no zones, and whether there are any that do.
 func (s *selection) of(kind string) (everywhere []*Rule, zoned bool) {
-	if i := slices.Index(kinds[:], kind); i >= 0 {
+	if i := slices.Index(Kinds[:], kind); i >= 0 {
 		return s.everywhere[i], s.zoned[i]
 	}
 	return nil, false
