@@ -75,7 +75,7 @@ func (a Alert) after(e *sink.Event, from Source) *Alert {
 	}
 	a.Kind, a.Reason, a.Score, a.Distance = kindOf(e), e.Reason, e.Score, e.Distance
 	a.Severity, a.Rule = cmp.Or(e.Severity, sink.Warning), e.Rule
-	a.ByRule = e.Rule != "" && e.Model == ""
+	a.ByRule = e.Rule != "" && e.Score == 0
 	a.Figures = Figures{e.Measured, e.Usual, e.Unit}
 	return &a
 }

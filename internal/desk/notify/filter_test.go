@@ -53,7 +53,7 @@ func TestAnIncidentThatTurnsCriticalIsSentAgain(t *testing.T) {
 	notifier := r.start(flags)
 	r.start(Flags{Webhook: urgent.url, Incidents: true, MinSeverity: sink.Critical})
 	first := scene.Detour("a", 0, 0)
-	second := scene.Detour("b", time.Minute, 0).With(func(e *sink.Event) { e.Severity, e.Rule = sink.Critical, "school bus" })
+	graver := first.With(func(e *sink.Event) { e.Severity, e.Rule = sink.Critical, "school bus" })
 	r.raise(first.Opening()...)
 	r.hears(all, "opened a")
 	pagerHolds := func(severity string, firing bool) bool {
@@ -66,12 +66,12 @@ func TestAnIncidentThatTurnsCriticalIsSentAgain(t *testing.T) {
 		})
 	}
 	r.until("the warning fired", func() bool { return pagerHolds(sink.Warning, true) })
-	r.raise(second.Opening()...)
-	r.hears(all, "opened a", "escalated a,b")
-	r.hears(urgent, "opened a,b")
+	r.raise(graver.Closing()[0])
+	r.hears(all, "opened a", "escalated a")
+	r.hears(urgent, "opened a")
 	r.until("the critical alert took its place", func() bool { return pagerHolds(sink.Critical, true) && pagerHolds(sink.Warning, false) })
 	r.halt(notifier)
 	r.start(flags)
-	r.raise(slices.Concat(first.Closing(), second.Closing())...)
-	r.hears(all, "opened a", "escalated a,b", "closed a,b")
+	r.raise(graver.Closing()[1])
+	r.hears(all, "opened a", "escalated a", "closed a")
 }

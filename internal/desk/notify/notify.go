@@ -41,7 +41,7 @@ const (
 	reported change = "reported" // raised only once the trip had ended
 	merged   change = "merged"   // an incident has turned out to be part of an older one
 
-	escalated change = "escalated" // an incident has gained an alert of a higher severity
+	escalated change = "escalated" // an incident's severity has risen
 )
 
 var changes = []change{opened, escalated, closed, cleared, reported, merged}
