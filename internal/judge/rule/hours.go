@@ -58,6 +58,17 @@ func (h *Hours) Hold(unixNano int64) bool {
 	return minute >= h.from || minute < h.until
 }
 
+// pauseWithin reports whether the hours end and begin again between two instants at which they hold.
+func (h *Hours) pauseWithin(from, to int64) bool {
+	// day numbers the spans by the clock on the wall, so that they follow daylight saving.
+	day := func(unixNano int64) time.Time {
+		local := h.local(unixNano)
+		_, offset := local.Zone()
+		return local.Add(time.Duration(offset)*time.Second - time.Duration(h.from)*time.Minute).Truncate(24 * time.Hour)
+	}
+	return h.until-h.from < minutesInDay && !day(from).Equal(day(to))
+}
+
 func (h *Hours) local(unixNano int64) time.Time { return time.Unix(0, unixNano).In(h.location) }
 
 // String gives the hours as they are written in the file.

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"offcourse/internal/base/stats"
+	"offcourse/internal/base/text"
 	"offcourse/sink"
 )
 
@@ -20,11 +22,22 @@ type Quantity struct {
 	Unit  string
 	// written is how the file gave it, which is how the person on duty knows it.
 	written string
+	// scale is the size in Unit of the unit that it was written in.
+	scale float64
 }
 
 func (q Quantity) given() bool { return q.Unit != "" }
 
 func (q Quantity) duration() time.Duration { return time.Duration(q.Value * float64(time.Second)) }
+
+// inOwnUnit words a speed in the unit that the quantity was written in: knots for a port, mph for some roads.
+func (q Quantity) inOwnUnit(speed float64, planar bool) string {
+	if planar {
+		return text.Speed(speed, true)
+	}
+	unit := strings.TrimLeft(q.written, "0123456789. ")
+	return strconv.FormatFloat(stats.Significant(speed/q.scale, 3), 'f', -1, 64) + " " + unit
+}
 
 // scales gives, for each unit of events, the size of the units that people may write.
 var scales = map[string]map[string]float64{
@@ -53,11 +66,11 @@ func parseQuantity(s string, units []string) (Quantity, error) {
 	for _, unit := range units {
 		wanted = append(wanted, examples[unit])
 		if scale, known := scales[unit][suffix]; known && err == nil && !q.given() {
-			q = Quantity{number * scale, unit, s}
+			q = Quantity{number * scale, unit, s, scale}
 		}
 	}
 	if compound, err := time.ParseDuration(s); err == nil && !q.given() && slices.Contains(units, sink.Seconds) {
-		q = Quantity{compound.Seconds(), sink.Seconds, s}
+		q = Quantity{compound.Seconds(), sink.Seconds, s, 1}
 	}
 	switch {
 	case !q.given():

@@ -6,6 +6,7 @@ import (
 	"offcourse/internal/base/area"
 	"offcourse/internal/base/glob"
 	"offcourse/sink"
+	"offcourse/window"
 )
 
 // The values of a zone rule's "when".
@@ -68,6 +69,11 @@ func (r *Rule) switchesOff(c *Case) bool {
 }
 
 func (r *Rule) holdsAt(unixNano int64) bool { return r.Hours == nil || r.Hours.Hold(unixNano) }
+
+// holdsThrough reports whether the rule's hours hold all the time from one fix to a later one.
+func (r *Rule) holdsThrough(from, to window.Fix) bool {
+	return r.Hours == nil || r.Hours.Hold(from.UnixNano) && r.Hours.Hold(to.UnixNano) && !r.Hours.pauseWithin(from.UnixNano, to.UnixNano)
+}
 
 // firstTouch returns the first of some touches that is of one of the rule's zones, or nil.
 func (r *Rule) firstTouch(touches []area.Touch) *area.Touch {

@@ -2,6 +2,7 @@ package rule
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -34,6 +35,8 @@ type Scope struct {
 	digest uint64
 
 	lowering, grading, raising selection
+	// leastSpeed is the lowest of the limits on speed, below which no zone need be looked for.
+	leastSpeed float64
 }
 
 // A selection finds, for each kind, the rules of a scope that have one use.
@@ -42,29 +45,36 @@ type selection struct {
 	// everywhere holds those that name no zones. The others are found through the zones that a place is in.
 	everywhere [len(Kinds)][]*Rule
 	zoned      [len(Kinds)]bool
+	any        bool
 }
 
 func newScope(set *Set, members members) *Scope {
-	s := &Scope{set: set, members: members, digest: set.digest ^ xxhash.Sum64(members)}
+	s := &Scope{set: set, members: members, digest: set.digest ^ xxhash.Sum64(members), leastSpeed: math.Inf(1)}
 	s.lowering.takes, s.raising.takes = (*Rule).Lowers, (*Rule).Raises
 	// The severity of a rule that raises alerts is that of those alerts, and of no others.
 	s.grading.takes = func(r *Rule) bool { return r.Severity != "" && !r.Raises() }
 	for _, r := range set.rules {
-		if members.has(r) {
-			s.lowering.offer(r)
-			s.grading.offer(r)
-			s.raising.offer(r)
+		if !members.has(r) {
+			continue
+		}
+		s.lowering.offer(r)
+		s.grading.offer(r)
+		s.raising.offer(r)
+		if r.Kind == sink.Speed && r.Raises() {
+			s.leastSpeed = min(s.leastSpeed, r.AlwaysOver.Value)
 		}
 	}
 	return s
 }
 
 func (s *selection) offer(r *Rule) {
-	switch kind := slices.Index(Kinds[:], r.Kind); {
-	case !s.takes(r):
-	case r.Zones.Empty():
+	if !s.takes(r) {
+		return
+	}
+	kind := slices.Index(Kinds[:], r.Kind)
+	if s.any = true; r.Zones.Empty() {
 		s.everywhere[kind] = append(s.everywhere[kind], r)
-	default:
+	} else {
 		s.zoned[kind] = true
 	}
 }
@@ -90,12 +100,39 @@ func (s *Scope) each(selected *selection, kind string, fix window.Fix, planar bo
 	}
 	var room [4]area.Touch
 	for _, touch := range s.set.index.At(placeOf(fix), planar, room[:0]) {
-		for _, r := range s.set.rulesOf[touch.Area] {
-			if r.Kind == kind && s.members.has(r) && selected.takes(r) && r.holdsAt(fix.UnixNano) {
+		s.eachOf(selected, kind, touch.Area, func(r *Rule) {
+			if r.holdsAt(fix.UnixNano) {
 				visit(r)
 			}
+		})
+	}
+}
+
+// eachOf visits the selected rules of a kind that name a zone, whatever their hours.
+func (s *Scope) eachOf(selected *selection, kind string, zone int, visit func(*Rule)) {
+	for _, r := range s.set.rulesOf[zone] {
+		if s.members.has(r) && r.Kind == kind && selected.takes(r) {
+			visit(r)
 		}
 	}
+}
+
+func (s *Scope) raisesAny() bool { return s != nil && s.raising.any }
+
+func (s *Scope) raises(kind string) bool {
+	everywhere, zoned := s.raising.of(kind)
+	return zoned || len(everywhere) > 0
+}
+
+// find returns the rule of the scope that has an id and raises alerts, or nil.
+func (s *Scope) find(id uint64) *Rule {
+	if s == nil {
+		return nil
+	}
+	if r := s.set.byID[id]; r != nil && s.members.has(r) && r.Raises() {
+		return r
+	}
+	return nil
 }
 
 func placeOf(fix window.Fix) orb.Point { return orb.Point{fix.X, fix.Y} }

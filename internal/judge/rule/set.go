@@ -24,6 +24,7 @@ const (
 // concurrent use. A nil Set has no rules.
 type Set struct {
 	rules []*Rule
+	byID  map[uint64]*Rule
 	// zones are only those that a rule names. For each, rulesOf holds the rules that do.
 	zones    []Zone
 	rulesOf  [][]*Rule
@@ -36,10 +37,11 @@ type Set struct {
 }
 
 func newSet(rules []*Rule, zones []Zone) (*Set, error) {
-	s := &Set{rules: rules, scopes: map[string]*Scope{}}
+	s := &Set{rules: rules, byID: map[uint64]*Rule{}, scopes: map[string]*Scope{}}
 	for i, r := range rules {
 		r.position = i
 		r.id = xxhash.Sum64(fmt.Appendf(nil, "%q %s %s %v", r.Name, r.Kind, r.When, r.AlwaysOver.Value))
+		s.byID[r.id] = r
 	}
 	if err := s.bindZones(zones); err != nil {
 		return nil, err
