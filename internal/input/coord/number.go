@@ -2,10 +2,10 @@
 package coord
 
 import (
-	"bytes"
 	"errors"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -25,7 +25,7 @@ func Number(b []byte, decimalComma bool) (float64, error) {
 		return v, nil
 	}
 	const longest = 400 // the smallest float64, written out
-	if len(b) > longest || bytes.ContainsAny(b, "xX_") {
+	if len(b) > longest || slices.ContainsFunc(b, isGoOnly) {
 		return 0, errNotNumber
 	}
 	// The string does not outlive this call, and a copy would cost an allocation.
@@ -43,12 +43,18 @@ func Number(b []byte, decimalComma bool) (float64, error) {
 	return v, nil
 }
 
+// isGoOnly holds for the marks of Go's own spellings, which strconv would accept.
+func isGoOnly(c byte) bool { return c == 'x' || c == 'X' || c == '_' }
+
 // Plain reads a decimal of up to 15 digits. Both the digits and the power
 // of ten are then exact, so one division rounds as strconv does.
 func Plain(b []byte) (float64, bool) {
 	negative := len(b) > 0 && b[0] == '-'
 	if negative {
 		b = b[1:]
+	}
+	if len(b) > len(powersOfTen) {
+		return 0, false
 	}
 	var digits uint64
 	point := -1

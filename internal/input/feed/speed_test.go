@@ -104,6 +104,7 @@ func BenchmarkDecodeJSON(b *testing.B) {
 		i++
 		return err
 	})
+	benchmark(b, "feed-17-digits", decoding(b, strings.ReplaceAll(ownJSON, "%.6f", "%v")))
 	benchmark(b, "feed-traccar", decoding(b, traccarJSON))
 }
 

@@ -50,7 +50,7 @@ func (r resolver) placeOf(lat, lon selector, planar bool) place {
 		return p
 	}
 	// As in NMEA, a letter may stand after each coordinate, or else before each.
-	i, j := lat.choices[0][0].field, lon.choices[0][0].field
+	i, j := lat.whole, lon.whole
 	side := 1
 	if max(i, j)+1 == len(r.names) {
 		side = -1

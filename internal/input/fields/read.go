@@ -100,5 +100,5 @@ func (b *Binding) Line() int {
 	if b.Producer.Step == 0 || b.places == nil || !b.places[0].pair.plain {
 		return -1
 	}
-	return b.places[0].pair.choices[0][0].field
+	return b.places[0].pair.whole
 }

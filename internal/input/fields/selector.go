@@ -27,6 +27,7 @@ type selector struct {
 	choices [][]part // the first that gives a value wins
 	label   string   // the choices in the record's own spelling
 	plain   bool     // one whole field, which is the usual case
+	whole   int      // that field
 	joint   byte
 	joined  []byte
 }
@@ -93,13 +94,14 @@ func (r resolver) resolve(expression string) (selector, error) {
 	s.label = strings.Join(labels, ", else ")
 	if len(s.choices) == 1 && len(s.choices[0]) == 1 {
 		s.plain = s.choices[0][0].field >= 0 && s.choices[0][0].level == 0
+		s.whole = s.choices[0][0].field
 	}
 	return s, nil
 }
 
 // field selects one whole field.
 func (r resolver) field(i int) selector {
-	return selector{choices: [][]part{{{field: i}}}, label: r.names[i], plain: true}
+	return selector{choices: [][]part{{{field: i}}}, label: r.names[i], plain: true, whole: i}
 }
 
 func (r resolver) leafWords(i int) []string { return wordsOf(leafOf(r.names[i])) }
@@ -188,7 +190,7 @@ func (s *selector) found() bool { return len(s.choices) > 0 }
 // get returns the value without surrounding space. It is valid until the next call.
 func (s *selector) get(r *Record) []byte {
 	if s.plain {
-		return record.Trim(r.Values[s.choices[0][0].field])
+		return record.Trim(r.Values[s.whole])
 	}
 	for _, parts := range s.choices {
 		if value := s.join(parts, r); len(value) > 0 {
