@@ -11,7 +11,7 @@ const (
 	Trajectory = "trajectory"
 	// Segment is a maximal anomalous stretch of a trip.
 	Segment = "segment"
-	// Silence is an object that stopped reporting in mid-trip.
+	// Silence is an object that stopped reporting, and does not seem to be switched off.
 	Silence = "silence"
 	// FeedSilence is the whole feed stopping.
 	FeedSilence = "feed_silence"

@@ -129,6 +129,7 @@ func (s pass) accept(p *Point) {
 	if cause != "" {
 		s.end(cause)
 	}
+	s.learnDuty(p)
 	if s.placed {
 		s.learnStep(p)
 	}

@@ -89,12 +89,18 @@ func (s pass) ending(p *Point) string {
 }
 
 func (s pass) end(cause string) {
+	if s.open() {
+		s.cutOff = cause == endGap && s.awaited()
+	}
 	s.dropLeadIn()
 	s.anchored, s.standing, s.outside, s.farthest = false, false, 0, 0
 	if s.open() {
 		trip := s.trip
 		trip.Interrupted = cause == endGap || cause == endClosed || cause == endJump || cause == endMaxFixes
 		s.trip.Fixes, s.trip.Extra, s.stored = nil, nil, 0
+		if !s.labelled && cause != endGap {
+			s.trip.ID = ""
+		}
 		s.observer.Ended(trip, cause)
 	}
 }
@@ -110,10 +116,7 @@ func (s pass) place(p *Point, cause string) {
 		return
 	}
 	s.trip.Object, s.trip.Planar, s.labelled = p.Object, p.Planar, p.Trip != ""
-	s.trip.Unnamed = !s.labelled
-	if s.labelled {
-		s.trip.ID = p.Trip
-	}
+	s.trip.ID, s.trip.Unnamed = p.Trip, !s.labelled
 	if p.Group != "" {
 		s.trip.Group = p.Group
 	}

@@ -17,10 +17,11 @@ type parts struct {
 }
 
 // flags has the rarest last, where they take no room unless they are set.
-func (t *Track) flags(has *parts) [16]*bool {
+func (t *Track) flags(has *parts) [17]*bool {
 	return [...]*bool{
 		&t.started, &t.labelled, &t.moving, &t.anchored, &t.standing, &has.waiting, &t.trip.Planar, &has.spans,
 		&has.name, &has.estimates, &has.pause, &t.fast, &has.pinned, &has.heardSince, &t.opening, &has.unplaced,
+		&t.cutOff,
 	}
 }
 
@@ -43,7 +44,7 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 		estimates:  t.accuracyState != accuracyState{},
 	}
 	t.stored, t.renamed = len(t.trip.Fixes), false
-	var flags [16]bool
+	var flags [17]bool
 	for i, flag := range t.flags(&has) {
 		flags[i] = *flag
 	}
@@ -65,11 +66,16 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 		b = binary.AppendVarint(append(b, t.followers, t.overtaken, t.rewinds), t.rewoundTo)
 		b = t.appendPoints(t.appendPoints(b, t.queue), t.suspects)
 	}
-	return t.appendSinceVersion3(b, has)
+	return t.appendSinceVersion3(b, has, from)
 }
 
-func (t *Track) appendSinceVersion3(b []byte, has parts) []byte {
-	b = append(b, byte(t.drift), byte(t.farthest))
+func (t *Track) appendSinceVersion3(b []byte, has parts, from int) []byte {
+	b = append(b, byte(t.drift), byte(t.farthest), t.onHours)
+	if from == 0 {
+		for axis, here := range homeAt(t.last) {
+			b = binary.AppendVarint(b, int64(t.home[axis]-here))
+		}
+	}
 	if has.name {
 		b = wire.AppendString(b, t.trip.Name)
 	}
@@ -97,13 +103,17 @@ func (t *Track) ApplyChanges(object string, data []byte) error {
 	var has parts
 	r := wire.NewReader(data)
 	r.Version(trackVersion)
-	*t = Track{trip: t.trip, orderState: orderState{firstSeen: t.firstSeen, earlier: t.earlier, beforeGap: t.beforeGap}}
+	*t = Track{
+		trip:       t.trip,
+		orderState: orderState{firstSeen: t.firstSeen, earlier: t.earlier, beforeGap: t.beforeGap},
+		dutyState:  dutyState{home: t.home},
+	}
 	flags := t.flags(&has)
 	r.Flags(flags[:]...)
 	t.trip.Object, t.trip.Unnamed = object, !t.labelled
 	t.placed = t.started && !has.unplaced
 
-	t.readTrip(r)
+	from := t.readTrip(r)
 	if has.spans {
 		t.readSpans(r)
 	}
@@ -123,7 +133,7 @@ func (t *Track) ApplyChanges(object string, data []byte) error {
 	}
 	t.heard, t.pause = t.latest().UnixNano, t.intervals[0]
 	if r.Err() == nil && data[0] >= 3 {
-		t.readSinceVersion3(r, has)
+		t.readSinceVersion3(r, has, from)
 	}
 	r.Require(t.sound())
 	if err := r.End(); err != nil {
@@ -132,8 +142,13 @@ func (t *Track) ApplyChanges(object string, data []byte) error {
 	return nil
 }
 
-func (t *Track) readSinceVersion3(r *wire.Reader, has parts) {
-	t.drift, t.farthest = level(r.Byte()), level(r.Byte())
+func (t *Track) readSinceVersion3(r *wire.Reader, has parts, from int) {
+	t.drift, t.farthest, t.onHours = level(r.Byte()), level(r.Byte()), r.Byte()
+	if from == 0 {
+		for axis, here := range homeAt(t.last) {
+			t.home[axis] = here + int32(r.Int())
+		}
+	}
 	if has.name {
 		t.trip.Name = r.Text()
 	}
@@ -178,16 +193,13 @@ func (t *Track) appendTrip(b []byte, from int) []byte {
 	if from > 0 {
 		return b
 	}
-	id := t.trip.ID
-	if !t.open() && !t.labelled {
-		id = ""
-	}
-	b = wire.AppendString(wire.AppendString(b, id), t.trip.Group)
+	b = wire.AppendString(wire.AppendString(b, t.trip.ID), t.trip.Group)
 	return appendInstant(appendInstant(b, t.last, t.firstSeen), t.last, t.beforeGap)
 }
 
-func (t *Track) readTrip(r *wire.Reader) {
-	from := r.UpTo(maxFixes)
+// readTrip returns how many of the trip's fixes it kept.
+func (t *Track) readTrip(r *wire.Reader) (from int) {
+	from = r.UpTo(maxFixes)
 	r.Require(from == 0 || from == len(t.trip.Fixes))
 	var before Fix
 	if from == 0 || r.Err() != nil {
@@ -208,6 +220,7 @@ func (t *Track) readTrip(r *wire.Reader) {
 		t.firstSeen, t.beforeGap = readInstant(r, t.last), readInstant(r, t.last)
 		t.earlier, t.trip.Name = nil, ""
 	}
+	return from
 }
 
 func (t *Track) appendSpans(b []byte) []byte {

@@ -12,8 +12,10 @@ const (
 	maxLearntWait = 2 * time.Minute
 	// minMemory is how long a silent object is remembered.
 	minMemory = 36 * time.Hour
-	// tagMemory takes its place for what may be a sparse tag: enough to learn the rhythm of one that reports weekly.
-	tagMemory = 10 * day
+	// rhythmMemory takes its place for what may be a sparse tag: enough to learn the rhythm of one that reports weekly.
+	rhythmMemory = 10 * day
+	// tagMemory is for what has proved to be one. A failing battery or a dark winter silences it for weeks.
+	tagMemory = 90 * day
 )
 
 // A Track follows one object through a stream of fixes. The zero value is ready
@@ -39,6 +41,7 @@ type Track struct {
 	burstState
 	cleanState
 	stopState
+	dutyState
 }
 
 // A pass is one call's way through the steps.
@@ -141,10 +144,14 @@ func (s pass) quietWait() time.Duration {
 }
 
 func (s pass) memory() time.Duration {
-	if s.wokeOnce(s.heard) || s.pause.duration() > maxDenseInterval || s.sparse() {
-		return max(tagMemory, 2*s.gap())
+	least := minMemory
+	switch {
+	case s.isTag():
+		least = tagMemory
+	case s.wokeOnce(s.heard) || s.pause.duration() > maxDenseInterval || s.sparse():
+		least = rhythmMemory
 	}
-	return max(minMemory, 2*s.gap())
+	return max(least, 2*s.gap())
 }
 
 func (s pass) drop(reason string, count int) {

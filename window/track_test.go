@@ -145,11 +145,15 @@ func TestStoredAndCopiedTracksCarryOnAlike(t *testing.T) {
 				log = nil
 			}
 			log = append(log, track.AppendChanges(nil, len(log) == 0))
+			before := track
 			track = Track{}
 			for _, changes := range log {
 				if err := track.ApplyChanges("van", changes); err != nil {
 					t.Fatal(err)
 				}
+			}
+			if track.dutyState != before.dutyState || track.Scatter() != before.Scatter() || track.trip.ID != before.trip.ID {
+				t.Fatalf("restored %+v\nstored %+v", track, before)
 			}
 		}
 		track.Close(&rules, got)

@@ -88,7 +88,7 @@ func TestSparseTagsMakeTripsOfManyFixes(t *testing.T) {
 func TestAnIDThatIsHeardOnceIsForgotten(t *testing.T) {
 	var track Track
 	track.Add(&commute()[0], &Rules{}, newResult())
-	for quiet, want := range map[time.Duration]bool{tagMemory: true, tagMemory + 1: false} {
+	for quiet, want := range map[time.Duration]bool{rhythmMemory: true, rhythmMemory + 1: false} {
 		var copied Track
 		copied.CopyFrom(&track)
 		copied.Idle(quiet, &Rules{}, newResult())

@@ -55,7 +55,7 @@ type Config struct {
 	ModelMemory int64
 	// EmitAll adds a verdict on each normal trip.
 	EmitAll bool
-	// Silence, if set, is how long an object in mid-trip, or the whole feed, may be quiet without an alert.
+	// Silence, if set, is how long an object on duty, or the whole feed, may be quiet without an alert.
 	Silence time.Duration
 	// SilenceGroups, if set, are the only groups whose objects raise such alerts.
 	SilenceGroups []string

@@ -42,7 +42,7 @@ type Config struct {
 	ColdStart bool
 	// EmitAll adds a verdict on each normal trip.
 	EmitAll bool
-	// Silence, if set, raises an alert when an object under way sends nothing for so long.
+	// Silence, if set, raises an alert when an object sends nothing for so long, unless it seems to be switched off.
 	Silence time.Duration
 	// SilenceGroups, if set, are the only groups for which it does.
 	SilenceGroups []string

@@ -83,7 +83,7 @@ func readMillis(r *wire.Reader) int64 { return r.Int() * int64(time.Millisecond)
 // appendEntry leaves out the alert that is stored already, if any.
 func (o *object) appendEntry(b []byte, base int64, whole bool, stored *model.StandingAlert) []byte {
 	heardSince := o.heard != o.arrived
-	b = wire.AppendFlags(b, heardSince, o.absence.noted(), o.absence.raised, o.vigil.Stay.Fixes > 0)
+	b = wire.AppendFlags(b, heardSince, o.absence.noted(), o.absence.raised, o.vigil.Stay.Fixes > 0, o.absence.over)
 	b = appendMillis(b, base-o.arrived)
 	if heardSince {
 		b = appendMillis(b, o.heard-o.arrived)
@@ -104,7 +104,7 @@ func (o *object) readEntry(data []byte, base int64) error {
 	var vigil storedVigil
 	r := wire.NewReader(data)
 	o.absence = absence{}
-	r.Flags(&heardSince, &noted, &o.absence.raised, &watched)
+	r.Flags(&heardSince, &noted, &o.absence.raised, &watched, &o.absence.over)
 	o.arrived = base - readMillis(r)
 	if o.heard = o.arrived; heardSince {
 		o.heard += readMillis(r)

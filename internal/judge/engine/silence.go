@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -53,63 +54,94 @@ func FeedSilence(since, now time.Time, over bool) sink.Event {
 	}
 }
 
-// An absence is an object that was last seen under way. It outlives the trip, which the same silence ends.
+// An absence is what is known of an object's present silence. It outlives the trip, and even the track.
 type absence struct {
 	where  *window.Trip // the trip's names and its last fix; never changed
 	raised bool
+	// over says that nothing more is to be said of it: it was in character, or its alert has closed.
+	over bool
 }
 
 func (a absence) noted() bool { return a.where != nil }
 
-// expected reports whether the object's silence would be worth an alert.
-func (s *Shard) expected(o *object) bool {
-	groups := s.config.SilenceGroups
-	return s.config.Silence > 0 && o.track.UnderWay() && (len(groups) == 0 || slices.Contains(groups, o.track.Trip().Group))
+// noteAbsence keeps where an object was last heard, if its silence would be worth an alert.
+func (s *Shard) noteAbsence(o *object) {
+	if s.config.Silence == 0 || o.absence.noted() || o.absence.over {
+		return
+	}
+	last, awaited := o.track.Awaited()
+	where := *o.track.Trip()
+	if groups := s.config.SilenceGroups; !awaited || len(groups) > 0 && !slices.Contains(groups, where.Group) {
+		return
+	}
+	where.Fixes, where.Extra = []window.Fix{last}, nil
+	where.ID = cmp.Or(where.ID, last.Time().Format(time.RFC3339Nano))
+	o.absence.where = &where
 }
 
-func (s *Shard) noteAbsence(o *object) {
-	if !o.absence.noted() && s.expected(o) {
-		where := *o.track.Trip()
-		where.Fixes, where.Extra = []window.Fix{where.Fixes[len(where.Fixes)-1]}, nil
-		o.absence.where = &where
+// idleTrack tells a track of a silence step by step, so as to note its true last fix before it is forgotten.
+func (s *Shard) idleTrack(o *object, quiet time.Duration) {
+	for {
+		patience := o.track.Patience(&s.config.Rules)
+		if patience == 0 || quiet <= patience {
+			return
+		}
+		if o.track.Closed() {
+			s.noteAbsence(o)
+		}
+		o.track.Idle(patience+1, &s.config.Rules, &s.visit)
 	}
 }
 
 // silenceDue returns when checkSilence next has work with an object.
 func (s *Shard) silenceDue(o *object) int64 {
-	switch silence := int64(s.config.Silence); {
-	case o.absence.raised || o.absence.noted() && silence == 0:
+	silence := int64(s.config.Silence)
+	if o.absence.raised || o.absence.noted() && silence == 0 {
 		return o.heard + silence + int64(giveUpAfter)
-	case o.absence.noted() || s.expected(o):
-		// After an outage of the feed, every object gets its full time to come back.
-		return max(o.heard, s.pulse.resumed) + silence
 	}
-	return never
+	_, known := o.track.Last()
+	if silence == 0 || o.absence.over || !known && o.track.Closed() && !o.absence.noted() {
+		return never
+	}
+	// After an outage of the feed, every object gets its full time to come back.
+	return max(o.heard, s.pulse.resumed) + silence
 }
 
+// checkSilence may be called long after it was due, as in a file with few fixes. It then both opens and closes the alert.
 func (s *Shard) checkSilence(o *object, now int64, out *Output) {
-	if now <= s.silenceDue(o) {
-		return
-	}
-	expired := now > o.heard+int64(s.config.Silence+giveUpAfter)
-	if !expired && s.pulse.stopped(now, s.config.Silence) {
+	undecided := !o.absence.raised && s.config.Silence > 0
+	if now <= s.silenceDue(o) || undecided && s.pulse.stopped(now, s.config.Silence) {
 		return
 	}
 	s.enter(o, out)
-	if expired {
+	if undecided {
+		s.judgeSilence(o, out)
+	}
+	if now > s.silenceDue(o) {
 		s.giveUp(o, out)
-	} else {
-		s.noteAbsence(o)
-		o.absence.raised = true
-		out.Events = append(out.Events, o.absence.event("stopped reporting in mid-trip: nothing for "+text.Duration(s.config.Silence)))
 	}
 	s.leave(o, out)
+}
+
+func (s *Shard) judgeSilence(o *object, out *Output) {
+	// In a file no tick has let in the last fixes, if they wait for others.
+	s.idleTrack(o, s.config.Silence)
+	s.noteAbsence(o)
+	if !o.absence.noted() {
+		o.absence = absence{over: true}
+		return
+	}
+	o.absence.raised = true
+	if o.isOpen() {
+		s.advance(o, out)
+	}
+	out.Events = append(out.Events, o.measuredSilence("stopped reporting: nothing for ", s.config.Silence))
 }
 
 // hear takes any point for a sign of life, even a repeat or one with no position.
 func (s *Shard) hear(o *object, p *window.Point, arrival int64, out *Output) {
 	if o.absence.raised {
-		event := o.absence.event("reporting again after " + text.Duration(time.Duration(arrival-o.heard)))
+		event := o.measuredSilence("reporting again after ", time.Duration(arrival-o.heard))
 		event.Final, event.Anomalous = true, false
 		if back := p.Time(); back.After(event.End) && back.Sub(event.End) < s.config.Silence+2*giveUpAfter {
 			event.End = back
@@ -121,15 +153,27 @@ func (s *Shard) hear(o *object, p *window.Point, arrival int64, out *Output) {
 
 func (s *Shard) giveUp(o *object, out *Output) {
 	if o.absence.raised {
-		event := o.absence.event("stopped reporting in mid-trip, and was not heard from again")
+		event := o.silenceEvent("stopped reporting, and was not heard from again")
 		event.Final = true
 		out.Events = append(out.Events, event)
 	}
-	o.absence = absence{}
+	o.absence = absence{over: true}
 }
 
-func (a absence) event(reason string) sink.Event {
-	event := model.NewEvent(sink.Silence, a.where, 0, 0)
+func (o *object) silenceEvent(reason string) sink.Event {
+	event := model.NewEvent(sink.Silence, o.absence.where, 0, 0)
 	event.Anomalous, event.Reason = true, reason
+	if o.heard != o.arrived {
+		// Records with no position have come since that fix, so an earlier silence may have begun at it too.
+		id := sha256.Sum256(fmt.Append(nil, event.ID, o.heard))
+		event.ID = hex.EncodeToString(id[:8])
+	}
+	return event
+}
+
+// measuredSilence has a reason that ends in the length of the silence.
+func (o *object) measuredSilence(reason string, length time.Duration) sink.Event {
+	event := o.silenceEvent(reason + text.Duration(length))
+	event.Measured, event.Unit = length.Round(time.Second).Seconds(), "s"
 	return event
 }

@@ -68,16 +68,12 @@ func (s *Shard) idle(o *object, quiet time.Duration, out *Output) {
 		return
 	}
 	s.enter(o, out)
-	s.noteAbsence(o)
-	o.track.Idle(quiet, &s.config.Rules, &s.visit)
+	s.idleTrack(o, quiet)
 	if _, known := o.track.Last(); !known || o.vigil.Alert != nil && quiet > o.vigil.Stay.Patience() {
 		s.abandonStay(o, out)
 		if !known {
 			o.vigil = model.Vigil{}
 		}
-	}
-	if o.isOpen() && !o.absence.raised {
-		o.absence = absence{} // the trip goes on, perhaps with more fixes than were noted
 	}
 	s.leave(o, out)
 }
@@ -104,7 +100,7 @@ func (s *Shard) drain(work budget, out *Output) bool {
 	}
 	for i := len(s.objects) - 1; i >= 0; i-- {
 		o := s.objects[i]
-		if o.track.Closed() && !o.absence.noted() && !s.standsOpen(o) {
+		if o.track.Closed() && s.silenceDue(o) == never && !s.standsOpen(o) {
 			continue
 		}
 		if s.work.spent() {
