@@ -130,12 +130,16 @@ func (f *Fleet) pauses(after *window.Point) bool {
 	return true
 }
 
-// beat lets the newest time stand in for the time of arrival, unless it is far ahead of the fleet's.
+// beat lets the newest time stand in for the time of arrival, unless it leaps far ahead of the fleet's.
+// It may get there by steps, because in a small fleet one silent object holds the fleet's time back.
 func (f *Fleet) beat(at int64) (outage int64) {
 	if now, known := f.clock.now(); known {
-		f.pulse.last, f.pulse.resumed = min(f.pulse.last, now+maxAhead), min(f.pulse.resumed, now+maxAhead)
-		if at > now+maxAhead {
+		limit := now + maxAhead
+		if at > limit && f.pulse.stopped(at, f.config.Silence) {
 			return 0
+		}
+		if at <= limit && at < f.pulse.last-maxAhead {
+			f.pulse.last, f.pulse.resumed = min(f.pulse.last, limit), min(f.pulse.resumed, limit)
 		}
 	}
 	if at-f.pulse.last >= int64(f.config.Silence) {
