@@ -42,6 +42,8 @@ func (e *examination) checkPoints(ctx context.Context) {
 		e.say(Failure, subject, "%v", err)
 	case records == 0:
 		e.say(Warning, subject, `there are none yet; send some with "ingest", or name your topic with --points-topic`)
+	case fixes == 0 && unusable == 0:
+		e.say(Failure, subject, "no fix in the latest %s: they are of other kinds, or --filter matches none", text.Count(records, "record"))
 	case fixes == 0:
 		e.say(Failure, subject, "no fix in the latest %s: %s; %s", text.Count(records, "record"), why, seeCheck)
 	case scattered != "":
