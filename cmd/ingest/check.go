@@ -122,7 +122,8 @@ func (c *checkCommand) readTopic(ctx context.Context, s *checkup.Survey, use fun
 		return err
 	})
 	if s.Layouts = decoder.Layouts(); scattered != "" {
-		s.Notes = append(s.Notes, fmt.Sprintf(`%q is on several partitions, so the topic is not keyed by object: copy it with "ingest repartition"`, scattered))
+		s.Notes = append(s.Notes,
+			fmt.Sprintf(`%q is on several partitions, so the topic is not keyed by object: copy it with "ingest repartition"`, scattered))
 	}
 	if err == nil && len(homes) == 0 {
 		return s.Tally.NothingUsable()

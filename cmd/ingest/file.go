@@ -141,7 +141,8 @@ func (o *orderCheck) Next(p *window.Point) (err error) {
 		o.log.Warn().Msg(errBackwards.Error())
 	case o.order.ByObject():
 		o.warned = true
-		o.log.Warn().Msg("the fixes come one object after another, so a scorer would learn from the first objects alone; --sort sends them as they happened")
+		o.log.Warn().Msg("the fixes come one object after another, so a scorer would learn from the first objects alone; " +
+			"--sort sends them as they happened")
 	}
 	return err
 }

@@ -187,7 +187,8 @@ func (k target) holds(want ...string) {
 	k.t.Helper()
 	want = slices.Sorted(slices.Values(want))
 	if got := slices.Compact(k.values(k.Topics.Points)); !slices.Equal(got, want) {
-		k.t.Errorf("the topic holds %d points, want %d:\n%.1000s\nwant\n%.1000s", len(got), len(want), strings.Join(got, "\n"), strings.Join(want, "\n"))
+		k.t.Errorf("the topic holds %d points, want %d:\n%.1000s\nwant\n%.1000s", len(got), len(want), strings.Join(got, "\n"),
+			strings.Join(want, "\n"))
 	}
 }
 

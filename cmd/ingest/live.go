@@ -29,7 +29,9 @@ type liveJob struct {
 }
 
 // run connects to Kafka, and calls work, which runs the server.
-func (f *liveFlags) run(ctx context.Context, env *cli.Env, admit func(*serve.Server) error, work func(context.Context, *liveJob) error) error {
+func (f *liveFlags) run(
+	ctx context.Context, env *cli.Env, admit func(*serve.Server) error, work func(context.Context, *liveJob) error,
+) error {
 	if f.Silence != 0 && f.Silence < time.Second {
 		return cli.Usagef("--silence must be 0 or at least 1s")
 	}

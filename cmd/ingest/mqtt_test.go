@@ -37,7 +37,8 @@ func startMosquitto(t *testing.T, secured ...string) *mosquitto {
 	var port string
 	m.address, port = freeAddress(t)
 	// Started as root, it would become a user who may not write to the folder.
-	settings := []string{"user root", "allow_anonymous true", "persistence true", "persistence_location " + t.TempDir() + "/", "listener " + port + " 127.0.0.1"}
+	settings := []string{"user root", "allow_anonymous true", "persistence true", "persistence_location " + t.TempDir() + "/",
+		"listener " + port + " 127.0.0.1"}
 	if secured != nil {
 		m.secured, port = freeAddress(t)
 		settings = append(append(settings, "listener "+port+" 127.0.0.1"), secured...)
@@ -120,7 +121,8 @@ func TestMQTTLosesNothing(t *testing.T) {
 func TestMQTTWithCertificatesAndIDsFromTopics(t *testing.T) {
 	t.Parallel()
 	id := newIdentity(t)
-	m, k := startMosquitto(t, "cafile "+id.certificate, "certfile "+id.certificate, "keyfile "+id.key, "require_certificate true"), newTarget(t)
+	m, k := startMosquitto(t, "cafile "+id.certificate, "certfile "+id.certificate, "keyfile "+id.key, "require_certificate true"),
+		newTarget(t)
 	args := []string{"mqtt", "mqtts://" + m.secured, "--topic", "owntracks/#", "--mqtt-ca", id.certificate}
 	start(t, "", k.with(append(args, "--listen=127.0.0.1:0")...)...).exits(1, "cannot connect to the MQTT broker")
 

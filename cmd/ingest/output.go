@@ -47,7 +47,9 @@ func (f outputFlags) connect(ctx context.Context, env *cli.Env) (*output, error)
 // serveUntilStopped runs a live source beside the server. Ctrl-C is how such a
 // source is meant to end, so it is no failure. If set, admit may refuse the
 // address before anything else is done.
-func (f outputFlags) serveUntilStopped(ctx context.Context, env *cli.Env, admit func(*serve.Server) error, work func(context.Context, *output, *serve.Server) error) error {
+func (f outputFlags) serveUntilStopped(
+	ctx context.Context, env *cli.Env, admit func(*serve.Server) error, work func(context.Context, *output, *serve.Server) error,
+) error {
 	server, err := f.Serving.Open(env.Log)
 	if err != nil {
 		return err

@@ -41,7 +41,8 @@ func TestRepartitionGathersEachObjectInOrder(t *testing.T) {
 		}
 		fixes := fleet(10, 601)
 		scatter(append(slices.Clone(fixes[:6000]), "{oops")...)
-		start(t, "", k.with("check", "--points-topic", from)...).exits(0, "Fixes      6000", "1 as malformed, first at "+from+"/0@2000", "ingest repartition")
+		start(t, "", k.with("check", "--points-topic", from)...).exits(0, "Fixes      6000", "1 as malformed, first at "+from+"/0@2000",
+			"ingest repartition")
 
 		start(t, "", k.with("repartition", from, "--drain", "--listen=127.0.0.1:0")...).exits(0, "Sent 6000 fixes", "1 malformed")
 		j := startLive(t, k.with("repartition", from)...)
@@ -72,7 +73,8 @@ func TestRepartitionWaitsForANewClustersCoordinator(t *testing.T) {
 		refusal := kmsg.OffsetFetchResponseGroupTopic{
 			Topic: from, Partitions: []kmsg.OffsetFetchResponseGroupTopicPartition{{ErrorCode: kerr.CoordinatorNotAvailable.Code}},
 		}
-		response.Groups = []kmsg.OffsetFetchResponseGroup{{Group: k.Topics.Prefix + ".repartition", Topics: []kmsg.OffsetFetchResponseGroupTopic{refusal}}}
+		response.Groups = []kmsg.OffsetFetchResponseGroup{{Group: k.Topics.Prefix + ".repartition",
+			Topics: []kmsg.OffsetFetchResponseGroupTopic{refusal}}}
 		return response, nil, true
 	})
 	start(t, "", k.with("repartition", from, "--drain", "--listen=127.0.0.1:0")...).exits(0, "Sent 0 fixes")

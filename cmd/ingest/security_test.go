@@ -61,7 +61,8 @@ func TestKafkaWithCertificatesAndPasswords(t *testing.T) {
 	for _, mechanism := range []string{"plain", "scram-sha-256", "scram-sha-512"} {
 		t.Run(mechanism, func(t *testing.T) {
 			t.Parallel()
-			connection, _ := brokertest.Embedded(t, kfake.TLS(id.server), kfake.EnableSASL(), kfake.Superuser(strings.ToUpper(mechanism), "ann", "s3cret"))
+			connection, _ := brokertest.Embedded(t, kfake.TLS(id.server), kfake.EnableSASL(),
+				kfake.Superuser(strings.ToUpper(mechanism), "ann", "s3cret"))
 			connection.Security = kafka.Security{
 				TLSCA: id.certificate, TLSCert: id.certificate, TLSKey: id.key, SASL: mechanism, SASLUser: "ann", SASLPasswordFile: right,
 			}
@@ -72,7 +73,8 @@ func TestKafkaWithCertificatesAndPasswords(t *testing.T) {
 			trust, pair := []string{"--tls-ca", id.certificate}, []string{"--tls-cert", id.certificate, "--tls-key", id.key}
 			login := []string{"--sasl", mechanism, "--sasl-user", "ann", "--sasl-password-file"}
 
-			untrusting, nameless, mistaken := send(pair, login, []string{right}), send(trust, login, []string{right}), send(trust, pair, login, []string{wrong})
+			untrusting, nameless, mistaken := send(pair, login, []string{right}), send(trust, login, []string{right}),
+				send(trust, pair, login, []string{wrong})
 			untrusting.exits(1, "--tls-ca")
 			nameless.exits(1, "cannot reach Kafka")
 			if strings.Contains(mistaken.exits(1, "cannot reach Kafka").stderr.String(), "s3cret") {

@@ -43,7 +43,9 @@ func (p *Probe) NearSegments(dst *[Width]float32, segments *Segments, among Set)
 func nearBoxesGo(dst *[Width]float32, p *Probe, b *Boxes, among Set) (near Set) {
 	for ; among != 0; among = among.Rest() {
 		i := among.First()
-		x, y, z := outside(p.Place[0], b.Low[0][i], b.High[0][i]), outside(p.Place[1], b.Low[1][i], b.High[1][i]), outside(p.Place[2], b.Low[2][i], b.High[2][i])
+		x := outside(p.Place[0], b.Low[0][i], b.High[0][i])
+		y := outside(p.Place[1], b.Low[1][i], b.High[1][i])
+		z := outside(p.Place[2], b.Low[2][i], b.High[2][i])
 		if dst[i] = dot(x, y, z, x, y, z); dst[i] < p.Below {
 			near |= 1 << i
 		}

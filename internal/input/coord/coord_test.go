@@ -78,7 +78,8 @@ func TestNumbersAsPeopleWriteThem(t *testing.T) {
 			t.Errorf("%q gives %v", text, got)
 		}
 	}
-	for text, want := range map[string]float64{`48°12'36"N`: 48.21, "S 48° 12,6′": -48.21, "４８.21 s": -48.21, "48.21 s": -48.21, "48\xb012.6'": 48.21} {
+	for text, want := range map[string]float64{`48°12'36"N`: 48.21, "S 48° 12,6′": -48.21, "４８.21 s": -48.21, "48.21 s": -48.21,
+		"48\xb012.6'": 48.21} {
 		if got, err := Degrees([]byte(text), 'N', 'S'); math.Abs(got-want) > 1e-12 || err != nil {
 			t.Errorf("%q gives %v, %v", text, got, err)
 		}

@@ -103,7 +103,8 @@ func (s *stack) appendPlaces(places []window.Fix) []window.Fix {
 	for _, r := range s.runs {
 		for _, f := range fixes[:r.length] {
 			// What receivers send when they have no fix is no place, and a stored trip has no absurd year.
-			if year := f.Time().Year(); !r.Planar && math.Abs(f.X) <= 180 && math.Abs(f.Y) <= 90 && (f.X != 0 || f.Y != 0) && year >= 1900 && year < 2150 {
+			onEarth := !r.Planar && math.Abs(f.X) <= 180 && math.Abs(f.Y) <= 90 && (f.X != 0 || f.Y != 0)
+			if year := f.Time().Year(); onEarth && year >= 1900 && year < 2150 {
 				places = append(places, f)
 			}
 		}

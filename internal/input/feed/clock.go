@@ -47,7 +47,8 @@ func (w *clockWatch) check(p *window.Point, arrival int64) {
 		if w.options.repairs(repairRollover) {
 			p.UnixNano += int64(rollover)
 		} else if !w.warned[repairRollover] {
-			w.warn(repairRollover, fmt.Sprintf("the dates of %s are 1024 weeks early, which is GPS week rollover: add --repair-clock rollover", record.Quote(p.Object)))
+			w.warn(repairRollover,
+				fmt.Sprintf("the dates of %s are 1024 weeks early, which is GPS week rollover: add --repair-clock rollover", record.Quote(p.Object)))
 		}
 	case offset.Abs() <= maxZone && (ahead-offset).Abs() < zoneSlack && !w.warned[repairLocal]:
 		w.noteSkew(p.Object, offset, arrival)
@@ -66,7 +67,8 @@ func (w *clockWatch) noteSkew(object string, offset time.Duration, arrival int64
 	} else if time.Duration(arrival-earlier.since) >= steadyFor {
 		w.skews = nil
 		w.warn(repairLocal, fmt.Sprintf(
-			"the clock of %s is steadily %+g h from the time of arrival: if it sends local time, add --time-zone ZONE, and --repair-clock local if it calls that UTC",
+			"the clock of %s is steadily %+g h from the time of arrival: if it sends local time, add --time-zone ZONE, "+
+				"and --repair-clock local if it calls that UTC",
 			record.Quote(object), offset.Hours()))
 	}
 }

@@ -122,7 +122,8 @@ func TestFlagsSayWhatATableCannot(t *testing.T) {
 		"local time":          {Options{TimeZone: "Europe/Vienna"}, ownHeader + "a,2026-03-04 09:15,48.21,16.37\n", fix("a", "")},
 		"local time called UTC": {Options{TimeZone: "+01:00", RepairClock: []string{"local"}},
 			ownHeader + "a,2026-03-04T09:15:00Z,48.21,16.37\n", fix("a", "")},
-		"further numbers":  {Options{Extra: []string{"alt"}}, "accuracy,alt," + ownHeader + "8,-1.5," + ownRow, fix("a", `,"accuracy":8,"extra":[-1.5]`)},
+		"further numbers": {Options{Extra: []string{"alt"}}, "accuracy,alt," + ownHeader + "8,-1.5," + ownRow,
+			fix("a", `,"accuracy":8,"extra":[-1.5]`)},
 		"degrees as x, y":  {Options{Lon: "x", Lat: "y"}, "id,time,y,x\n" + ownRow, fix("a", "")},
 		"a plane, from 0 ": {Options{TimeFormat: "ms"}, "id,t,x,y\na,40,0,0\n", `{"id":"a","time":"1970-01-01T00:00:00.04Z","x":0,"y":0}`},
 	} {

@@ -32,7 +32,8 @@ func TestDamagedJSONIsReportedWithItsLine(t *testing.T) {
 	all := vans(t)
 	readText(Options{}, strings.Replace(fix("Infinity,]", ""), "}", ",}", 1)).check(t, "", fix("Infinity,]", ""))
 	readText(Options{}, all[0][:30]+"\n"+all[1]+"\n{]\n"+all[3]).check(t, "malformed stdin:1*malformed stdin:3", all[1], all[3])
-	readText(Options{}, strings.Replace(sample(t, "vans.json"), "59.9151", "59,9151", 1)).check(t, "stdin:13: *59,9151", all[0], all[2], all[3])
+	readText(Options{}, strings.Replace(sample(t, "vans.json"), "59.9151", "59,9151", 1)).check(t, "stdin:13: *59,9151", all[0], all[2],
+		all[3])
 	readText(Options{}, strings.Replace(sample(t, "vans.geojson"), "-70.6693", "?", 1)).check(t, "malformed stdin:4: ")
 	readText(Options{}, "["+all[0]+","+all[1][:30]).check(t, "fatal*cut short", all[0])
 }
@@ -55,7 +56,8 @@ func TestGeoJSON(t *testing.T) {
 	readText(Options{}, feature(line, "null")).check(t, "bad_time*2 positions and 0 times")
 	readText(Options{}, feature("null", `{"time":1772612100}`)).check(t, "no_fix")
 	readText(Options{}, feature(`{"type":"Polygon","coordinates":[[[1,2]]]}`, "null")).check(t, "Polygon")
-	readText(Options{}, strings.Replace(sample(t, "vans.geojson"), "{", `{"crs":{"properties":{"name":"EPSG:3857"}},`, 1)).check(t, "EPSG:3857*WGS 84")
+	readText(Options{}, strings.Replace(sample(t, "vans.geojson"), "{", `{"crs":{"properties":{"name":"EPSG:3857"}},`, 1)).check(t,
+		"EPSG:3857*WGS 84")
 }
 
 func TestGPX(t *testing.T) {
@@ -113,7 +115,8 @@ func bus(id, second, more string) string {
 
 func TestGTFSRealtime(t *testing.T) {
 	file := snapshot(t, "1772612130",
-		vehicle("1", `vehicle{id:"a"} timestamp:1772612100 trip{trip_id:"t" route_id:"r" direction_id:0 start_date:"20260304" start_time:"25:10:00"}`)+
+		vehicle("1", `vehicle{id:"a"} timestamp:1772612100 trip{trip_id:"t" route_id:"r" direction_id:0 start_date:"20260304" `+
+			`start_time:"25:10:00"}`)+
 			vehicle("2", "timestamp:1772612101")+
 			`entity{id:"3" vehicle{vehicle{id:"c"} timestamp:1772612100}} entity{id:"4" alert{}}`+
 			vehicle("0", "timestamp:1772612100")+vehicle("0", "timestamp:1772612100"))

@@ -28,7 +28,8 @@ func TestAGeometryInMetresIsNotReadAsDegrees(t *testing.T) {
 	} {
 		c.run(t)
 	}
-	readText(Options{Planar: true}, head+"\na,1772612100,"+projected).check(t, "", `{"id":"a","time":"2026-03-04T08:15:00Z","x":16.37,"y":48.21}`)
+	readText(Options{Planar: true}, head+"\na,1772612100,"+projected).check(t, "",
+		`{"id":"a","time":"2026-03-04T08:15:00Z","x":16.37,"y":48.21}`)
 }
 
 func TestMovingFeatures(t *testing.T) {

@@ -68,7 +68,8 @@ func (n *namesakes) end(warn func(kind, message string)) (held []outcome) {
 	}
 	if track.number > 0 {
 		object := fmt.Sprintf("%.240s (%d)", n.title, track.number+1)
-		warn("namesakes", fmt.Sprintf("tracks with the same name are in two places at once, so one is taken as %s; --id settles it", record.Quote(object)))
+		warn("namesakes", fmt.Sprintf("tracks with the same name are in two places at once, so one is taken as %s; --id settles it",
+			record.Quote(object)))
 		for i := range n.held {
 			if n.held[i].titled {
 				n.held[i].Object = object

@@ -31,7 +31,7 @@ type Options struct {
 	Extra      []string `group:"Input" placeholder:"FIELD" help:"Further numeric fields to carry with each fix, such as altitude. Only a named --detector uses them."`
 	Planar     bool     `group:"Input" help:"Read --lon and --lat as x and y in a plane."`
 
-	Filter []string `group:"Input" placeholder:"FIELD=PATTERN" help:"Take only the records that match; * stands for any text. May be repeated."`
+	Filter []string `group:"Input" placeholder:"FIELD=PATTERN" help:"Take only the records that match; * is any text. Repeatable."`
 
 	TimeFormat     string   `group:"Input" placeholder:"HOW" help:"How to read times that could mean two things: day-first, month-first, year-first, or the unit of a number (s, ms, us, ns, spreadsheet)."`
 	TimeZone       string   `group:"Input" placeholder:"ZONE" help:"The zone of times that state none, such as Europe/Oslo or +02:00. Default: UTC."`

@@ -86,7 +86,8 @@ func TestPackingIsToldByContent(t *testing.T) {
 
 func TestAFolderMayHoldOtherThings(t *testing.T) {
 	const nameless = "time,lat,lon\n1772612100,48.21,16.37\n"
-	dir := onDisk(t, folder("b/two.csv.gz", gzipped(nameless), "a/one.csv", nameless, "LICENCE", "All rights reserved\n", ".hidden", nameless, "empty", ""))
+	dir := onDisk(t, folder("b/two.csv.gz", gzipped(nameless), "a/one.csv", nameless, "LICENCE", "All rights reserved\n", ".hidden",
+		nameless, "empty", ""))
 	readPaths(Options{ID: "@file"}, nil, dir).check(t, "unreadable_file*LICENCE", fix("one", ""), fix("two", ""))
 	readPaths(Options{}, nil, dir, filepath.Join(dir, "missing")).check(t, "fatal*missing")
 }
@@ -167,7 +168,8 @@ func TestBombsAreRefused(t *testing.T) {
 	}
 	var archive strings.Builder
 	w := zip.NewWriter(&archive)
-	member, _ := w.CreateRaw(&zip.FileHeader{Name: "a.csv", Method: zip.Deflate, CompressedSize64: uint64(len(deflated(ownHeader)) + 1024*len(deflated(blank))), UncompressedSize64: 1 << 31})
+	member, _ := w.CreateRaw(&zip.FileHeader{Name: "a.csv", Method: zip.Deflate,
+		CompressedSize64: uint64(len(deflated(ownHeader)) + 1024*len(deflated(blank))), UncompressedSize64: 1 << 31})
 	_, _ = member.Write(append(deflated(ownHeader), bytes.Repeat(deflated(blank), 1024)...))
 	_ = w.Close()
 

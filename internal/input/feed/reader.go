@@ -246,7 +246,9 @@ func (r *Reader) Each(ctx context.Context, tally *Tally, use func(*window.Point)
 
 // ReadFiles opens the paths and does [Reader.Each], logging to log. The tally
 // is never nil.
-func ReadFiles(ctx context.Context, paths []string, stdin io.Reader, o Options, log zerolog.Logger, use func(*window.Point) error) (*Tally, error) {
+func ReadFiles(
+	ctx context.Context, paths []string, stdin io.Reader, o Options, log zerolog.Logger, use func(*window.Point) error,
+) (*Tally, error) {
 	tally := &Tally{Log: log}
 	o.Log = log
 	r, err := Open(paths, stdin, o)

@@ -69,7 +69,8 @@ func (c *converter) hold(l *layout) {
 		const sliceBytes = 24
 		kept.Values[i], p.bytes = bytes.Clone(value), p.bytes+len(value)+sliceBytes
 	}
-	t.sample.Rows, t.waiting = append(t.sample.Rows, fields.Row{Binding: l.Binding, Record: kept}), append(t.waiting, waiter{l, len(c.out) - 1, c.item})
+	t.sample.Rows = append(t.sample.Rows, fields.Row{Binding: l.Binding, Record: kept})
+	t.waiting = append(t.waiting, waiter{l, len(c.out) - 1, c.item})
 	// Weighing at each doubling costs twice as much as weighing once.
 	if bits.OnesCount(uint(len(t.waiting))) == 1 && c.decide(t) {
 		p.trials = append(p.trials[:at], p.trials[at+1:]...)

@@ -14,9 +14,10 @@ import (
 
 const (
 	ownJSON     = `{"id":"bus-%d","time":"%s","lat":%.6f,"lon":%.6f,"trip":"t%[1]d","group":"route-7"}`
-	traccarJSON = `{"position":{"deviceId":%[1]d,"fixTime":"%s","valid":true,"latitude":%.6f,"longitude":%.6f,"speed":12.0,"accuracy":0.0},"device":{"id":%[1]d,"uniqueId":"van-%[1]d","groupId":3}}`
-	ownCSV      = "bus-%d,%s,%.6f,%.6f,t%[1]d,route-7\n"
-	csvHeader   = "id,time,lat,lon,trip,group\n"
+	traccarJSON = `{"position":{"deviceId":%[1]d,"fixTime":"%s","valid":true,"latitude":%.6f,"longitude":%.6f,"speed":12.0,` +
+		`"accuracy":0.0},"device":{"id":%[1]d,"uniqueId":"van-%[1]d","groupId":3}}`
+	ownCSV    = "bus-%d,%s,%.6f,%.6f,t%[1]d,route-7\n"
+	csvHeader = "id,time,lat,lon,trip,group\n"
 )
 
 // fleet returns ten records for each of 1,000 vehicles, in order of time.

@@ -45,7 +45,8 @@ func TestOnlyAParquetTimeWithoutAZoneTakesTheFlags(t *testing.T) {
 		Lat, Lon float64
 	}
 	var zoned, zoneless strings.Builder
-	err := errors.Join(parquet.Write(&zoned, []instant{{"a", morning, 48.21, 16.37}}), parquet.Write(&zoneless, []wall{{"a", morning.Add(time.Hour), 48.21, 16.37}}))
+	err := errors.Join(parquet.Write(&zoned, []instant{{"a", morning, 48.21, 16.37}}),
+		parquet.Write(&zoneless, []wall{{"a", morning.Add(time.Hour), 48.21, 16.37}}))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,8 +56,10 @@ func TestOnlyAParquetTimeWithoutAZoneTakesTheFlags(t *testing.T) {
 }
 
 const (
-	kmlTrack = `<kml xmlns:gx="x"><Placemark><name>a</name><gx:Track><when>2026-03-04T08:15:00Z</when><gx:coord>16.37 48.21 9</gx:coord></gx:Track></Placemark></kml>`
-	kmlPoint = `<kml><Folder><name>a</name><Placemark><TimeStamp><when>2026-03-04T08:15:00Z</when></TimeStamp><Point><coordinates>16.37,48.21</coordinates></Point></Placemark></Folder></kml>`
+	kmlTrack = `<kml xmlns:gx="x"><Placemark><name>a</name><gx:Track><when>2026-03-04T08:15:00Z</when><gx:coord>16.37 48.21 ` +
+		`9</gx:coord></gx:Track></Placemark></kml>`
+	kmlPoint = `<kml><Folder><name>a</name><Placemark><TimeStamp><when>2026-03-04T08:15:00Z</when></TimeStamp><Point><coordinates>` +
+		`16.37,48.21</coordinates></Point></Placemark></Folder></kml>`
 )
 
 func TestKMLAndKMZ(t *testing.T) {

@@ -74,7 +74,8 @@ func TestTracksOfOneNameInTwoPlacesAreTwoObjects(t *testing.T) {
 func TestFilesAndFoldersNameTheObject(t *testing.T) {
 	const (
 		nameless = "time,lat,lon\n1772612100,48.21,16.37\n"
-		geolife  = "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,My Track,0,0,2,8421376\n0\n48.21,16.37,0,160,46085.34375,2026-03-04,08:15:00\n"
+		geolife  = "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,My Track,0,0,2,8421376\n0\n" +
+			"48.21,16.37,0,160,46085.34375,2026-03-04,08:15:00\n"
 	)
 	for _, c := range []struct{ first, second, text, want string }{
 		{"a.csv", "b.csv", nameless, "a,b"},

@@ -40,7 +40,8 @@ func TestEveryWordOfAPlaceCounts(t *testing.T) {
 		{text: head + "lat_deg,lat_min,lon_deg,lon_min" + start + "-48,12.6,-16,22.2", want: southWest},
 		{text: head + "latitudeE7,longitudeE7" + start + "482100000,163700000", want: here},
 		{text: head + "lat (microdegrees),lon (microdegrees)" + start + "48210000,16370000", want: here},
-		{text: head + "lat [rad],lon [rad]" + start + "0.7853981633974483,-1.5707963267948966", want: `{"id":"a","time":"2026-03-04T08:15:00Z","lat":45,"lon":-90}`},
+		{text: head + "lat [rad],lon [rad]" + start + "0.7853981633974483,-1.5707963267948966",
+			want: `{"id":"a","time":"2026-03-04T08:15:00Z","lat":45,"lon":-90}`},
 		{text: head + "dest_lat,dest_lon,gps_lat,gps_lon" + start + "1,2,48.21,16.37", want: here},
 		{text: head + "pickup_latitude,pickup_longitude,position" + start + `1,2,"48.21,16.37"`, want: here},
 		{text: head + "dest_lat,dest_lon" + start + "1,2", problem: `fatal*"dest_lat"*--lat`},
@@ -87,7 +88,8 @@ func TestEveryWordOfATimeCounts(t *testing.T) {
 		{text: "All times are UTC+10 / " + head + "time" + start + "2026-03-04 18:15", want: here, doubt: "--time-zone"},
 		{text: head + "time" + start + "46085.34375", want: here, doubt: "spreadsheet"},
 		{text: head + "time" + start + "26-03-04 08:15", problem: "--time-format"},
-		{text: head + "time" + start + "26-03-04 08:15" + start + "26-03-05 08:15", want: here + "\n" + strings.Replace(here, "-04", "-05", 1), doubt: "year"},
+		{text: head + "time" + start + "26-03-04 08:15" + start + "26-03-05 08:15", want: here + "\n" + strings.Replace(here, "-04", "-05", 1),
+			doubt: "year"},
 		{text: `{"mmsi":"a","timestamp":12,"lat":48.21,"lon":16.37,"received_at":"2026-03-04T08:15:00Z"}`, want: here, doubt: `"received_at"`},
 	} {
 		c.run(t)

@@ -165,7 +165,8 @@ func (j *jsonReader) listsOfFixes(v *fastjson.Value, path string, besideFix bool
 		name := string(key)
 		if fields.Elsewhere(name) && (kind == fastjson.TypeObject || !fields.Past(name)) && (besideFix || j.options.Lat == "") {
 			if besideFix && !j.warned["elsewhere"] && j.firstFix(member.GetArray(), path+name+".").timed {
-				j.warn("elsewhere", fmt.Sprintf("by its name, %s holds other places than the object's, so they are not taken as fixes", record.Quote(path+name)))
+				j.warn("elsewhere", fmt.Sprintf("by its name, %s holds other places than the object's, so they are not taken as fixes",
+					record.Quote(path+name)))
 			}
 			return
 		}

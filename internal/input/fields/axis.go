@@ -88,7 +88,8 @@ func (r resolver) partOf(coordinate string, c compass, words string) selector {
 		}
 		own := wordsOf(name)
 		runTogether := isPart(strings.TrimPrefix(r.folded[i], fold(coordinate))) && strings.HasPrefix(r.folded[i], fold(coordinate))
-		if runTogether || c.words.anyOf(own) && slices.ContainsFunc(own, isPart) && stem(slices.DeleteFunc(own, isPart)) == stem(wordsOf(coordinate)) {
+		isSomePart := c.words.anyOf(own) && slices.ContainsFunc(own, isPart)
+		if runTogether || isSomePart && stem(slices.DeleteFunc(own, isPart)) == stem(wordsOf(coordinate)) {
 			return r.field(i)
 		}
 	}

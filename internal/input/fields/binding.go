@@ -143,7 +143,8 @@ func (b *Binding) bindRoles(r resolver) error {
 	if missing == nil {
 		return extraErr
 	}
-	return fmt.Errorf("found no %s among the fields %v: say which with --%s%s", strings.Join(missing, ", "), r.Header, strings.Join(missing, ", --"), hints)
+	return fmt.Errorf("found no %s among the fields %v: say which with --%s%s", strings.Join(missing, ", "), r.Header,
+		strings.Join(missing, ", --"), hints)
 }
 
 func (b *Binding) bindPlaces(r resolver) (hint string, _ error) {
@@ -214,7 +215,11 @@ func boolCompare(a, b bool) int {
 }
 
 func (b *Binding) bindOptional(r resolver) error {
-	usual := Fields{Trip: TripNames + "|" + Within(Inherited, TripNames), Group: GroupNames + "|" + Within(Inherited, GroupNames), Name: NameNames}
+	usual := Fields{
+		Trip:  TripNames + "|" + Within(Inherited, TripNames),
+		Group: GroupNames + "|" + Within(Inherited, GroupNames),
+		Name:  NameNames,
+	}
 	for _, role := range []Role{Trip, Group, Name} {
 		s, final, err := b.explicit(r, role)
 		if err != nil {

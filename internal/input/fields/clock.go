@@ -50,7 +50,8 @@ func (r resolver) vagueClocks() (clocks []clock) {
 		},
 	})
 	for _, m := range found {
-		clocks = append(clocks, clock{match: m, value: r.field(m.field), doubt: fmt.Sprintf("taking %s as the time; --time settles it", record.Quote(r.names[m.field]))})
+		doubt := fmt.Sprintf("taking %s as the time; --time settles it", record.Quote(r.names[m.field]))
+		clocks = append(clocks, clock{match: m, value: r.field(m.field), doubt: doubt})
 	}
 	return clocks
 }
@@ -91,7 +92,8 @@ func (c *clock) complete(r resolver, p *Producer) {
 		c.zoneField, c.vagueZone = r.zoneBeside()
 	}
 	c.age, _ = r.resolve(p.Fields[Age])
-	c.plain = !c.statesZone() && !c.local && c.dayOrder == stamp.Unknown && c.year == 0 && !c.date.found() && !c.zoneField.found() && !c.age.found()
+	nameAdds := c.statesZone() || c.local || c.dayOrder != stamp.Unknown || c.year != 0
+	c.plain = !nameAdds && !c.date.found() && !c.zoneField.found() && !c.age.found()
 }
 
 // dateBeside prefers the date whose other words are those of the time.
@@ -174,7 +176,8 @@ func (c *clock) withDate(value, date []byte, from1904 bool) []byte {
 		}
 		day := start.AddDate(0, 0, int(days))
 		if notShare == nil {
-			c.scratch = day.Add(time.Duration(share*float64(stamp.Days)).Round(time.Millisecond)).AppendFormat(c.scratch[:0], "2006-01-02 15:04:05.999")
+			at := day.Add(time.Duration(share * float64(stamp.Days)).Round(time.Millisecond))
+			c.scratch = at.AppendFormat(c.scratch[:0], "2006-01-02 15:04:05.999")
 			return c.scratch
 		}
 		date = day.AppendFormat(nil, time.DateOnly)

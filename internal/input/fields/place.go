@@ -74,7 +74,8 @@ func (r resolver) pairedPlaces(planar bool) (places []place) {
 		if !both && !pairWords.anyOf(words) || !both && max(lat, lon) >= 0 || r.throughList(path) || strings.HasPrefix(name, Inherited+".") {
 			continue
 		}
-		p := place{planar: planar, match: match{grade: together, order: [3]int{strings.Count(path, "."), i}, meaning: angleMeaning(wordsOf(path))}}
+		m := match{grade: together, order: [3]int{strings.Count(path, "."), i}, meaning: angleMeaning(wordsOf(path))}
+		p := place{planar: planar, match: m}
 		if p.elsewhere || angleMeaning(words).unknown != nil {
 			continue
 		}
@@ -146,7 +147,8 @@ func (p *place) read(r *Record, decimalComma bool, out *window.Point) *record.Un
 
 // NotInDegrees is the error for a position in a projected or unknown coordinate reference system.
 func NotInDegrees(system []byte) *record.Unusable {
-	return record.Bad(record.BadPosition, "the crs is %s: export in WGS 84 (EPSG:4326), or add --planar if it is in metres", record.Quote(system))
+	return record.Bad(record.BadPosition, "the crs is %s: export in WGS 84 (EPSG:4326), or add --planar if it is in metres",
+		record.Quote(system))
 }
 
 // maxPlanar keeps squared distances far from overflow.

@@ -131,10 +131,11 @@ const (
 		"user_id|tag_id|platform_id_no|track_id|trajectory_id|traj_id|vehicle_name|device_name|plate|callsign|name"
 	FixTimeNames = "fix_time|gps_time|timestamp|date_time|time|time_utc|timestamp_utc|date_time_utc|utc_time|" +
 		"timestamp_ms|unix_time|epoch"
-	ownTimeNames  = FixTimeNames + "|event_time|recorded_at|recorded_at_time|device_time|utc|ts|t|at|date"
-	TimeNames     = ownTimeNames + "|created_at|updated_at"
-	LatNames      = "lat|latitude|gps_lat|gps_latitude|lat_deg|latitude_deg|lat_dd|decimal_latitude|position_lat"
-	LonNames      = "lon|longitude|lng|long|gps_lon|gps_lng|gps_long|gps_longitude|lon_deg|longitude_deg|lon_dd|decimal_longitude|position_long"
+	ownTimeNames = FixTimeNames + "|event_time|recorded_at|recorded_at_time|device_time|utc|ts|t|at|date"
+	TimeNames    = ownTimeNames + "|created_at|updated_at"
+	LatNames     = "lat|latitude|gps_lat|gps_latitude|lat_deg|latitude_deg|lat_dd|decimal_latitude|position_lat"
+	LonNames     = "lon|longitude|lng|long|gps_lon|gps_lng|gps_long|gps_longitude|lon_deg|longitude_deg|lon_dd|" +
+		"decimal_longitude|position_long"
 	TripNames     = "trip|trip_id|journey_id|trajectory_id|traj_id"
 	GroupNames    = "group|group_id|route_id|route|group_name|route_short_name|route_name|route_number|route_no|route_code"
 	AccuracyNames = "accuracy|accuracy_m|horizontal_accuracy|gps_accuracy|h_acc"

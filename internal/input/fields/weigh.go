@@ -260,7 +260,8 @@ func (s *Sample) weighYears(v *Verdict) (sure bool) {
 		return true
 	}
 	first, last := s.span(v.clock, stamp.YearFirst, stamp.DayFirst), s.span(v.clock, stamp.YearLast, stamp.DayFirst)
-	if other := s.span(v.clock, stamp.YearLast, stamp.MonthFirst); other.count > last.count || other.count == last.count && other.length() < last.length() {
+	other := s.span(v.clock, stamp.YearLast, stamp.MonthFirst)
+	if other.count > last.count || other.count == last.count && other.length() < last.length() {
 		last = other
 	}
 	const nearlyAYear = 360 * 24 * time.Hour

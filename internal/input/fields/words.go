@@ -143,7 +143,8 @@ func angleMeaning(words []string) meaning {
 var hemisphereWords = listed("s south w west")
 
 var (
-	zoneInName  = regexp.MustCompile(`(?i)(utc|gmt) ?[-+]\d\d?([:.,]?\d\d?)?|[-+]\d\d:\d\d|\+\d{4}\b|(africa|america|asia|atlantic|australia|europe|indian|pacific|us)(/[a-z_-]+)+`)
+	zoneInName = regexp.MustCompile(`(?i)(utc|gmt) ?[-+]\d\d?([:.,]?\d\d?)?|[-+]\d\d:\d\d|\+\d{4}\b|(africa|america|asia|atlantic|` +
+		`australia|europe|indian|pacific|us)(/[a-z_-]+)+`)
 	datePattern = regexp.MustCompile(`(?i)\b(dd|mm|yy)[-/.](mm|dd)[-/.](yy|dd)`)
 )
 

@@ -17,11 +17,13 @@ import (
 
 var (
 	errLocal = errors.New("is a local time, by its field's name: say of where with --time-zone, which may be UTC")
-	errZone  = errors.New("has a zone beside it that is neither a name such as Europe/Oslo nor an offset such as +02:00: give one with --time-zone")
+	errZone  = errors.New("has a zone beside it that is neither a name such as Europe/Oslo nor an offset such as +02:00: " +
+		"give one with --time-zone")
 )
 
 var (
-	zoneWords = listed("time zone timezone tz tzid tzname offset utc gmt local lcl from to id name iana h hr hrs hours min mins minutes s sec seconds")
+	zoneWords = listed("time zone timezone tz tzid tzname offset utc gmt local lcl from to id name iana h hr hrs hours min mins " +
+		"minutes s sec seconds")
 	// offsetWord matches the ways to shorten "offset", also where it is run together with what it is from.
 	offsetWord = regexp.MustCompile(`^(utc|gmt|tz|zone|timezone)?(offset|offs|ofst|ofs|off|diff|difference|delta|shift|bias)$`)
 )

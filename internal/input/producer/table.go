@@ -91,7 +91,8 @@ var table = []*f.Producer{
 	},
 	{
 		Name: "hsl", Marks: []string{"*veh", "*oper", "*tst"}, Patient: true,
-		Claim: claim("VP.tst|DUE.tst|ARR.tst|DEP.tst|ARS.tst|PDE.tst|PAS.tst|WAIT.tst|DOO.tst|DOC.tst|TLR.tst|TLA.tst|DA.tst|DOUT.tst|BA.tst|BOUT.tst|VJA.tst|VJOUT.tst"),
+		Claim: claim("VP.tst|DUE.tst|ARR.tst|DEP.tst|ARS.tst|PDE.tst|PAS.tst|WAIT.tst|DOO.tst|DOC.tst|TLR.tst|TLA.tst|DA.tst|DOUT.tst|" +
+			"BA.tst|BOUT.tst|VJA.tst|VJOUT.tst"),
 		Fields: f.Fields{
 			// The topic names the vehicle's owner; oper may be a subcontractor.
 			f.ID:   "@topic#7+@topic#8|VP.oper+VP.veh",
@@ -121,7 +122,8 @@ var table = []*f.Producer{
 	},
 	{
 		Name: "gpsd", Marks: []string{"class", "mode|device|release|enable|path|devices.0.class"}, Patient: true,
-		Claim:  claim("class", "TPV", "SKY", "GST", "ATT", "IMU", "TOFF", "PPS", "OSC", "RAW", "SUBFRAME", "RTCM2", "RTCM3", "VERSION", "DEVICE", "DEVICES", "WATCH"),
+		Claim: claim("class", "TPV", "SKY", "GST", "ATT", "IMU", "TOFF", "PPS", "OSC", "RAW", "SUBFRAME", "RTCM2", "RTCM3", "VERSION",
+			"DEVICE", "DEVICES", "WATCH"),
 		Fields: f.Fields{f.ID: "@key|@file|device", f.Time: "time", f.Lat: "lat", f.Lon: "lon", f.Accuracy: "eph|epx"},
 		Rules:  []f.Rule{f.Only("class", "TPV"), f.NoFix("mode", "0", "1")},
 	},
@@ -146,7 +148,8 @@ var table = []*f.Producer{
 	{
 		// "sender" is the gateway, and "id" the packet.
 		Name: "meshtastic", Marks: []string{"from", "to", "sender", "type"}, Patient: true,
-		Claim: claim("type", "", "position", "text", "nodeinfo", "telemetry", "waypoint", "neighborinfo", "traceroute", "detection", "paxcounter", "mapreport"),
+		Claim: claim("type", "", "position", "text", "nodeinfo", "telemetry", "waypoint", "neighborinfo", "traceroute", "detection",
+			"paxcounter", "mapreport"),
 		Fields: f.Fields{
 			f.ID: "from", f.Time: "payload.time|payload.timestamp|timestamp", f.Lat: "payload.latitude_i", f.Lon: "payload.longitude_i",
 		},
@@ -167,7 +170,8 @@ var table = []*f.Producer{
 	},
 	{
 		// dump1090 and tar1090 too.
-		Name: "readsb", Marks: []string{"now", "hex", "seen_pos"}, Wrapper: []string{"now", "aircraft*hex|ac*hex"}, Lists: []string{"aircraft", "ac"},
+		Name: "readsb", Marks: []string{"now", "hex", "seen_pos"},
+		Wrapper: []string{"now", "aircraft*hex|ac*hex"}, Lists: []string{"aircraft", "ac"},
 		Fields: f.Fields{f.ID: "hex", f.Time: "now|wrapper.now", f.Age: "seen_pos", f.Lat: "lat", f.Lon: "lon", f.Name: "flight"},
 		Rules:  []f.Rule{f.NoFix("lat", "")},
 	},
@@ -177,27 +181,34 @@ var table = []*f.Producer{
 	},
 	{
 		Name: "google-records", Marks: []string{"'latitudeE7", "'longitudeE7", "timestamp|timestampMs", "deviceTag|source|accuracy"},
-		Fields: f.Fields{f.ID: "deviceTag|@key|@owner", f.Time: "timestamp|timestampMs", f.Lat: "latitudeE7", f.Lon: "longitudeE7", f.Accuracy: "accuracy"},
+		Fields: f.Fields{
+			f.ID: "deviceTag|@key|@owner", f.Time: "timestamp|timestampMs", f.Lat: "latitudeE7", f.Lon: "longitudeE7", f.Accuracy: "accuracy",
+		},
 	},
 	{
 		// Visits and activities sum up what the paths hold.
-		Name: "google-timeline", Wrapper: []string{"semanticSegments*|rawSignals*"}, Lists: []string{"semanticSegments", "timelinePath", "rawSignals"},
-		Fields: f.Fields{f.ID: "@key|@owner", f.Time: "time|position.timestamp", f.Pair: "point|position.LatLng", f.Accuracy: "position.accuracyMeters"},
-		Rules:  []f.Rule{f.Skip("point|position.LatLng", "")},
+		Name: "google-timeline", Wrapper: []string{"semanticSegments*|rawSignals*"},
+		Lists: []string{"semanticSegments", "timelinePath", "rawSignals"},
+		Fields: f.Fields{
+			f.ID: "@key|@owner", f.Time: "time|position.timestamp", f.Pair: "point|position.LatLng", f.Accuracy: "position.accuracyMeters",
+		},
+		Rules: []f.Rule{f.Skip("point|position.LatLng", "")},
 	},
 	{
 		Name: "porto", Marks: []string{"trip_id", "taxi_id", "timestamp", "polyline"},
 		Fields: f.Fields{f.ID: "taxi_id", f.Time: "timestamp", f.Pair: "polyline", f.Trip: "trip_id"}, Step: 15 * time.Second,
 	},
 	{
-		Name: "geolife", Title: "Geolife trajectory", TitleLines: 6, Columns: []string{"lat", "lon", "zero", "altitude_ft", "days", "date", "time"},
-		Fields: f.Fields{f.ID: "@folder#2|@file", f.Time: "time", f.Date: "date", f.Lat: "lat", f.Lon: "lon", f.Trip: "@file"},
+		Name: "geolife", Title: "Geolife trajectory", TitleLines: 6,
+		Columns: []string{"lat", "lon", "zero", "altitude_ft", "days", "date", "time"},
+		Fields:  f.Fields{f.ID: "@folder#2|@file", f.Time: "time", f.Date: "date", f.Lat: "lat", f.Lon: "lon", f.Trip: "@file"},
 	},
 	{
 		// OGC Moving Features too, which have a temporalGeometry.
 		Name: "geojson",
 		Marks: []string{
-			"type|geometry.type", "geometry.coordinates.0|geometry.type|geometry|temporalGeometry.type", "properties|properties*|temporalGeometry.type",
+			"type|geometry.type", "geometry.coordinates.0|geometry.type|geometry|temporalGeometry.type",
+			"properties|properties*|temporalGeometry.type",
 		},
 		Usual: true,
 		Fields: f.Fields{
@@ -223,7 +234,8 @@ var ofFormats = []*f.Producer{
 	},
 	{
 		Name: "kml-point", Usual: true,
-		Fields: f.Fields{f.Time: "TimeStamp.when", f.Lat: "Point.1", f.Lon: "Point.0"}, Else: f.Fields{f.ID: "Placemark.name|Folder.name|Placemark.id"},
+		Fields: f.Fields{f.Time: "TimeStamp.when", f.Lat: "Point.1", f.Lon: "Point.0"},
+		Else:   f.Fields{f.ID: "Placemark.name|Folder.name|Placemark.id"},
 	},
 	// No sentence names the device.
 	{Name: "nmea", Tracks: true, Fields: f.Fields{f.ID: "@key|@file", f.Time: "time", f.Lat: "lat", f.Lon: "lon", f.Accuracy: "hdop"}},

@@ -97,7 +97,8 @@ func (t *protoTranscoder) toJSON(file protoreflect.FileDescriptor, payload []byt
 		return nil, err
 	}
 	message := dynamicpb.NewMessage(kind)
-	if err := (proto.UnmarshalOptions{AllowPartial: true, DiscardUnknown: true, RecursionLimit: maxDepth}).Unmarshal(payload, message); err != nil {
+	options := proto.UnmarshalOptions{AllowPartial: true, DiscardUnknown: true, RecursionLimit: maxDepth}
+	if err := options.Unmarshal(payload, message); err != nil {
 		return nil, err
 	}
 	t.text, t.values, t.err = t.text[:0], 0, nil

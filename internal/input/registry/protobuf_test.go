@@ -71,10 +71,11 @@ func TestEveryTypeThatConfluentBuildsIn(t *testing.T) {
 	for payload, want := range map[string]string{
 		wire(2, nil, wire(2026, 3, 4), nil, 3, wire("48.21")): `{"calendar_period":"WEEK","date":"2026-03-04",` +
 			`"dayofweek":"WEDNESDAY","decimal":"48.21"}`,
-		wire(nil, nil, nil, wire(2026, 3, 4, 9, 15)):                                      `{"datetime":"2026-03-04T09:15:00.000000000"}`,
-		wire(nil, nil, nil, wire(2026, 3, 4, 9, 15, 0, 0, wire(3600))):                    `{"datetime":"2026-03-04T08:15:00Z"}`,
-		wire(nil, nil, nil, wire(2026, 3, 4, 9, 15, 0, 0, nil, wire("Europe/Oslo"))):      `{"datetime":"2026-03-04T08:15:00Z"}`,
-		wire(append(make([]any, 13), wire(0, "US"), nil, wire(8, 15, 0, 500_000_000))...): `{"postal_address":{},"timeofday":"08:15:00.500000000"}`,
+		wire(nil, nil, nil, wire(2026, 3, 4, 9, 15)):                                 `{"datetime":"2026-03-04T09:15:00.000000000"}`,
+		wire(nil, nil, nil, wire(2026, 3, 4, 9, 15, 0, 0, wire(3600))):               `{"datetime":"2026-03-04T08:15:00Z"}`,
+		wire(nil, nil, nil, wire(2026, 3, 4, 9, 15, 0, 0, nil, wire("Europe/Oslo"))): `{"datetime":"2026-03-04T08:15:00Z"}`,
+		wire(append(make([]any, 13), wire(0, "US"), nil,
+			wire(8, 15, 0, 500_000_000))...): `{"postal_address":{},"timeofday":"08:15:00.500000000"}`,
 	} {
 		r.gives(t, append(protoFrame(0), payload...), want)
 	}

@@ -28,7 +28,8 @@ const (
 		{"name":"group","type":{"type":"enum","name":"Kind","symbols":["van","bus"]}},
 		{"name":"place","type":"Place"}]}`
 	fixJSON     = `{"tags":{"\"":[1,2]},"time":"2026-03-04T08:15:00Z","group":"bus","place":{"lat":48210000e-6,"lon":16.37}}`
-	chainSchema = `{"type":"record","name":"Link","fields":[{"name":"next","type":["null","Link"]},{"name":"gaps","type":{"type":"array","items":"null"}}]}`
+	chainSchema = `{"type":"record","name":"Link","fields":[{"name":"next","type":["null","Link"]},` +
+		`{"name":"gaps","type":{"type":"array","items":"null"}}]}`
 	// Since Avro 1.12, the default of a union may be of any of its types.
 	defaultsSchema = `{"type":"record","name":"R","fields":[
 		{"name":"default","type":["string","null"],"default":null},{"name":"n","type":["null","long"],"default":0}]}`
@@ -55,12 +56,14 @@ func start(t testing.TB, options ...srfake.Option) (*srfake.Registry, *Registry)
 	server := srfake.New(options...)
 	t.Cleanup(server.Close)
 	server.SeedSchema("place", 1, 1, sr.Schema{Schema: placeSchema})
-	server.SeedSchema("fix", 1, 2, sr.Schema{Schema: fixSchema, References: []sr.SchemaReference{{Name: "Place", Subject: "place", Version: 1}}})
+	server.SeedSchema("fix", 1, 2,
+		sr.Schema{Schema: fixSchema, References: []sr.SchemaReference{{Name: "Place", Subject: "place", Version: 1}}})
 	server.SeedSchema("defaults", 1, 3, sr.Schema{Schema: defaultsSchema})
 	server.SeedSchema("json", 1, 4, sr.Schema{Schema: `{"type":"object"}`, Type: sr.TypeJSON})
 	server.SeedSchema("unit", 1, 5, sr.Schema{Schema: unitProto, Type: sr.TypeProtobuf})
 	server.SeedSchema("chain", 1, 6, sr.Schema{Schema: chainSchema})
-	server.SeedSchema("fleet", 1, 7, sr.Schema{Schema: fleetProto, Type: sr.TypeProtobuf, References: []sr.SchemaReference{{Name: "unit.proto", Subject: "unit", Version: 1}}})
+	server.SeedSchema("fleet", 1, 7,
+		sr.Schema{Schema: fleetProto, Type: sr.TypeProtobuf, References: []sr.SchemaReference{{Name: "unit.proto", Subject: "unit", Version: 1}}})
 	server.SeedSchema("orphan", 1, 8, sr.Schema{Schema: `syntax = "proto3"; import "lost.proto";`, Type: sr.TypeProtobuf})
 	r, err := New(server.URL())
 	if err != nil {
@@ -146,7 +149,8 @@ func TestProtobuf(t *testing.T) {
 func TestAFrameMayBeInAHeader(t *testing.T) {
 	_, r := start(t)
 	headers := []kgo.RecordHeader{
-		{Key: "__value_schema_id", Value: framed(6, "")}, {Key: "__value_schema_id", Value: framed(2, "")}, {Key: "__key_schema_id", Value: protoFrame(0)},
+		{Key: "__value_schema_id", Value: framed(6, "")}, {Key: "__value_schema_id", Value: framed(2, "")},
+		{Key: "__key_schema_id", Value: protoFrame(0)},
 	}
 	key, value := Framed(&kgo.Record{Key: []byte("\x0a\x01k"), Value: avroFix(t, 4821)[5:], Headers: headers})
 	r.gives(t, key, `{"id":"k"}`)

@@ -9,7 +9,8 @@ import (
 )
 
 var (
-	errSize    = errors.New("is no likely count of s, ms, µs or ns since 1970: give its unit with --time-format, which is spreadsheet for a count of days")
+	errSize = errors.New("is no likely count of s, ms, µs or ns since 1970: give its unit with --time-format, " +
+		"which is spreadsheet for a count of days")
 	errRounded = errors.New("has lost digits in a spreadsheet: save that column as text")
 )
 
@@ -91,7 +92,10 @@ func (p *Parser) parseDays(days int64, decimals []byte) (Reading, error) {
 	}
 	share, _ := strconv.ParseFloat("0."+string(decimals[c.at:]), 64)
 	at := time.Unix(days*86400, 0).Add(time.Duration(share * float64(Days)).Round(step)).UTC()
-	t := civil{year: at.Year(), month: int(at.Month()), day: at.Day(), hour: at.Hour(), minute: at.Minute(), second: at.Second(), nano: at.Nanosecond()}
+	t := civil{
+		year: at.Year(), month: int(at.Month()), day: at.Day(),
+		hour: at.Hour(), minute: at.Minute(), second: at.Second(), nano: at.Nanosecond(),
+	}
 	unixNano, err := p.instant(&t)
 	return Reading{UnixNano: unixNano}, err
 }

@@ -75,7 +75,8 @@ func check(t *testing.T, s *Set, want ...string) {
 
 func TestAFolderIsReadByNameAndToItsLastByte(t *testing.T) {
 	t.Chdir(t.TempDir())
-	err := os.CopyFS("in", folder("b.gz", gzipped("two"), "a/x", "one", ".git/x", "no", "~$c.xlsx", "no", "c", gzipped(tarred("d/e", "three", "d/.f", "no"))))
+	err := os.CopyFS("in",
+		folder("b.gz", gzipped("two"), "a/x", "one", ".git/x", "no", "~$c.xlsx", "no", "c", gzipped(tarred("d/e", "three", "d/.f", "no"))))
 	s, listErr := List([]string{"in"}, nil)
 	if err = errors.Join(err, listErr); err != nil {
 		t.Fatal(err)

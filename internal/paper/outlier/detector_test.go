@@ -131,7 +131,8 @@ func TestFartherIsStrangerBeyondAllReferences(t *testing.T) {
 	table := tableOf(t, append(points, vector(0, 0, 0, 0, 0), vector(30, 0, 0, 0, 0), vector(300, 0, 0, 0, 0)), 100)
 	for _, kind := range kinds {
 		scores := scoresOf(table, Settings{Kind: kind})
-		if usual, far, farther := scores[100], scores[101], scores[102]; !(usual < far && slices.Max(scores[:100]) < far && far < farther) || math.IsInf(farther, 0) {
+		if usual, far, farther := scores[100], scores[101], scores[102]; !(usual < far && slices.Max(scores[:100]) < far && far < farther) ||
+			math.IsInf(farther, 0) {
 			t.Errorf("%s: scores are %v, %v and %v", kind, usual, far, farther)
 		}
 	}

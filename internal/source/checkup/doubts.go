@@ -26,8 +26,9 @@ func (s Survey) doubts() (lines []string) {
 	case m.steps >= 10 && m.moves == 0:
 		lines = append(lines, "no object ever moves: if this is a depot or a destination, name the right fields with --lat and --lon")
 	case m.leaper != "":
-		lines = append(lines, fmt.Sprintf("%q is often in two places at once: if several objects share that id, join another field to it, as in --id fleet+unit; "+
-			"or the time is too coarse", m.leaper))
+		lines = append(lines,
+			fmt.Sprintf("%q is often in two places at once: if several objects share that id, join another field to it, as in --id fleet+unit; "+
+				"or the time is too coarse", m.leaper))
 	}
 	if s.Points[0].Planar && looksLikeDegrees(s.Points) {
 		lines = append(lines, "x and y are read as a plane; if they are degrees, add --lon x --lat y")

@@ -24,7 +24,8 @@ func TestDoubtsAboutTheFixesAsAWhole(t *testing.T) {
 		}
 		var page strings.Builder
 		err := survey.Write(&page)
-		if first, _, _ := strings.Cut(page.String(), "\n"); err != nil || strings.HasPrefix(first, "Doubts") != (want != "") || !strings.Contains(first, want) {
+		if first, _, _ := strings.Cut(page.String(), "\n"); err != nil || strings.HasPrefix(first, "Doubts") != (want != "") ||
+			!strings.Contains(first, want) {
 			t.Errorf("want %q first, got %q, %v", want, first, err)
 		}
 	}

@@ -74,7 +74,8 @@ func post(intake *Intake, target, body string) string {
 	return fmt.Sprint(w.Code, " ", strings.TrimSpace(w.Body.String()))
 }
 
-const feature = `{"type":"Feature","geometry":{"type":"Point","coordinates":[16.37,48.21]},"properties":{"timestamp":"2026-03-04T08:15:00Z","device_id":"a"}}`
+const feature = `{"type":"Feature","geometry":{"type":"Point","coordinates":[16.37,48.21]},` +
+	`"properties":{"timestamp":"2026-03-04T08:15:00Z","device_id":"a"}}`
 
 func TestEachSenderGetsTheReplyThatItWaitsFor(t *testing.T) {
 	const overland = `200 {"result":"ok"}`
@@ -83,7 +84,8 @@ func TestEachSenderGetsTheReplyThatItWaitsFor(t *testing.T) {
 		points              int
 	}{
 		{"/", `{"locations":[` + feature + "," + feature + `],"current":` + feature + "}", overland, 2},
-		{"/", `{"locations":[{"type":"Feature","properties":{"timestamp":"2026-03-04T08:15:00Z","action":"paused_location_updates"}}]}`, overland, 0},
+		{"/", `{"locations":[{"type":"Feature","properties":{"timestamp":"2026-03-04T08:15:00Z","action":"paused_location_updates"}}]}`,
+			overland, 0},
 		{"/", "id=a&timestamp=1772612100&batt=70", "200", 0},
 		{"/?id=a&timestamp=1772612100&batt=70", "", "200", 0},
 		{"/", `{"device_id":"a","location":{"timestamp":"2026-03-04T08:15:00Z","event":"heartbeat","is_moving":false}}`, "200", 0},
@@ -110,7 +112,8 @@ func TestASenderIsAnsweredOnlyOnceAllIsKept(t *testing.T) {
 	answers := []string{post(intake, "/", batch)[:3], post(intake, "/", batch)[:3]}
 
 	var kept struct{ Value string }
-	if copies := brokertest.Read(t, cluster, cluster.Topics.Rejects); len(copies) != 1 || json.Unmarshal(copies[0].Value, &kept) != nil || kept.Value != batch {
+	if copies := brokertest.Read(t, cluster, cluster.Topics.Rejects); len(copies) != 1 || json.Unmarshal(copies[0].Value, &kept) != nil ||
+		kept.Value != batch {
 		t.Errorf("the rejects topic has %d records, with %q", len(copies), kept.Value)
 	}
 	intake.Bin.Client.Close()
@@ -221,7 +224,7 @@ func TestAnAntennaStoresTheLastFixOfAReceiverThatSendsOnlyRMC(t *testing.T) {
 	send("081502", "081503")
 	s.await(t, 3, 0)
 	cancel()
-	if <-ended; len(s.points) != 4 {
-		t.Errorf("%d fixes were stored", len(s.points))
+	if err := <-ended; !errors.Is(err, context.Canceled) || len(s.points) != 4 {
+		t.Errorf("it ended with %v, and %d fixes were stored", err, len(s.points))
 	}
 }

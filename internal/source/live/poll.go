@@ -87,7 +87,8 @@ func (p *Poller) poll(ctx context.Context, client *http.Client, intake *Intake) 
 	result, err := intake.decodeWith(message{place: p.URL.Host}, func(d *feed.Decoder) ([]window.Point, error) {
 		return d.DecodeSnapshot(snapshot, time.Now().UnixNano(), nil)
 	})
-	if bad := result.unusable; len(result.points) == 0 && len(bad) == 1 && (bad[0].Reason == feed.Malformed || bad[0].Reason == feed.TooLarge) {
+	bad := result.unusable
+	if len(result.points) == 0 && len(bad) == 1 && (bad[0].Reason == feed.Malformed || bad[0].Reason == feed.TooLarge) {
 		p.etag, p.modified = "", "" // so that the next poll fetches it whole
 		return nil, errors.New(bad[0].Detail)
 	}
@@ -118,7 +119,8 @@ func (p *Poller) fetch(ctx context.Context, client *http.Client) ([]byte, error)
 		p.notBefore = time.Now().Add(retryAfter(response.Header.Get("Retry-After")))
 		return nil, fmt.Errorf("%w: it answered %d %s", errBusy, status, http.StatusText(status))
 	case status != http.StatusOK:
-		return nil, fmt.Errorf("it answered %d %s: check the address, and whether it needs a key (--header-file)", status, http.StatusText(status))
+		return nil, fmt.Errorf("it answered %d %s: check the address, and whether it needs a key (--header-file)", status,
+			http.StatusText(status))
 	}
 	snapshot, err := io.ReadAll(io.LimitReader(response.Body, feed.MaxMessageBytes+1))
 	if err == nil {

@@ -33,8 +33,14 @@ type layout struct {
 }
 
 var (
-	classA = layout{lon: span{61, 28}, lat: span{89, 27}, speed: span{50, 10}, course: span{116, 12}, perDegree: 600_000, perKnot: 10, perCourse: 10}
-	classB = layout{lon: span{57, 28}, lat: span{85, 27}, speed: span{46, 10}, course: span{112, 12}, perDegree: 600_000, perKnot: 10, perCourse: 10}
+	classA = layout{
+		lon: span{61, 28}, lat: span{89, 27}, speed: span{50, 10}, course: span{116, 12},
+		perDegree: 600_000, perKnot: 10, perCourse: 10,
+	}
+	classB = layout{
+		lon: span{57, 28}, lat: span{85, 27}, speed: span{46, 10}, course: span{112, 12},
+		perDegree: 600_000, perKnot: 10, perCourse: 10,
+	}
 )
 
 // layoutOf knows nothing of base stations, buoys and the like, which never move.

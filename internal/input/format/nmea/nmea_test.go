@@ -111,8 +111,10 @@ func TestWhereAnAISReportGetsItsTime(t *testing.T) {
 
 func TestAShipIsNamedOnceItHasToldItsName(t *testing.T) {
 	const at = "1970-01-01T00:00:01Z"
-	read(Receiver{Arrival: 1e9}, voyage[0], report, voyage[1], report).Check(t, placed(at, "speed"), placed(at, "shipname=ADA 2 shiptype=Tug "))
-	read(Receiver{Arrival: 1e9}, newMessage(24, 160).text(40, "BO").sentences(60)[0], newMessage(24, 168).set(38, 2, 1).set(40, 8, 71).sentences(60)[0], report).
+	read(Receiver{Arrival: 1e9}, voyage[0], report, voyage[1], report).Check(t, placed(at, "speed"),
+		placed(at, "shipname=ADA 2 shiptype=Tug "))
+	read(Receiver{Arrival: 1e9}, newMessage(24, 160).text(40, "BO").sentences(60)[0],
+		newMessage(24, 168).set(38, 2, 1).set(40, 8, 71).sentences(60)[0], report).
 		Check(t, placed(at, "shipname=BO shiptype=Cargo "))
 }
 
@@ -202,7 +204,8 @@ func TestAISAgreesWithGpsd(t *testing.T) {
 
 // FuzzSentences mostly meets sentences without a checksum, which are read too.
 func FuzzSentences(f *testing.F) {
-	for _, lines := range [][]string{{zda, gga, report}, append(voyage, tagged("c:1")+report), classA.sentences(10), {"$GPRMC,081500,A,4812.6,N,01622.2,E,,,040326"}} {
+	for _, lines := range [][]string{{zda, gga, report}, append(voyage, tagged("c:1")+report), classA.sentences(10),
+		{"$GPRMC,081500,A,4812.6,N,01622.2,E,,,040326"}} {
 		f.Add(strings.Join(lines, "\n"))
 		f.Add(strings.ReplaceAll(strings.Join(lines, "\n"), "*", ","))
 	}

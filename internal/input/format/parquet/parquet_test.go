@@ -78,7 +78,8 @@ func TestParquetKeepsRowsTogetherAcrossPagesAndGroups(t *testing.T) {
 func TestSparksTimesAreInUTC(t *testing.T) {
 	type row struct{ Time deprecated.Int96 }
 	const nanos, julianDay = (8*60 + 15) * 60 * 1_000_000_000, 2_461_104
-	unpacktest.Check(t, parquetOf(t, []row{{deprecated.Int96{nanos % (1 << 32), nanos >> 32, julianDay}}}), "stdin: Time\n2026-03-04T08:15:00Z\n")
+	unpacktest.Check(t, parquetOf(t, []row{{deprecated.Int96{nanos % (1 << 32), nanos >> 32, julianDay}}}),
+		"stdin: Time\n2026-03-04T08:15:00Z\n")
 }
 
 func TestAPointNamesASystemThatIsNotInDegrees(t *testing.T) {

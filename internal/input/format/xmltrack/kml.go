@@ -116,7 +116,8 @@ func (k *kml) pair(list *[]string, text string) (bool, error) {
 func (k *kml) endTrack() bool {
 	whens, coords := len(k.whens), len(k.coords)
 	if k.whens, k.coords, k.waitingBytes = nil, nil, 0; whens+coords > 0 {
-		k.sink.Reject(record.Bad(record.Malformed, "the track %s has %d times and %d positions left over", record.Quote(k.mark.name), whens, coords))
+		k.sink.Reject(record.Bad(record.Malformed, "the track %s has %d times and %d positions left over", record.Quote(k.mark.name), whens,
+			coords))
 	}
 	return whens+coords > 0
 }

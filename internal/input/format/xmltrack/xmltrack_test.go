@@ -13,7 +13,8 @@ func read(text string) *recordtest.Log {
 }
 
 const (
-	gpxTrack = `<gpx><wpt lat="9" lon="9"/><trk><name>a & b</name><trkseg><trkpt lat="1" lon="190"><ele>3</ele><time>T</time></trkpt></trkseg></trk>
+	gpxTrack = `<gpx><wpt lat="9" lon="9"/><trk><name>a & b</name>
+		<trkseg><trkpt lat="1" lon="190"><ele>3</ele><time>T</time></trkpt></trkseg></trk>
 		<trk><trkseg><trkpt lat="4" lon="5"/></trkseg></trk></gpx>`
 	kmlTracks = `<kml><Document><Folder><name>vans</name>
 		<Placemark><name>a</name><gx:MultiTrack>
@@ -21,8 +22,10 @@ const (
 			<gx:Track><gx:coord>6 7</gx:coord><when>T3</when></gx:Track></gx:MultiTrack></Placemark>
 		<Placemark><gx:Track><when>T4</when><gx:coord>8,9</gx:coord><when>T5</when></gx:Track></Placemark></Folder></Document></kml>`
 	kmlPoints = `<kml><Folder><name>herd</name><Placemark><name><![CDATA[1]]></name><TimeStamp><when>T</when></TimeStamp>
-		<ExtendedData><Data name="IMEI"><value>7</value></Data></ExtendedData><Point><coordinates> 1, 2,3 </coordinates></Point></Placemark></Folder>
-		<Placemark><ExtendedData><SchemaData><SimpleData name="time">T</SimpleData></SchemaData></ExtendedData><Point><coordinates>4,5</coordinates></Point></Placemark>
+		<ExtendedData><Data name="IMEI"><value>7</value></Data></ExtendedData>
+		<Point><coordinates> 1, 2,3 </coordinates></Point></Placemark></Folder>
+		<Placemark><ExtendedData><SchemaData><SimpleData name="time">T</SimpleData></SchemaData></ExtendedData>
+		<Point><coordinates>4,5</coordinates></Point></Placemark>
 		<Placemark><LineString><coordinates>1,2 4,5</coordinates></LineString></Placemark></kml>`
 )
 
