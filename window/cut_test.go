@@ -15,24 +15,78 @@ func TestWhatEndsATrip(t *testing.T) {
 		lengths []int
 		causes  []string
 	}{
-		"new trip value":                {van().trip("a").drive(20, 10).trip("b").drive(30, 10), Rules{}, []int{20, 30}, []string{"new_trip", "closed"}},
-		"new value after a silence":     {van().trip("a").drive(20, 10).silent(time.Hour).trip("b").drive(30, 10), Rules{}, []int{20, 30}, []string{"gap", "closed"}},
-		"new group":                     {van().group("7").drive(20, 10).group("9").drive(30, 10), Rules{}, []int{20, 30}, []string{"new_trip", "closed"}},
-		"group left out":                {van().group("7").drive(20, 10).group("").drive(30, 10), Rules{}, []int{50}, []string{"closed"}},
-		"short silence":                 {van().drive(20, 10).silent(9*time.Minute).drive(30, 10), Rules{}, []int{50}, []string{"closed"}},
-		"long silence":                  {van().drive(20, 10).silent(11*time.Minute).drive(30, 10), Rules{}, []int{20, 30}, []string{"gap", "closed"}},
-		"days of silence":               {van().trip("a").drive(20, 10).silent(9*day).drive(30, 10), Rules{}, []int{20, 30}, []string{"gap", "closed"}},
-		"silence within a trip value":   {van().trip("a").drive(20, 10).silent(25*time.Minute).drive(30, 10), Rules{}, []int{50}, []string{"closed"}},
-		"silence of a sparse feed":      {setOff(2*time.Minute).trip("a").drive(20, 5).silent(42*time.Minute).drive(30, 5), Rules{}, []int{50}, []string{"closed"}},
-		"given gap":                     {van().trip("a").drive(20, 10).silent(time.Minute).drive(30, 10), Rules{Gap: time.Minute}, []int{20, 30}, []string{"gap", "closed"}},
-		"given maximum":                 {van().drive(50, 10), Rules{MaxDuration: 95 * time.Second}, []int{20, 20, 10}, []string{"max_duration", "max_duration", "closed"}},
-		"limit on fixes":                {setOff(time.Second).trip("a").drive(maxFixes+7, 1), Rules{}, []int{maxFixes, 7}, []string{"max_fixes", "closed"}},
-		"no stop within a trip value":   {van().trip("a").drive(20, 10).stand(time.Hour, 4), Rules{}, []int{740}, []string{"closed"}},
-		"drive through midnight":        {van().silent(15*time.Hour).drive(1440, 10), Rules{}, []int{1440}, []string{"closed"}},
-		"ship that never stops":         {setOff(time.Minute).drive(3000, 5), Rules{}, []int{960, 1440, 600}, []string{"day", "day", "closed"}},
-		"voyage with a trip value":      {setOff(time.Minute).trip("a").drive(3000, 5), Rules{}, []int{3000}, []string{"closed"}},
-		"short stop":                    {van().drive(20, 10).stand(8*time.Minute, 4).drive(30, 10), Rules{}, []int{146}, []string{"closed"}},
-		"long stop under a longer rule": {van().drive(20, 10).stand(20*time.Minute, 4).drive(30, 10), Rules{Stop: time.Hour}, []int{290}, []string{"closed"}},
+		"new trip value": {
+			van().trip("a").drive(20, 10).trip("b").drive(30, 10),
+			Rules{}, []int{20, 30}, []string{"new_trip", "closed"},
+		},
+		"new value after a silence": {
+			van().trip("a").drive(20, 10).silent(time.Hour).trip("b").drive(30, 10),
+			Rules{}, []int{20, 30}, []string{"gap", "closed"},
+		},
+		"new group": {
+			van().group("7").drive(20, 10).group("9").drive(30, 10),
+			Rules{}, []int{20, 30}, []string{"new_trip", "closed"},
+		},
+		"group left out": {
+			van().group("7").drive(20, 10).group("").drive(30, 10),
+			Rules{}, []int{50}, []string{"closed"},
+		},
+		"short silence": {
+			van().drive(20, 10).silent(9*time.Minute).drive(30, 10),
+			Rules{}, []int{50}, []string{"closed"},
+		},
+		"long silence": {
+			van().drive(20, 10).silent(11*time.Minute).drive(30, 10),
+			Rules{}, []int{20, 30}, []string{"gap", "closed"},
+		},
+		"days of silence": {
+			van().trip("a").drive(20, 10).silent(9*day).drive(30, 10),
+			Rules{}, []int{20, 30}, []string{"gap", "closed"},
+		},
+		"silence within a trip value": {
+			van().trip("a").drive(20, 10).silent(25*time.Minute).drive(30, 10),
+			Rules{}, []int{50}, []string{"closed"},
+		},
+		"silence of a sparse feed": {
+			setOff(2*time.Minute).trip("a").drive(20, 5).silent(42*time.Minute).drive(30, 5),
+			Rules{}, []int{50}, []string{"closed"},
+		},
+		"given gap": {
+			van().trip("a").drive(20, 10).silent(time.Minute).drive(30, 10),
+			Rules{Gap: time.Minute}, []int{20, 30}, []string{"gap", "closed"},
+		},
+		"given maximum": {
+			van().drive(50, 10),
+			Rules{MaxDuration: 95 * time.Second}, []int{20, 20, 10}, []string{"max_duration", "max_duration", "closed"},
+		},
+		"limit on fixes": {
+			setOff(time.Second).trip("a").drive(maxFixes+7, 1),
+			Rules{}, []int{maxFixes, 7}, []string{"max_fixes", "closed"},
+		},
+		"no stop within a trip value": {
+			van().trip("a").drive(20, 10).stand(time.Hour, 4),
+			Rules{}, []int{740}, []string{"closed"},
+		},
+		"drive through midnight": {
+			van().silent(15*time.Hour).drive(1440, 10),
+			Rules{}, []int{1440}, []string{"closed"},
+		},
+		"ship that never stops": {
+			setOff(time.Minute).drive(3000, 5),
+			Rules{}, []int{960, 1440, 600}, []string{"day", "day", "closed"},
+		},
+		"voyage with a trip value": {
+			setOff(time.Minute).trip("a").drive(3000, 5),
+			Rules{}, []int{3000}, []string{"closed"},
+		},
+		"short stop": {
+			van().drive(20, 10).stand(8*time.Minute, 4).drive(30, 10),
+			Rules{}, []int{146}, []string{"closed"},
+		},
+		"long stop under a longer rule": {
+			van().drive(20, 10).stand(20*time.Minute, 4).drive(30, 10),
+			Rules{Stop: time.Hour}, []int{290}, []string{"closed"},
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := stream(c.journey.points, c.rules)

@@ -126,7 +126,8 @@ func TestTwoObjectsSharingAnID(t *testing.T) {
 
 func TestTwoObjectsOnOneTripValueStayApart(t *testing.T) {
 	moving := setOff(5*time.Second).trip("t1").drive(50, 10).points
-	parked := changed(setOff(5*time.Second).trip("t1").stand(250*time.Second, 3).points, 0, 49, func(p Point) Point { p.Object = "spare"; return p })
+	parked := setOff(5*time.Second).trip("t1").stand(250*time.Second, 3).points
+	parked = changed(parked, 0, 49, func(p Point) Point { p.Object = "spare"; return p })
 	got := newResult()
 	got.trips, got.drops = Cut(slices.Concat(moving, parked), Rules{})
 	got.want(t, []int{50, 50}, nil)

@@ -25,7 +25,7 @@ func TestDaily(t *testing.T) {
 
 func TestCommonestDropComesFirst(t *testing.T) {
 	lines := Describe(window.Drops{"late": 2, "spike": 7, "parked": 0})
-	if len(lines) != 2 || !strings.HasPrefix(lines[0], "7 dropped as spike: far away") {
+	if len(lines) != 2 || !strings.HasPrefix(lines[0], "7 dropped as spike: out of") {
 		t.Errorf("got %q", lines)
 	}
 }

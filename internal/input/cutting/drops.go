@@ -17,7 +17,7 @@ var meanings = map[string]string{
 	"burst":            "taken at the same waking as the fix before it, which stands for both",
 	"duplicate":        "the object already has a fix at that time",
 	"late":             "newer fixes had already been judged; see --reorder",
-	"spike":            "far away, and the next fix was back",
+	"spike":            "out of the object's reach, and later fixes did not bear it out",
 	"shared_id":        "steady back-and-forth, as if two objects used one id; --id can join several fields",
 	"frozen":           "an old position, sent again while the object moved on",
 	"parked":           "standing between trips; see --stop and --stop-radius",
