@@ -13,37 +13,44 @@ import (
 	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
+	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/desk/history"
 	"offcourse/internal/desk/incident"
 	"offcourse/internal/program/cli"
 )
 
 type incidentsCommand struct {
-	File   string `arg:"" optional:"" help:"Events, one a line, as replay and detect write them; - is standard input. Or give --brokers."`
-	List   string `default:"incidents" enum:"incidents,days,answers" help:"What to list: incidents, their counts by days, or answers."`
-	Output string `default:"auto" enum:"auto,table,jsonl,csv" help:"How to write: table, jsonl, or for incidents csv. By default a table on a terminal, else jsonl."`
+	File string `arg:"" optional:"" help:"Events, one a line, as replay and detect write them; - is standard input. Or give --brokers."`
+	List string `default:"incidents" enum:"incidents,days,answers" help:"What to list: incidents, their counts by days, or answers."`
+
+	Output string `default:"auto" enum:"auto,table,jsonl,csv" help:"table, jsonl or csv. By default a table on a terminal, else jsonl."`
 	zone.Flag
 	answersFlag
 
-	From    string `placeholder:"TIME" group:"Search" help:"Since a time, a date, or a span ago such as 90m or 7d."`
-	To      string `placeholder:"TIME" group:"Search" help:"Until then."`
-	Object  string `placeholder:"ID" group:"Search" help:"Of this object."`
-	Group   string `placeholder:"GROUP" group:"Search" help:"Of this group."`
-	Zone    string `placeholder:"NAME" group:"Search" help:"In this one of the --zones."`
-	Kind    string `placeholder:"KIND" group:"Search" help:"Of this kind, such as off_route or standing."`
-	Status  string `placeholder:"STATUS" group:"Search" help:"open, ended or cleared."`
-	Verdict string `placeholder:"VERDICT" group:"Search" help:"real, normal or none."`
-	Search  string `placeholder:"TEXT" group:"Search" help:"With this in an object, a group, the reason, a zone or a note."`
+	From     string `placeholder:"TIME" group:"Search" help:"Since a time, a date, or a span ago such as 90m or 7d."`
+	To       string `placeholder:"TIME" group:"Search" help:"Until then."`
+	Object   string `placeholder:"ID" group:"Search" help:"Of just the object with this id or name."`
+	Group    string `placeholder:"GROUP" group:"Search" help:"Of this group."`
+	Zone     string `placeholder:"NAME" group:"Search" help:"In this one of the --zones."`
+	Kind     string `placeholder:"KIND" group:"Search" help:"Of this kind, such as off_route or standing."`
+	Severity string `placeholder:"LEVEL" group:"Search" help:"info, warning or critical."`
+	Status   string `placeholder:"STATUS" group:"Search" help:"open, ended or cleared."`
+	Verdict  string `placeholder:"VERDICT" group:"Search" help:"real, normal or none."`
+	Search   string `placeholder:"TEXT" group:"Search" help:"With this in any text that is shown of it, or in a note."`
+	Sort     string `placeholder:"ORDER" group:"Search" help:"time for the latest first, score for the strangest. Default: as they happened."`
+	Tz       string `placeholder:"ZONE" group:"Search" help:"The time zone in which dates begin, such as Europe/Oslo. Default: UTC."`
 
-	Acknowledge string    `xor:"answer" placeholder:"ID" group:"Answer" help:"Say that this incident is being dealt with."`
-	Normal      string    `xor:"answer" placeholder:"ID" group:"Answer" help:"Say that it was normal, so that the like stops alerting there."`
-	Real        string    `xor:"answer" placeholder:"ID" group:"Answer" help:"Say that it was real, so that the like is never learnt as usual."`
-	Mute        string    `xor:"answer" placeholder:"UNTIL" group:"Answer" help:"Mute the --object, --group, --zone or --place until a time, or for a span such as 4h."`
-	Undo        string    `xor:"answer" placeholder:"ID" group:"Answer" help:"Undo the answer with this id."`
-	Place       []float64 `placeholder:"LON,LAT" group:"Answer" help:"The middle of a circle to mute."`
-	Radius      float64   `placeholder:"METRES" group:"Answer" help:"Its radius. Default: 500."`
-	Note        string    `placeholder:"TEXT" group:"Answer" help:"What others should know."`
-	By          string    `placeholder:"NAME" group:"Answer" help:"Who answers. Default: your user name."`
+	Acknowledge string `xor:"answer" placeholder:"ID" group:"Answer" help:"Say that this incident is being dealt with."`
+	Normal      string `xor:"answer" placeholder:"ID" group:"Answer" help:"Say that it was normal, so that the like stops alerting there."`
+	Real        string `xor:"answer" placeholder:"ID" group:"Answer" help:"Say that it was real, so that the like is never learnt as usual."`
+	Undo        string `xor:"answer" placeholder:"ID" group:"Answer" help:"Undo the answer with this id."`
+
+	Mute string `xor:"answer" placeholder:"UNTIL" group:"Answer" help:"Mute --object, --group, --kind, --zone or --place, as for 4h."`
+
+	Place  []float64 `placeholder:"LON,LAT" group:"Answer" help:"The middle of a circle to mute."`
+	Radius float64   `placeholder:"METRES" group:"Answer" help:"Its radius. Default: 500."`
+	Note   string    `placeholder:"TEXT" group:"Answer" help:"What others should know."`
+	By     string    `placeholder:"NAME" group:"Answer" help:"Who answers. Default: your user name."`
 
 	Kafka kafka.Connection `embed:""`
 }
@@ -56,7 +63,7 @@ Examples:
   scorer replay fleet.csv | scorer incidents -
   scorer incidents --brokers localhost:9092 --from 7d --group route-7 --output csv
   scorer incidents --brokers localhost:9092 --acknowledge c07be35a689f2c41 --note "Rang the driver"
-  scorer incidents --brokers localhost:9092 --mute 4h --object bus-17`
+  scorer incidents --brokers localhost:9092 --mute 4h --object bus-17 --kind speed`
 }
 
 // answersFlag is on the commands that work without the answers topic.
@@ -95,6 +102,8 @@ func (c *incidentsCommand) check() error {
 		return cli.Usagef("--answers goes with a file of events; with --brokers they are read from Kafka")
 	case c.Output == "csv" && (c.List != "incidents" || c.answering()):
 		return cli.Usagef("only incidents can be written as csv")
+	case c.answering() && cmp.Or(c.From, c.To, c.Severity, c.Status, c.Verdict, c.Search, c.Sort) != "":
+		return cli.Usagef("--from, --to, --severity, --status, --verdict, --search and --sort are for searching; an answer takes none of them")
 	case !c.answering() && (c.Note != "" || c.Place != nil || c.Radius != 0):
 		return cli.Usagef("--note, --place and --radius go with --acknowledge, --normal, --real or --mute")
 	}
@@ -108,16 +117,14 @@ func (c *incidentsCommand) Run(ctx context.Context, env *cli.Env) (err error) {
 	given := map[string]string{
 		"from": c.From, "to": c.To, "object": c.Object, "group": c.Group, "zone": c.Zone,
 		"kind": c.Kind, "status": c.Status, "verdict": c.Verdict, "search": c.Search,
+		"severity": c.Severity, "sort": c.Sort, "tz": c.Tz,
 	}
 	run := incidentsRun{env: env, format: outputFlags{Output: c.Output}.format(env), Context: incident.Context{Now: time.Now()}}
-	if run.query, err = incident.ParseQuery(func(name string) string { return given[name] }, run.Now); err != nil {
-		return cli.Usagef("--%w", err)
-	}
 	if run.Zones, err = c.Load(); err != nil {
 		return err
 	}
-	if _, err := run.Zones.Named(c.Zone); err != nil && c.Zone != "" {
-		return cli.Usagef("%w", err)
+	if run.query, err = run.ParseQuery(func(name string) string { return given[name] }); err != nil {
+		return cli.Usagef("--%w", err)
 	}
 	if c.File != "" {
 		return c.ofFile(ctx, run)
@@ -133,6 +140,12 @@ func (c *incidentsCommand) Run(ctx context.Context, env *cli.Env) (err error) {
 	run.Answers, run.scan = store.Set(), history.OfTopic(cluster, store)
 	if c.answering() {
 		return c.answer(ctx, run, store)
+	}
+	// Without the models topic, or the right to read it, nothing is said of what verdicts did.
+	if len(run.Answers.Verdicts()) > 0 && c.List == "incidents" && run.format == "jsonl" {
+		if stored, err := modelstore.Read(ctx, cluster.Options(), cluster.Topics.Models); err == nil {
+			run.Training = incident.TrainingOf(stored)
+		}
 	}
 	return run.list(ctx, c.List)
 }
@@ -160,9 +173,10 @@ func (c *incidentsCommand) ofFile(ctx context.Context, run incidentsRun) (err er
 func (c *incidentsCommand) answer(ctx context.Context, run incidentsRun, store *answer.Store) (err error) {
 	request := incident.Request{
 		Incident: cmp.Or(c.Acknowledge, c.Normal, c.Real), By: c.By, Note: c.Note,
-		Object: c.Object, Group: c.Group, Zone: c.Zone, Place: c.Place, Radius: c.Radius, Until: c.Mute,
+		Object: c.Object, Group: c.Group, OfKind: c.Kind, Zone: c.Zone, Place: c.Place, Radius: c.Radius, Until: c.Mute,
 	}
-	for kind, flag := range map[string]string{answer.Acknowledge: c.Acknowledge, answer.Normal: c.Normal, answer.Real: c.Real, answer.Mute: c.Mute} {
+	flags := map[string]string{answer.Acknowledge: c.Acknowledge, answer.Normal: c.Normal, answer.Real: c.Real, answer.Mute: c.Mute}
+	for kind, flag := range flags {
 		if flag != "" {
 			request.Kind = kind
 		}

@@ -54,9 +54,9 @@ func (r incidentsRun) list(ctx context.Context, what string) error {
 	write, finish := r.incidentWriter()
 	var incidents, alerts int
 	var failed error
-	err := r.each(ctx, func(in *incident.Incident) {
-		if failed == nil && r.Matches(r.query, in) {
-			incidents, alerts, failed = incidents+1, alerts+len(in.Alerts), write(r.View(in))
+	err := r.eachMatch(ctx, func(in *incident.Incident) {
+		if failed == nil {
+			incidents, alerts, failed = incidents+1, alerts+len(in.Alerts), write(in)
 		}
 	})
 	if err = cmp.Or(err, failed); err != nil {
@@ -66,13 +66,45 @@ func (r incidentsRun) list(ctx context.Context, what string) error {
 	return finish()
 }
 
-func (r incidentsRun) incidentWriter() (write func(incident.View) error, finish func() error) {
+// eachMatch visits the incidents that the query asks for, in its order.
+func (r incidentsRun) eachMatch(ctx context.Context, visit func(*incident.Incident)) error {
+	streams := r.query.Sort == "" && r.format != "csv"
+	var found []*incident.Incident
+	err := r.each(ctx, func(in *incident.Incident) {
+		switch {
+		case !r.Matches(r.query, in):
+		case streams:
+			visit(in)
+		case len(found) <= incident.MaxSorted:
+			found = append(found, in)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if len(found) > incident.MaxSorted {
+		return incident.ErrTooMany
+	}
+	if r.query.Sort != "" {
+		slices.SortFunc(found, r.query.Compare)
+	}
+	for _, in := range found {
+		visit(in)
+	}
+	return nil
+}
+
+func (r incidentsRun) incidentWriter() (write func(*incident.Incident) error, finish func() error) {
 	switch r.format {
 	case "csv":
-		rows := incident.NewCSV(r.env.Stdout)
-		return rows.Write, rows.Close
+		var all []*incident.Incident
+		write = func(in *incident.Incident) error {
+			all = append(all, in)
+			return nil
+		}
+		return write, func() error { return r.WriteCSV(r.env.Stdout, all) }
 	case "jsonl":
-		return func(v incident.View) error { return listing.JSONLines(r.env.Stdout, v) }, func() error { return nil }
+		return func(in *incident.Incident) error { return listing.JSONLines(r.env.Stdout, r.View(in)) }, func() error { return nil }
 	}
 	rows := [][]string{{"ID", "START (UTC)", "LASTED", "STATUS", "WHO", "WHERE", "SCORE", "REASON"}}
 	finish = func() error {
@@ -82,16 +114,10 @@ func (r incidentsRun) incidentWriter() (write func(incident.View) error, finish 
 		}
 		return listing.Table(r.env.Stdout, rows)
 	}
-	return func(v incident.View) error {
-		status := []string{v.Status()}
-		if v.Acknowledged {
-			status = append(status, cmp.Or(v.Verdict, "acknowledged"))
-		}
-		if v.Muted {
-			status = append(status, "muted")
-		}
+	return func(in *incident.Incident) error {
+		v := r.View(in)
 		rows = append(rows, []string{
-			v.ID, v.Start.UTC().Format(time.DateTime), text.Duration(v.End.Sub(v.Start)), strings.Join(status, ", "), v.Who(),
+			v.ID, v.Start.UTC().Format(time.DateTime), text.Duration(v.End.Sub(v.Start)), v.StatusText, v.Who(),
 			incident.Coordinates(v.Place, v.Planar), strconv.FormatFloat(v.Score, 'f', 1, 64), v.Reason,
 		})
 		if len(rows) > tableRows {
@@ -105,7 +131,7 @@ func (r incidentsRun) listDays(ctx context.Context) error {
 	tally := incident.Tally{}
 	err := r.each(ctx, func(in *incident.Incident) {
 		if r.Matches(r.query, in) {
-			r.Count(tally, in, time.UTC)
+			r.Count(tally, in, r.query.Days)
 		}
 	})
 	if err != nil {
@@ -114,7 +140,7 @@ func (r incidentsRun) listDays(ctx context.Context) error {
 	if r.format == "jsonl" {
 		return listing.JSONLines(r.env.Stdout, tally.Days()...)
 	}
-	rows := [][]string{{"DATE (UTC)", "INCIDENTS", "ALERTS", "REAL", "NORMAL"}}
+	rows := [][]string{{"DATE (" + r.query.Days.String() + ")", "INCIDENTS", "ALERTS", "REAL", "NORMAL"}}
 	for _, d := range tally.Days() {
 		rows = append(rows, []string{d.Date, strconv.Itoa(d.Incidents), strconv.Itoa(d.Alerts), strconv.Itoa(d.Real), strconv.Itoa(d.Normal)})
 	}
@@ -140,7 +166,7 @@ func aboutOf(a answer.Answer) string {
 	if a.Kind != answer.Mute {
 		return a.Alerts[0].ID + ", " + text.Count(len(a.Alerts), "alert")
 	}
-	scope := []string{a.Object, a.Group, a.Zone}
+	scope := []string{a.Object, a.Group, a.OfKind, a.Zone}
 	if a.Zone == "" && a.Area != nil && a.Area.Centre != nil {
 		scope = append(scope, fmt.Sprintf("%g m round %g,%g", a.Area.Radius, a.Area.Centre[0], a.Area.Centre[1]))
 	}

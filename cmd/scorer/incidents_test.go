@@ -77,7 +77,12 @@ func TestIncidentsOfKafkaAreAnsweredAndMatchThoseOfAFile(t *testing.T) {
 	mistake := parsed[answer.Answer](t, ofKafka("--normal", road.ID, "--by", "relief"))[0]
 	ofKafka("--undo", mistake.ID)
 	ofKafka("--real", road.ID, "--note", "Burst \x1b[31mmain")
-	ofKafka("--mute", "4h", "--place=-5.6,52.5")
+	if mute := parsed[answer.Answer](t, ofKafka("--mute", "4h", "--place=-5.6,52.5", "--kind", "speed"))[0]; mute.OfKind != sink.Speed {
+		t.Errorf("the mute is %+v", mute)
+	}
+	if latest := parsed[incident.View](t, ofKafka("--sort", "time"))[0]; latest.Objects[0] != "van-2" {
+		t.Errorf("the latest is %+v", latest)
+	}
 	answers := fileOf(t, ofKafka("--list", "answers"))
 	for _, args := range [][]string{{"--verdict", "real", "--output", "csv"}, {"--list", "days"}, {"--list", "answers", "--output", "table"}} {
 		got, want := ofKafka(args...), succeeds(t, events, append([]string{"incidents", "-", "--answers", answers}, args...)...)
@@ -94,6 +99,7 @@ func TestIncidentsNamesWhatIsWrong(t *testing.T) {
 		want   string
 	}{
 		{"", 2, "name a file"}, {"- --acknowledge x", 2, "kept in Kafka"}, {"- --from soon", 2, "--from"}, {"- --zone Port", 2, "no zone"},
+		{"- --kind standng", 2, "--kind must be"}, {"- --sort name", 2, "--sort"}, {"--brokers=x:1 --mute 1h --status open", 2, "searching"},
 		{"- --list days --output csv", 2, "only incidents"}, {"missing.jsonl", 1, "missing.jsonl"}, {"-", 1, "holds no events"},
 	} {
 		status, stdout, stderr := piped(t, "id,time,lat,lon\n", strings.Fields("incidents "+test.args)...)

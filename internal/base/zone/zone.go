@@ -183,20 +183,15 @@ func (zones Zones) At(place *[2]float64, isPlanar bool) (names []string, mute bo
 	return names, mute
 }
 
-// Named returns the area of all zones with a name.
-func (zones Zones) Named(name string) (*area.Area, error) {
-	var whole *area.Area
+// Named returns the areas of all zones with a name.
+func (zones Zones) Named(name string) (areas []area.Area, _ error) {
 	for _, z := range zones {
-		switch {
-		case z.Name != name:
-		case whole == nil:
-			whole = &z.Area
-		default:
-			whole.Polygons = slices.Concat(whole.Polygons, z.Polygons)
+		if z.Name == name {
+			areas = append(areas, z.Area)
 		}
 	}
-	if whole == nil {
+	if areas == nil {
 		return nil, fmt.Errorf("--zones has no zone named %.60q", name)
 	}
-	return whole, nil
+	return areas, nil
 }

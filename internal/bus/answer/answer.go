@@ -19,8 +19,9 @@ import (
 	"offcourse/internal/base/wire"
 )
 
-// Version is that of the stored format. Fields may be added within it.
-const Version = 1
+// Version is the latest of the stored format. Version 2 added mutes of one kind, and of several
+// areas. Other answers are still written as version 1, so that older programs go on heeding them.
+const Version = 2
 
 // The kinds of answer.
 const (
@@ -74,9 +75,32 @@ type Alert struct {
 type Scope struct {
 	Object string `json:"object,omitempty"`
 	Group  string `json:"group,omitempty"`
+	// OfKind is a kind of alert.
+	OfKind string `json:"of_kind,omitempty"`
 	// Area is kept whole, so that a program without the file of zones agrees. Zone only names it.
-	Area *area.Area `json:"area,omitempty"`
-	Zone string     `json:"zone,omitempty"`
+	// MoreAreas are those of the other zones with that name.
+	Area      *area.Area  `json:"area,omitempty"`
+	MoreAreas []area.Area `json:"more_areas,omitempty"`
+	Zone      string      `json:"zone,omitempty"`
+}
+
+func (s Scope) areas() []area.Area {
+	if s.Area == nil {
+		return s.MoreAreas
+	}
+	return append([]area.Area{*s.Area}, s.MoreAreas...)
+}
+
+func (s Scope) isEmpty() bool {
+	return s.Object == "" && s.Group == "" && s.OfKind == "" && len(s.areas()) == 0
+}
+
+// leastVersion is the first that can hold an answer.
+func (a Answer) leastVersion() int {
+	if a.OfKind != "" || len(a.MoreAreas) > 0 {
+		return 2
+	}
+	return 1
 }
 
 // IsVerdict reports whether the answer teaches.
@@ -107,8 +131,8 @@ func (a Answer) check() error {
 		fault = fmt.Errorf("its kind must be acknowledge, mute, normal or real, not %.40q", a.Kind)
 	case len(a.Alerts) == 0 || len(a.Alerts) > MaxAlerts:
 		fault = fmt.Errorf("it must be about an incident, and name from 1 to %d of its alerts", MaxAlerts)
-	case a.Scope != Scope{} || !a.Until.IsZero():
-		fault = errors.New("only a mute takes an object, a group, a place or an end")
+	case !a.isEmpty() || a.Zone != "" || !a.Until.IsZero():
+		fault = errors.New("only a mute takes an object, a group, a kind of alert, a place or an end")
 	}
 	if fault != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, fault)
@@ -118,12 +142,15 @@ func (a Answer) check() error {
 
 func (a Answer) checkMute() error {
 	switch {
-	case a.Object == "" && a.Group == "" && a.Area == nil:
-		return errors.New("a mute needs an object, a group or a place")
+	case a.isEmpty():
+		return errors.New("a mute needs an object, a group, a kind of alert or a place")
 	case !a.Until.After(a.At) || a.Until.Sub(a.At) > maxMute:
 		return errors.New("a mute needs an end in the future, and within a year")
-	case a.Area != nil:
-		return a.Area.Check()
+	}
+	for _, part := range a.areas() {
+		if err := part.Check(); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -50,9 +50,32 @@ func TestAnswersOfEveryReleaseOpen(t *testing.T) {
 	}
 }
 
+func TestMutesOfVersion2Open(t *testing.T) {
+	content, err := os.ReadFile("../../../testdata/desk/v2.answers.jsonl")
+	if err != nil {
+		t.Fatal(err)
+	}
+	set, err := answer.Read(strings.NewReader(string(content)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for subject, want := range map[answer.Subject]bool{
+		{Object: "bus-3", Kind: "speed"}:    true,
+		{Object: "bus-3", Kind: "standing"}: false,
+		{Place: &[2]float64{5.601, 52.5}}:   true,
+		{Place: &[2]float64{5.701, 52.5}}:   true,
+		{Place: &[2]float64{6.9, 52.1}}:     true,
+		{Place: &[2]float64{5.65, 52.5}}:    false,
+	} {
+		if muted := set.Muting(subject, time.Date(2026, time.March, 2, 9, 0, 0, 0, time.UTC)) != nil; muted != want {
+			t.Errorf("%+v: muted is %v", subject, muted)
+		}
+	}
+}
+
 func TestAFileThatIsWrongNamesItsLine(t *testing.T) {
 	for content, want := range map[string]string{
-		"\n" + `{"version":2}`: "line 2: written by a newer", `{"schema":1}`: "line 1: not an answer", "id,kind": "line 1: not an answer",
+		"\n" + `{"version":3}`: "line 2: written by a newer", `{"schema":1}`: "line 1: not an answer", "id,kind": "line 1: not an answer",
 		`{"version":1,"id":"x","by":"a","kind":"real"}`: "line 1: cannot take", strings.Repeat("x", 2<<20): "line 1:",
 	} {
 		if _, err := answer.Read(strings.NewReader(content)); !strings.Contains(fmt.Sprint(err), want) {
@@ -71,7 +94,8 @@ func TestEveryStoreAgreesAndRefusesWhatIsWrong(t *testing.T) {
 			return a
 		}
 		cluster := brokertest.Connect(t, connection)
-		here, there := answer.NewStore(cluster.Options(), cluster.Topics, zerolog.Nop()), answer.NewStore(cluster.Options(), cluster.Topics, zerolog.Nop())
+		here := answer.NewStore(cluster.Options(), cluster.Topics, zerolog.Nop())
+		there := answer.NewStore(cluster.Options(), cluster.Topics, zerolog.Nop())
 		must(answer.Answer{}, here.Load(t.Context()))
 		ctx, stop := context.WithCancel(t.Context())
 		var following sync.WaitGroup
@@ -79,8 +103,9 @@ func TestEveryStoreAgreesAndRefusesWhatIsWrong(t *testing.T) {
 		defer stop()
 		following.Go(func() { there.Run(ctx) })
 
-		for _, junk := range []string{"junk", `{"version":2}`} {
-			must(answer.Answer{}, brokertest.Client(t, cluster).ProduceSync(ctx, &kgo.Record{Topic: cluster.Topics.Answers, Key: []byte(junk), Value: []byte(junk)}).FirstErr())
+		for _, junk := range []string{"junk", `{"version":3}`} {
+			record := &kgo.Record{Topic: cluster.Topics.Answers, Key: []byte(junk), Value: []byte(junk)}
+			must(answer.Answer{}, brokertest.Client(t, cluster).ProduceSync(ctx, record).FirstErr())
 		}
 		by, about, soon := answer.Signature{By: "desk"}, []answer.Alert{{ID: "a1"}}, time.Now().Add(time.Hour)
 		given := must(here.Give(ctx, answer.Answer{Kind: answer.Real, Signature: by, Alerts: about}))
@@ -88,6 +113,8 @@ func TestEveryStoreAgreesAndRefusesWhatIsWrong(t *testing.T) {
 			t.Fatalf("the other store holds %+v", there.Set().All())
 		}
 		must(there.Undo(ctx, given.ID, "relief"))
+		there.Shows(ctx, answer.Answer{ID: given.ID, Undone: &by})
+		must(there.Give(ctx, given)) // as after a failure that was none: it neither doubles nor comes back
 		must(answer.Answer{}, here.Load(ctx))
 		if all := here.Set().All(); len(all) != 1 || all[0].By != "desk" || all[0].Undone.By != "relief" || len(here.Set().Lessons()) != 0 {
 			t.Errorf("after undoing, the first holds %+v", all)
@@ -98,6 +125,8 @@ func TestEveryStoreAgreesAndRefusesWhatIsWrong(t *testing.T) {
 		}
 		for want, wrong := range map[string]answer.Answer{
 			"who":           {Kind: answer.Real, Alerts: about},
+			"16 small":      {ID: "forget/x", Kind: answer.Real, Signature: by, Alerts: about},
+			"has its id":    {ID: given.ID, Kind: answer.Normal, Signature: by, Alerts: about},
 			"its kind":      {Kind: "maybe", Signature: by, Alerts: about},
 			"a note":        {Kind: answer.Real, Signature: by, Alerts: about, Note: strings.Repeat("é", 2001)},
 			"only a mute":   {Kind: answer.Real, Signature: by, Alerts: about, Until: soon},

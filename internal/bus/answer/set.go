@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"offcourse/internal/base/area"
 	"offcourse/internal/judge/sample"
 )
 
@@ -52,9 +53,9 @@ func (s *Set) About(alert string) []*Answer {
 
 // A Subject is as much of an alert as a mute looks at.
 type Subject struct {
-	Object, Group string
-	Place         *[2]float64
-	Planar        bool
+	Object, Group, Kind string
+	Place               *[2]float64
+	Planar              bool
 }
 
 // Muting returns a mute that holds an alert at a time, or nil.
@@ -63,12 +64,49 @@ func (s *Set) Muting(alert Subject, at time.Time) *Answer {
 		return nil
 	}
 	for _, mute := range s.mutes {
-		if mute.Muting(at) && (mute.Object == "" || mute.Object == alert.Object) && (mute.Group == "" || mute.Group == alert.Group) &&
-			(mute.Area == nil || alert.Place != nil && mute.Area.Contains(*alert.Place, alert.Planar)) {
+		if mute.Muting(at) && mute.holds(alert) {
 			return mute
 		}
 	}
 	return nil
+}
+
+func (s Scope) holds(alert Subject) bool {
+	admits := func(wanted, has string) bool { return wanted == "" || wanted == has }
+	if !admits(s.Object, alert.Object) || !admits(s.Group, alert.Group) || !admits(s.OfKind, alert.Kind) {
+		return false
+	}
+	areas := s.areas()
+	contains := func(a area.Area) bool { return a.Contains(*alert.Place, alert.Planar) }
+	return len(areas) == 0 || alert.Place != nil && slices.ContainsFunc(areas, contains)
+}
+
+// Find returns the answer with an id.
+func (s *Set) Find(id string) (_ Answer, found bool) {
+	all := s.All()
+	if i := slices.IndexFunc(all, func(a Answer) bool { return a.ID == id }); i >= 0 {
+		return all[i], true
+	}
+	return Answer{}, false
+}
+
+// Verdicts returns those that stand, oldest first, each with only the alerts on which it is the latest.
+func (s *Set) Verdicts() (verdicts []Answer) {
+	judged := map[string]bool{}
+	for _, a := range slices.Backward(s.All()) {
+		if !a.IsVerdict() || a.Undone != nil {
+			continue
+		}
+		a.Alerts = slices.DeleteFunc(slices.Clone(a.Alerts), func(alert Alert) bool { return judged[alert.ID] })
+		for _, alert := range a.Alerts {
+			judged[alert.ID] = true
+		}
+		if len(a.Alerts) > 0 {
+			verdicts = append(verdicts, a)
+		}
+	}
+	slices.Reverse(verdicts)
+	return verdicts
 }
 
 // Lessons returns the latest verdict on each alert that has not been undone, in a fixed order.

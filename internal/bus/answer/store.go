@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -145,20 +146,31 @@ func (s *Store) read(ctx context.Context, follow bool) error {
 	return err
 }
 
-// Give stores a new answer, and returns it with its id and time.
+var ownID = regexp.MustCompile(`^[a-z0-9]{16}$`)
+
+// Give stores a new answer, and returns it with its id and time. A caller that
+// chooses the id itself may try again after a failure, and never makes two.
 func (s *Store) Give(ctx context.Context, a Answer) (Answer, error) {
-	a.Version, a.ID, a.At, a.Undone = Version, strings.ToLower(rand.Text()[:16]), now(), nil
+	if a.ID == "" {
+		a.ID = strings.ToLower(rand.Text()[:16])
+	} else if !ownID.MatchString(a.ID) {
+		return a, fmt.Errorf("%w: its id must be 16 small letters or digits", ErrInvalid)
+	}
+	if stored, found := s.Set().Find(a.ID); found && stored.Kind == a.Kind && stored.By == a.By {
+		return stored, nil
+	} else if found {
+		return a, fmt.Errorf("%w: another answer has its id", ErrInvalid)
+	}
+	a.Version, a.At, a.Undone = a.leastVersion(), now(), nil
 	return a, s.write(ctx, a, s.surplus(a.At)...)
 }
 
 // Undo withdraws an answer. Undoing it again changes nothing.
 func (s *Store) Undo(ctx context.Context, id, by string) (Answer, error) {
-	all := s.Set().All()
-	i := slices.IndexFunc(all, func(a Answer) bool { return a.ID == id })
-	if i < 0 {
+	a, found := s.Set().Find(id)
+	if !found {
 		return Answer{}, fmt.Errorf("%w as %.40q", ErrUnknown, id)
 	}
-	a := all[i]
 	if a.Undone != nil {
 		return a, nil
 	}
@@ -216,7 +228,7 @@ func (s *Store) Shows(ctx context.Context, written Answer) {
 	defer cancel()
 	for {
 		set, changed := s.Watch()
-		if slices.ContainsFunc(set.All(), func(a Answer) bool { return a.ID == written.ID && (a.Undone != nil || written.Undone == nil) }) {
+		if a, found := set.Find(written.ID); found && (a.Undone != nil || written.Undone == nil) {
 			return
 		}
 		select {

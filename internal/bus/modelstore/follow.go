@@ -23,6 +23,7 @@ type Contents struct {
 	// Kept lists the models that can be pinned, the newest first.
 	Kept     []Manifest
 	Progress Progress
+	Teaching Teaching
 	Jobs     []Job
 	// Pin, Excluded and Erasures are the operator's orders.
 	Erasures *erasure.Set

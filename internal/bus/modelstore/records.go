@@ -6,6 +6,7 @@
 //	current          the Manifest of the model in use
 //	model/ID         the Manifest of each model that is kept, that one too
 //	progress         the trainer's word on how learning goes
+//	teaching         its word on what has come of people's verdicts
 //	job/NAME         a part that the trainer asks another scorer to fit
 //	fitted/NAME      the part that came of it
 //	pin              the model that an operator wants
@@ -44,6 +45,7 @@ const (
 	currentKey    = "current"
 	modelPrefix   = "model/"
 	progressKey   = "progress"
+	teachingKey   = "teaching"
 	jobPrefix     = "job/"
 	fittedPrefix  = "fitted/"
 	pinKey        = "pin"

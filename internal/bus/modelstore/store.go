@@ -136,6 +136,8 @@ func (s *store) gather() (now Contents, err error) {
 			if job, whole := s.job(key[len(jobPrefix):], inUse); whole {
 				now.Jobs = append(now.Jobs, job)
 			}
+		case key == teachingKey && parse(value, 1, &now.Teaching) != nil:
+			now.Teaching = Teaching{}
 		case key == pinKey && parse(value, 1, &o) == nil:
 			now.Pin = o.Model
 		case strings.HasPrefix(key, excludePrefix) && parse(value, 1, &o) == nil:

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -33,6 +34,8 @@ func (t *trainer) takeOver(ctx context.Context) error {
 		return err
 	}
 	t.erased = stored.Progress.Erased
+	t.told = stored.Teaching
+	t.outcomes = maps.Clone(t.told.Outcomes)
 	if stored.model != nil && t.samplesID().differs(stored.Progress.Samples) {
 		t.log.Warn().Msgf("%s is not the topic that the model was learnt from; it starts from the trips of the model", t.topics.Samples)
 		if err := t.seed(ctx, stored.model); err != nil {
@@ -57,6 +60,7 @@ func (t *trainer) resume(ctx context.Context, stored models) error {
 	}
 	t.lastFit = stored.Manifest.Published
 	t.sample.Fitted(stored.model)
+	t.unlearn(stored.Manifest.Published)
 	if slices.Equal(stored.Manifest.Excluded, t.excluded) && (t.config.Model != nil || stored.Manifest.Settings == t.settings()) {
 		return nil
 	}
@@ -110,6 +114,7 @@ func (t *trainer) adopt(ctx context.Context, given *model.Model) error {
 		return err
 	}
 	t.sample.Fitted(adopted)
+	t.unlearn(time.Time{})
 	manifest := modelstore.Manifest{Origin: given.ID()}
 	if adopted != given {
 		manifest.StandsFor = given.ID()
@@ -163,6 +168,7 @@ func (t *trainer) fit(ctx context.Context) error {
 		return err
 	}
 	t.sample.Fitted(fitted)
+	t.noteLearnt()
 	t.metrics.refits.WithLabelValues("published").Inc()
 	return nil
 }

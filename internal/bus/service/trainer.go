@@ -104,6 +104,7 @@ func (t *trainer) read(record *kgo.Record) error {
 	}
 	if record.Value == nil {
 		t.sample.Remove(key)
+		t.register.remove(key)
 		delete(t.evicted, key)
 		return nil
 	}
@@ -117,9 +118,8 @@ func (t *trainer) read(record *kgo.Record) error {
 		return nil
 	}
 	delete(t.evicted, key)
-	for _, key := range t.sample.Add(entry) {
-		t.evicted[key] = true
-	}
+	t.register.add(key, entry, record.Timestamp)
+	t.offer(entry)
 	// Only the trainer hears from all partitions, whichever scorers have them.
 	if len(record.Headers) == 1 && record.Headers[0].Key == partitionHeader && record.Timestamp.After(t.started) {
 		if partition, err := strconv.ParseUint(string(record.Headers[0].Value), 10, 16); err == nil {
@@ -143,6 +143,9 @@ func (t *trainer) step(ctx context.Context) error {
 		if err := t.fit(ctx); err != nil {
 			return err
 		}
+	}
+	if err := t.tellOutcomes(ctx); err != nil {
+		return err
 	}
 	if !t.news {
 		return nil

@@ -66,7 +66,8 @@ type Dashboard struct {
 	kafkaUp   bool
 	model     string
 	alertRate float64
-	routes    []byte // gzipped JSON
+	training  *incident.Training // nil until the models topic has been read
+	routes    []byte             // gzipped JSON
 
 	positions recent
 	badTile   sync.Once

@@ -14,6 +14,7 @@ import (
 	"offcourse/internal/bus/status"
 	"offcourse/internal/desk/board"
 	"offcourse/internal/desk/history"
+	"offcourse/internal/desk/incident"
 	"offcourse/internal/judge/model"
 	"offcourse/window"
 )
@@ -137,6 +138,7 @@ func (d *Dashboard) followPoints(ctx context.Context) error {
 func (d *Dashboard) followModels(ctx context.Context) error {
 	var drawn string
 	return modelstore.Follow(ctx, d.cluster.Options(), d.cluster.Topics.Models, func(contents modelstore.Contents) error {
+		d.change(func() { d.training = incident.TrainingOf(contents) })
 		if contents.Manifest.Model == drawn {
 			return nil
 		}

@@ -97,24 +97,29 @@ func (d *Dashboard) take(e *sink.Event, record *kgo.Record, drawn bool) {
 
 // Context returns what people have added to the events by now.
 func (d *Dashboard) Context() incident.Context {
-	return incident.Context{Answers: d.answers.Set(), Zones: d.zones, Now: time.Now(), Names: func(object string) string {
-		d.mutex.Lock()
-		defer d.mutex.Unlock()
-		return d.objects.Name(object)
-	}}
+	c := incident.Context{Answers: d.answers.Set(), Zones: d.zones, Now: time.Now()}
+	d.change(func() { c.Training = d.training })
+	c.Names = func(object string) (name string) {
+		d.change(func() { name = d.objects.Name(object) })
+		return name
+	}
+	c.IsOpen = func(id string) bool {
+		a := d.alert(id)
+		return a != nil && a.Open
+	}
+	return c
+}
+
+func (d *Dashboard) alert(id string) *incident.Alert {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	return d.cases.book.Alert(id)
 }
 
 func (d *Dashboard) find(id string) *incident.Incident {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	return cmp.Or(d.cases.book.Find(id), d.cases.recalled[id])
-}
-
-// held returns the incidents in memory, and the time before which there may be others.
-func (d *Dashboard) held() (_ []*incident.Incident, horizon time.Time) {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	return d.cases.book.All(), d.cases.horizon
 }
 
 // listed returns what the page lists: first what still needs a person, and within each rank the latest.
@@ -133,55 +138,6 @@ func (d *Dashboard) listed(c incident.Context) []incident.View {
 		return cmp.Or(cmp.Compare(rank(a), rank(b)), b.Raised.Compare(a.Raised), incident.LatestFirst(&a.Incident, &b.Incident))
 	})
 	return views
-}
-
-// A search keeps the first incidents that match, of however many it is shown.
-type search struct {
-	incident.Context
-	query incident.Query
-	// after leaves out all up to this one, which ended the last page.
-	after *incident.Incident
-	limit int
-
-	found []*incident.Incident
-	total int
-}
-
-func (s *search) consider(in *incident.Incident) {
-	if !s.Matches(s.query, in) {
-		return
-	}
-	if s.total++; s.after == nil || incident.LatestFirst(s.after, in) < 0 {
-		s.found = append(s.found, in)
-	}
-	if len(s.found) > 2*s.limit+1000 {
-		s.trim()
-	}
-}
-
-// trim keeps one more than the limit, which shows that there is another page.
-func (s *search) trim() {
-	slices.SortFunc(s.found, incident.LatestFirst)
-	s.found = s.found[:min(len(s.found), s.limit+1)]
-}
-
-var errBusy = errors.New("another search of the whole topic is under way; try again when it has ended")
-
-// scan shows each incident to visit: those in memory, or if whole is set and some
-// have made way, all in the topic. It returns the time before which it may have missed some.
-func (d *Dashboard) scan(ctx context.Context, whole bool, visit func(*incident.Incident)) (horizon time.Time, err error) {
-	incidents, horizon := d.held()
-	if !whole || horizon.IsZero() {
-		for _, in := range incidents {
-			visit(in)
-		}
-		return horizon, nil
-	}
-	if !d.scanning.TryLock() {
-		return horizon, errBusy
-	}
-	defer d.scanning.Unlock()
-	return time.Time{}, history.OfTopic(d.cluster, d.answers)(ctx, visit, func(error) {})
 }
 
 // recall lets what a search of the whole topic found be chosen and answered.

@@ -10,7 +10,7 @@ paths:
   /api/v1/incidents:
     get:
       operationId: listIncidents
-      summary: Search the incidents, latest first
+      summary: Search the incidents
       parameters:
         - $ref: "#/components/parameters/from"
         - $ref: "#/components/parameters/to"
@@ -21,6 +21,9 @@ paths:
         - $ref: "#/components/parameters/status"
         - $ref: "#/components/parameters/verdict"
         - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/severity"
+        - $ref: "#/components/parameters/sort"
+        - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/older"
         - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 100 } }
         - { name: after, in: query, description: The `next` of the page before., schema: { type: string } }
@@ -41,8 +44,13 @@ paths:
         - $ref: "#/components/parameters/status"
         - $ref: "#/components/parameters/verdict"
         - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/severity"
+        - $ref: "#/components/parameters/sort"
+        - $ref: "#/components/parameters/tz"
       responses:
-        "200": { description: "A header, and a row for each, in no set order.", content: { text/csv: { schema: { type: string } } } }
+        "200":
+          description: A header, and a row for each, in the order of `sort`. A byte-order mark comes first unless all is ASCII.
+          content: { text/csv: { schema: { type: string } } }
         default: { $ref: "#/components/responses/Refusal" }
   /api/v1/incidents/{id}:
     get:
@@ -76,10 +84,13 @@ paths:
         - $ref: "#/components/parameters/status"
         - $ref: "#/components/parameters/verdict"
         - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/severity"
+        - $ref: "#/components/parameters/sort"
+        - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/older"
         - name: utc_offset
           in: query
-          description: Where days begin, in minutes east of Greenwich.
+          description: Where days begin, in minutes east of Greenwich. Prefer `tz`, which follows summer time.
           schema: { type: integer, minimum: -840, maximum: 840, default: 0 }
       responses:
         "200": { description: The counts., content: { application/json: { schema: { $ref: "#/components/schemas/Stats" } } } }
@@ -89,7 +100,9 @@ paths:
       operationId: listAnswers
       summary: All answers, undone or not, oldest first
       responses:
-        "200": { description: The answers., content: { application/json: { schema: { type: array, items: { $ref: "#/components/schemas/Answer" } } } } }
+        "200":
+          description: The answers.
+          content: { application/json: { schema: { type: array, items: { $ref: "#/components/schemas/Answer" } } } }
         default: { $ref: "#/components/responses/Refusal" }
     post:
       operationId: giveAnswer
@@ -112,7 +125,10 @@ paths:
       summary: Undo an answer, which stays on record
       parameters:
         - { name: id, in: path, required: true, schema: { type: string } }
-        - { name: by, in: query, description: "Who undoes it. Default: the user name of basic authentication.", schema: { type: string, maxLength: 256 } }
+        - name: by
+          in: query
+          description: "Who undoes it. Default: the user name of basic authentication."
+          schema: { type: string, maxLength: 256 }
       responses:
         "200": { description: It is undone., content: { application/json: { schema: { $ref: "#/components/schemas/Answer" } } } }
         default: { $ref: "#/components/responses/Refusal" }
@@ -121,7 +137,9 @@ paths:
       operationId: listZones
       summary: The zones of --zones, smallest first
       responses:
-        "200": { description: The zones., content: { application/json: { schema: { type: array, items: { $ref: "#/components/schemas/Zone" } } } } }
+        "200":
+          description: The zones.
+          content: { application/json: { schema: { type: array, items: { $ref: "#/components/schemas/Zone" } } } }
         default: { $ref: "#/components/responses/Refusal" }
   /api/v1/openapi.yaml:
     get:
@@ -135,19 +153,36 @@ components:
     basic: { type: http, scheme: basic, description: "Your name, and the dashboard's password." }
   parameters:
     incident: { name: id, in: path, required: true, description: The id of an incident or of any of its alerts., schema: { type: string } }
-    from: { name: from, in: query, description: "A time in RFC 3339, a date in UTC, or a span back from now such as 90m or 7d.", schema: { type: string } }
+    from:
+      name: from
+      in: query
+      description: "A time in RFC 3339, a date in `tz`, or a span back from now such as 90m or 7d."
+      schema: { type: string }
     to: { name: to, in: query, description: Like `from`. A date includes its whole day., schema: { type: string } }
-    object: { name: object, in: query, description: An object's whole id., schema: { type: string } }
+    object: { name: object, in: query, description: An object's whole id or name., schema: { type: string } }
     group: { name: group, in: query, schema: { type: string } }
     kind: { name: kind, in: query, schema: { type: string } }
     zone: { name: zone, in: query, schema: { type: string } }
     status: { name: status, in: query, schema: { type: string, enum: [open, ended, cleared] } }
     verdict: { name: verdict, in: query, schema: { type: string, enum: [real, normal, none] } }
-    search: { name: search, in: query, description: "Any part of an object's id or name, a group, the reason, a zone or a note.", schema: { type: string } }
-    older: { name: older, in: query, description: "Read the whole topic if there is a `horizon`, which takes a while.", schema: { type: boolean, default: false } }
+    search:
+      name: search
+      in: query
+      description: "Any text shown of an incident, or a note. In double quotes, an object's whole id or name."
+      schema: { type: string }
+    severity: { name: severity, in: query, schema: { type: string, enum: [info, warning, critical] } }
+    sort: { name: sort, in: query, description: The latest or the strangest first., schema: { enum: [time, score], default: time } }
+    tz: { name: tz, in: query, description: "The time zone of dates, such as Europe/Oslo.", schema: { type: string, default: UTC } }
+    older:
+      name: older
+      in: query
+      description: "Read the whole topic if there is a `horizon`, which takes a while."
+      schema: { type: boolean, default: false }
   responses:
     Refusal:
-      description: 400 wrong input, 401 no password, 403 may not write, 404 no such id, 415 not JSON, 429 too many wrong passwords, 503 Kafka is away.
+      description: >-
+        400 wrong input, 401 no password, 403 may not write, 404 no such id, 415 not JSON, 429 too many wrong passwords, 503
+        Kafka is away.
       content:
         application/json: { schema: { type: object, required: [error], properties: { error: { type: string } } } }
         text/plain: { schema: { type: string } }
@@ -161,7 +196,14 @@ components:
       properties:
         schema: { type: integer, const: 1 }
         id: { type: string, description: The id of its first alert. }
-        kind: { type: string, description: "off_route, standing, turn, speed, course, hour, silence, feed_silence, or one added later." }
+        kind:
+          type: string
+          description: "off_route, standing, turn, speed, course, hour, tracker, zone, silence, feed_silence, or a later one."
+        severity: { type: string, description: "info, warning or critical." }
+        rule: { type: string, description: The rule that raised it or set its severity. }
+        measured: { type: number, description: "The figure behind its strangest alert's reason, in `unit`." }
+        usual: { type: number }
+        unit: { type: string, description: "m, s or m/s. Without it there are no figures." }
         objects: { $ref: "#/components/schemas/Names" }
         groups: { $ref: "#/components/schemas/Names" }
         alerts: { $ref: "#/components/schemas/Names" }
@@ -169,16 +211,27 @@ components:
         end: { $ref: "#/components/schemas/Time" }
         open: { type: boolean, description: One of its alerts is open. }
         cleared: { type: boolean, description: All of its alerts were withdrawn. }
+        cleared_because: { type: string }
+        status_text: { type: string, description: "For people, such as 'open, critical, acknowledged'." }
         score: { type: number, description: The highest of its alerts. }
         reason: { type: string }
         place: { $ref: "#/components/schemas/Place" }
         planar: { type: boolean }
         raised_at: { $ref: "#/components/schemas/Time" }
         changed_at: { $ref: "#/components/schemas/Time" }
-        names: { type: object, additionalProperties: { type: string }, description: The names of those objects that have reported one lately. }
+        names: { type: object, additionalProperties: { type: string }, description: The names of those objects that have one. }
         zones: { $ref: "#/components/schemas/Names" }
         map_url: { type: string }
-        acknowledged: { type: boolean, description: It has an acknowledgement or a verdict. }
+        acknowledged: { type: boolean, description: An acknowledgement or a verdict covers each of its alerts. }
+        unanswered: { $ref: "#/components/schemas/Names", description: "The alerts that no answer covers, if others are covered." }
+        learning:
+          type: object
+          description: What came of its latest verdict.
+          required: [state, text]
+          properties:
+            state: { type: string, enum: [learnt, waiting, not_learnt] }
+            model: { type: string }
+            text: { type: string }
         verdict: { type: string, enum: [real, normal] }
         muted: { type: boolean }
         answers: { type: array, items: { $ref: "#/components/schemas/Answer" }, description: Without their alerts and polygons. }
@@ -219,8 +272,11 @@ components:
         kind: { type: string, enum: [acknowledge, mute, normal, real] }
         by: { type: string, maxLength: 256, description: "Default: the user name of basic authentication. One of the two is needed." }
         note: { type: string, maxLength: 2000 }
+        id: { type: string, pattern: "^[a-z0-9]{16}$", description: "Choose one, and a request that is sent again makes no second answer." }
         incident: { type: string, description: For all but a mute. }
-        object: { type: string, description: "A mute holds what meets all of object, group, and zone or place." }
+        alerts: { $ref: "#/components/schemas/Names", description: "Those of its alerts that the person saw. Default: all." }
+        of_kind: { type: string, description: The kind of alert to mute. }
+        object: { type: string, description: "A mute holds what meets all of object, group, of_kind, and zone or place." }
         group: { type: string }
         zone: { type: string }
         place: { $ref: "#/components/schemas/Place" }
@@ -230,7 +286,7 @@ components:
       type: object
       required: [version, id, kind, by, at]
       properties:
-        version: { type: integer, const: 1 }
+        version: { type: integer, enum: [1, 2], description: 2 if it has of_kind or more_areas. }
         id: { type: string }
         kind: { type: string, enum: [acknowledge, mute, normal, real] }
         by: { type: string }
@@ -250,7 +306,9 @@ components:
         object: { type: string }
         group: { type: string }
         zone: { type: string }
+        of_kind: { type: string }
         area: { $ref: "#/components/schemas/Area" }
+        more_areas: { type: array, items: { $ref: "#/components/schemas/Area" }, description: The other zones of that name. }
         until: { $ref: "#/components/schemas/Time" }
     Area:
       type: object

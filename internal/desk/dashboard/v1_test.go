@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -164,6 +165,7 @@ func TestSearchingAndAnsweringThroughTheAPI(t *testing.T) {
 		t.Errorf("got %+v and %+v", first, last)
 	}
 	s.finds("object=bus-7", "bus-0")
+	s.finds("object=Milk+Float", "van-1")
 	s.finds("zone=%3DDepot&group=route-7", "van-2")
 	s.finds("from=2026-03-02T09:00:00Z&to=2026-03-02", "bus-0")
 	if events := get[[]sink.Event](s, "incidents/"+road.AlertIDs[5]+"/events"); len(events) != 20 || !events[19].Final {
@@ -191,6 +193,25 @@ func TestSearchingAndAnsweringThroughTheAPI(t *testing.T) {
 	}
 }
 
+func TestPagesAndExportsAreInTheOrderAskedFor(t *testing.T) {
+	t.Parallel()
+	s := embeddedSite(t)
+	var events []sink.Event
+	for i, score := range []float64{5, 9, 2.5} {
+		trip := scene.Breakdown(fmt.Sprint("van-", i), time.Duration(i)*time.Minute, float64(i)*2000, 0)
+		events = append(events, trip.With(func(e *sink.Event) { e.Score = score })...)
+	}
+	s.startOn(Flags{}, events)
+	for order, want := range map[string][]string{"time": {"van-2", "van-1", "van-0"}, "score": {"van-1", "van-0", "van-2"}} {
+		first := s.finds("limit=2&sort="+order, want[:2]...)
+		s.finds("sort="+order+"&after="+url.QueryEscape(first.Next), want[2])
+		exported := regexp.MustCompile(`van-\d`).FindAllString(string(s.call(http.StatusOK, "GET incidents.csv?sort="+order, "")), -1)
+		if !slices.Equal(exported, want) {
+			t.Errorf("by %s, the export has %v", order, exported)
+		}
+	}
+}
+
 func TestWhatTheAPIRefuses(t *testing.T) {
 	t.Parallel()
 	s := embeddedSite(t)
@@ -203,6 +224,10 @@ func TestWhatTheAPIRefuses(t *testing.T) {
 		headers          []string
 	}{
 		{400, "GET incidents?objekt=bus", "", "objekt", nil},
+		{400, "GET incidents?object=%zz", "", "cannot be read", nil},
+		{400, "GET incidents?group=a&group=b", "", "more than once", nil},
+		{400, "GET incidents?kind=standng", "", "standng", nil},
+		{400, "GET stats?zone=Port", "", "no zone", nil},
 		{400, "GET incidents?limit=1001", "", "limit", nil},
 		{400, "GET incidents?after=x", "", "after", nil},
 		{400, "GET incidents.csv?from=soon", "", "soon", nil},
@@ -241,8 +266,11 @@ func TestWhatHasLeftMemoryIsStillFoundExportedAndAnswered(t *testing.T) {
 	if page := s.finds("", "van", "van"); page.Horizon.Day() != 4 {
 		t.Errorf("the horizon is %v, want the third day", page.Horizon)
 	}
-	oldest := s.finds("older=true&to=2026-03-02", "van").Incidents[0]
-	s.give(`{"kind":"real","incident":%q,"by":"desk"}`, oldest.ID)
+	if page := s.finds("from=2026-03-05", "van", "van"); !page.Horizon.IsZero() {
+		t.Errorf("a search that misses nothing has the horizon %v", page.Horizon)
+	}
+	s.give(`{"kind":"real","incident":%q,"by":"desk"}`, events[0].ID)
+	s.finds("older=true&to=2026-03-02", "van")
 	s.finds("older=true&verdict=real", "van")
 	if lines := strings.Count(string(s.call(http.StatusOK, "GET incidents.csv", "")), "\n"); lines != 6 {
 		t.Errorf("the export has %d lines, want a header and five", lines)

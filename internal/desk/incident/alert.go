@@ -43,6 +43,8 @@ type Alert struct {
 	// Raised is when its first event was written, and Last is where its latest is.
 	Raised time.Time
 	Last   Source
+	// Left is when it turned out not to be part of the incident that it had joined, if it did.
+	Left time.Time
 }
 
 // Figures are the numbers behind a reason. Without a Unit there are none.

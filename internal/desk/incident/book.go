@@ -13,6 +13,7 @@ import (
 	"cmp"
 	"container/list"
 	"slices"
+	"time"
 
 	"offcourse/sink"
 )
@@ -40,6 +41,8 @@ type Book struct {
 	grounds index
 	// revision counts the events that have changed something.
 	revision uint64
+	// now is when the latest was written.
+	now time.Time
 	// These hold gatherings, the one that changed last at the back.
 	open, ended list.List
 }
@@ -62,7 +65,7 @@ func (b *Book) Add(e *sink.Event, from Source) bool {
 	if known && (!a.Open || !e.Final) || !known && !e.Anomalous {
 		return false // a repeat, or a normal trip
 	}
-	b.revision++
+	b.revision, b.now = b.revision+1, from.Written
 	if known {
 		a.Alert = a.after(e, from)
 		a.sighting.in.open--

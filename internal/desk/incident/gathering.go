@@ -119,6 +119,10 @@ func (b *Book) leave(s *sighting) {
 	b.requeue(left)
 	b.found(s)
 	s.followsOn = false
+	for _, a := range s.alerts {
+		a.Alert = new(*a.Alert)
+		a.Left = b.now
+	}
 }
 
 func (b *Book) absorb(host, guest *gathering) {

@@ -1,6 +1,7 @@
 package incident
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"time"
@@ -47,21 +48,26 @@ func (t *ticker) Write(e sink.Event) error {
 	switch {
 	case !known:
 		status = "ALERT"
+		if in.Severity == sink.Critical {
+			status = "CRITICAL"
+		}
 	case len(in.Objects) > before.objects:
 		status = "  joined"
 	case in.Open == before.open:
 		return nil
 	case in.Open:
 		status = "  again"
+	case in.Cleared && (in.Kind == sink.Silence || in.Kind == sink.FeedSilence):
+		status = "  heard"
 	case in.Cleared:
-		status = "  all clear"
+		status = "  withdrawn"
 	default:
 		status = "  ended"
 	}
 	v := t.context.View(in)
 	who := v.Who()
 	if status == "  joined" {
-		who = e.Object
+		who = cmp.Or(v.Names[e.Object], e.Object)
 	} else if len(in.Objects) > 1 {
 		who = text.Count(len(in.Objects), "object")
 	}
@@ -75,7 +81,8 @@ func (t *ticker) print(when, status, id, who, where, reason string) error {
 			return err
 		}
 	}
-	_, err := fmt.Fprintf(t.w, "%-19s  %-11s  %-6s  %-10s  %-19s  %s\n", when, status, text.Line(id), text.Line(who), where, text.Line(reason))
+	const columns = "%-19s  %-11s  %-6s  %-10s  %-19s  %s\n"
+	_, err := fmt.Fprintf(t.w, columns, when, status, text.Line(id), text.Line(who), where, text.Line(reason))
 	return err
 }
 

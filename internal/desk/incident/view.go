@@ -3,20 +3,25 @@ package incident
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
+	"strings"
 	"time"
 
+	"offcourse/internal/base/text"
 	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
+	"offcourse/sink"
 )
 
 // Context is what people have added to the events. Its zero value is nothing.
 type Context struct {
 	Answers *answer.Set
 	Zones   zone.Zones
-	// Names gives an object's name, or "". It may be nil.
+	// Names gives the name of an object whose events have none, or "". It may be nil.
 	Names func(object string) string
+	// Training tells what verdicts did, and IsOpen whether the alert with an id is open. Either may be nil.
+	Training *Training
+	IsOpen   func(alert string) bool
 	// Now decides which mutes hold an open incident.
 	Now time.Time
 }
@@ -28,10 +33,16 @@ type View struct {
 	// Zones are those that hold its place, smallest first.
 	Zones []string `json:"zones,omitempty"`
 	// MapURL shows the place on a public map.
-	MapURL       string `json:"map_url,omitempty"`
-	Acknowledged bool   `json:"acknowledged"`
-	Verdict      string `json:"verdict,omitempty"`
-	Muted        bool   `json:"muted"`
+	MapURL string `json:"map_url,omitempty"`
+	// StatusText is its state, severity and answers in a few words.
+	StatusText string `json:"status_text"`
+	// Acknowledged and Verdict hold for all of its alerts. If answers cover only some, Unanswered names the others.
+	Acknowledged bool     `json:"acknowledged"`
+	Verdict      string   `json:"verdict,omitempty"`
+	Unanswered   []string `json:"unanswered,omitempty"`
+	// Learning is what came of the latest verdict.
+	Learning *Learning `json:"learning,omitempty"`
+	Muted    bool      `json:"muted"`
 	// Answers are those about it and the mutes that hold it, oldest first, without their alerts and areas.
 	Answers []answer.Answer `json:"answers,omitempty"`
 }
@@ -59,11 +70,12 @@ func Coordinates(place *[2]float64, planar bool) string {
 // View adds the context to an incident.
 func (c Context) View(in *Incident) View {
 	v := View{Incident: *in, MapURL: MapURL(in.Place, in.Planar)}
-	if v.Zones, _ = c.Zones.At(in.Place, in.Planar); len(v.Zones) > 0 {
+	v.Zones, _ = c.Zones.At(in.Place, in.Planar)
+	if len(v.Zones) > 0 && (in.Rule == "" || !strings.Contains(v.Reason, v.Zones[0])) { // a rule may have named it
 		v.Reason += ", in " + v.Zones[0]
 	}
 	for _, a := range in.Alerts {
-		if name := cmp.Or(a.Name, c.name(a.Object)); name != "" {
+		if name := c.nameOf(a); name != "" {
 			if v.Names == nil {
 				v.Names = map[string]string{}
 			}
@@ -71,90 +83,65 @@ func (c Context) View(in *Incident) View {
 		}
 	}
 	about := c.about(in)
-	v.Acknowledged, v.Verdict = standing(about)
+	reply := c.replyTo(in, about)
+	v.Acknowledged, v.Verdict, v.Unanswered = reply.acknowledged, reply.kind(), reply.unanswered
+	v.Learning = c.learning(in, reply.verdict)
 	mutes, muted := c.mutes(in)
 	for _, a := range append(about, mutes...) {
 		v.Answers = append(v.Answers, Brief(*a))
 	}
 	slices.SortFunc(v.Answers, answer.Compare)
 	v.Muted = muted
+	v.StatusText = v.statusText()
 	return v
+}
+
+func (v *View) statusText() string {
+	states := map[string]string{Open: "open", Ended: "ended", Cleared: "withdrawn"}
+	if v.Kind == sink.Silence || v.Kind == sink.FeedSilence {
+		states = map[string]string{Open: "silent", Ended: "lost", Cleared: "reporting again"}
+	}
+	words := []string{states[v.Status()]}
+	if v.Severity == sink.Critical || v.Severity == sink.Info {
+		words = append(words, v.Severity)
+	}
+	if v.Kind == sink.Tracker {
+		words = append(words, "tracker's fault")
+	}
+	if v.Acknowledged {
+		words = append(words, cmp.Or(v.Verdict, "acknowledged"))
+	} else if len(v.Unanswered) > 0 {
+		words = append(words, text.Count(len(v.Unanswered), "alert")+" unanswered")
+	}
+	if v.Muted {
+		words = append(words, "muted")
+	}
+	return strings.Join(words, ", ")
 }
 
 // Brief leaves out the parts of an answer that may be large.
 func Brief(a answer.Answer) answer.Answer {
-	if a.Alerts = nil; a.Area != nil && a.Area.Centre == nil {
+	a.Alerts, a.MoreAreas = nil, nil
+	if a.Area != nil && a.Area.Centre == nil {
 		a.Area = nil
 	}
 	return a
 }
 
-func (c Context) name(object string) string {
-	if c.Names == nil {
-		return ""
+func (c Context) nameOf(a *Alert) string {
+	if a.Name != "" || c.Names == nil {
+		return a.Name
 	}
-	return c.Names(object)
+	return c.Names(a.Object)
 }
 
-// about returns the answers that name any of an incident's alerts, oldest first.
-func (c Context) about(in *Incident) (about []*answer.Answer) {
-	for _, id := range in.AlertIDs {
-		about = append(about, c.Answers.About(id)...)
-	}
-	slices.SortFunc(about, func(a, b *answer.Answer) int { return answer.Compare(*a, *b) })
-	return slices.Compact(about)
-}
-
-// standing sums up answers, oldest first. Whoever gave a verdict has seen the incident.
-func standing(about []*answer.Answer) (acknowledged bool, verdict string) {
-	for _, a := range about {
-		if a.Undone == nil {
-			if acknowledged = true; a.IsVerdict() {
-				verdict = a.Kind
-			}
-		}
-	}
-	return acknowledged, verdict
-}
-
-// mutes reports whether each of an incident's alerts is muted, and by which answers. One that
-// has ended is judged as of then, so that it does not come to life when the mute runs out.
-func (c Context) mutes(in *Incident) ([]*answer.Answer, bool) {
-	at := c.Now
-	if !in.Open {
-		at = cmp.Or(in.Changed, in.End)
-	}
-	mutes := map[*answer.Answer]bool{}
-	for _, a := range in.Telling() {
-		// The mute of a place is for the happening there, however far its alerts range.
-		mute := cmp.Or(
-			c.Answers.Muting(answer.Subject{Object: a.Object, Group: a.Group, Place: a.Place, Planar: a.Planar}, at),
-			c.Answers.Muting(answer.Subject{Object: a.Object, Group: a.Group, Place: in.Place, Planar: a.Planar}, at))
-		if mute != nil {
-			mutes[mute] = true
-		} else if _, quiet := c.Zones.At(a.Place, a.Planar); !quiet {
-			return nil, false
-		}
-	}
-	return slices.Collect(maps.Keys(mutes)), true
-}
-
-// Covered names the alerts that an answer about an incident is about: the first, and the latest that fit.
-func (in *Incident) Covered() (covered []answer.Alert) {
-	telling := in.Telling()
-	if surplus := len(telling) - answer.MaxAlerts; surplus > 0 {
-		telling = slices.Delete(telling, 1, 1+surplus)
-	}
-	for _, a := range telling {
-		from, to := a.Span()
-		covered = append(covered, answer.Alert{ID: a.ID, Object: a.Object, From: from, To: to})
-	}
-	return covered
-}
+// Title names a view's first object and counts the others, as the page's list does.
+func (v *View) Title() string { return v.some(1) }
 
 // Who names a view's objects, or a few of them.
-func (v *View) Who() string {
-	const most = 3
+func (v *View) Who() string { return v.some(3) }
+
+func (v *View) some(most int) string {
 	who := ""
 	for i, object := range v.Objects[:min(most, len(v.Objects))] {
 		if i > 0 {

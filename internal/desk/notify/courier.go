@@ -189,7 +189,7 @@ func (c *courier) unreadable(record *kgo.Record) {
 // muted reports whether a mute held an event when it was written. A recalled one may have been
 // sent before news of a fresh mute came, and an end too many is better than one too few.
 func (c *courier) muted(e *sink.Event, written time.Time, recalled bool) bool {
-	mute := c.answers.Set().Muting(answer.Subject{Object: e.Object, Group: e.Group, Place: incident.Place(e), Planar: e.Planar}, written)
+	mute := c.answers.Set().Muting(incident.SubjectOf(e), written)
 	return mute != nil && (!recalled || written.Sub(mute.At) > muteInDoubt)
 }
 
