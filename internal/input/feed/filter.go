@@ -14,8 +14,12 @@ type filterCounts struct {
 	missing        string // a field that a refused record lacked
 }
 
-// suspectAfter so many records without a match, the log hears of it.
-const suspectAfter = 1000
+// After so many records without a match, the log hears of it. A small customer may be rare on
+// a shared topic, so a pattern gets far longer than a field that the records do not even have.
+const (
+	suspectFieldAfter   = 1000
+	suspectPatternAfter = 100_000
+)
 
 // admits reports whether a record meets --filter.
 func (c *converter) admits(l *layout, r *fields.Record) bool {
@@ -27,11 +31,14 @@ func (c *converter) admits(l *layout, r *fields.Record) bool {
 		counts.taken++
 		return true
 	}
-	if counts.refused++; counts.taken == 0 {
-		counts.missing = l.MissingFromFilter()
-		if counts.refused == suspectAfter && r.File == nil { // a file's end will tell
-			c.warn("filter", fmt.Sprintf("so far, %v", c.nothingMatched()))
-		}
+	counts.refused++
+	if counts.taken > 0 {
+		return false
+	}
+	counts.missing = l.MissingFromFilter()
+	suspect := counts.refused == suspectPatternAfter || counts.refused == suspectFieldAfter && counts.missing != ""
+	if suspect && r.File == nil { // a file's end will tell
+		c.warn("filter", fmt.Sprintf("so far, %v", c.nothingMatched()))
 	}
 	return false
 }

@@ -60,12 +60,19 @@ func TestFilterOnMessages(t *testing.T) {
 }
 
 func TestAFilterThatMatchesNoMessageWarnsOnce(t *testing.T) {
-	var log strings.Builder
-	d := newDecoder(t, Options{Filter: []string{"tenant=acme"}, Log: zerolog.New(&log)})
-	for range 3 * suspectAfter {
-		decoded(d.Decode(nil, []byte(fix("a", "")), nil)).check(t, "")
-	}
-	if strings.Count(log.String(), "\n") != 1 || !strings.Contains(log.String(), `they have no field \"tenant\"`) {
-		t.Errorf("the log has %s", &log)
+	for filter, want := range map[string]string{
+		"tenant=acme": `none of the 1000 records matches --filter tenant=acme: they have no field \"tenant\"`,
+		"id=b":        "none of the 100000 records matches --filter id=b",
+	} {
+		var log strings.Builder
+		d, message := newDecoder(t, Options{Filter: []string{filter}, Log: zerolog.New(&log)}), []byte(fix("a", ""))
+		for range suspectPatternAfter + 1 {
+			if points, err := d.Decode(nil, message, nil); points != nil || err != nil {
+				t.Fatal(points, err)
+			}
+		}
+		if strings.Count(log.String(), "\n") != 1 || !strings.Contains(log.String(), want) {
+			t.Errorf("the log has %s", &log)
+		}
 	}
 }
