@@ -1,5 +1,5 @@
 # One image with both programs. The command names which: "scorer run", "ingest http".
-FROM --platform=$BUILDPLATFORM golang:1.26.4-alpine3.23 AS build
+FROM --platform=$BUILDPLATFORM golang:1.27-alpine AS build
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download

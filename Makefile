@@ -1,6 +1,6 @@
 .PHONY: kafka-up kafka-down bench dist
 
-kafka-up: ## Start Apache Kafka on 127.0.0.1:19092; needs Java 17 and Maven
+kafka-up: ## Start Apache Kafka on 127.0.0.1:19092; needs Java 25 and Maven
 	deploy/kafka/broker.sh up
 
 kafka-down: ## Stop it

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Measures the table of docs/performance.md in one run. Leave the machine alone meanwhile.
-# Needs Java 17, Maven and 4 GB of memory. Some rows need the public data under
+# Needs Java 25, Maven and 4 GB of memory. Some rows need the public data under
 # $OFFCOURSE_SHARED, and those on IKAT also Python.
 set -euo pipefail
 cd "$(dirname "$0")/.."

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs one Apache Kafka broker on loopback, for trying things out and for tests.
-# Needs Java 17 or later and, the first time, Maven.
+# Needs Java 25 or later and, the first time, Maven.
 #
 #   broker.sh up     start it, unless it runs; return when it is ready
 #   broker.sh down   stop it and delete its data
@@ -81,7 +81,7 @@ running() {
 }
 
 up() {
-	command -v java >/dev/null || fail "needs Java 17 or later"
+	command -v java >/dev/null || fail "needs Java 25 or later"
 	if ! running; then
 		fetch
 		configure

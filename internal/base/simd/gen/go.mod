@@ -1,7 +1,7 @@
 // A module of its own, so that the product does not depend on the generator.
 module offcourse/internal/base/simd/gen
 
-go 1.26.0
+go 1.27.0
 
 require github.com/mmcloughlin/avo v0.6.0
 
