@@ -2,14 +2,10 @@
 package zone
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,6 +38,8 @@ type Zone struct {
 
 	// box spares most places the test against each edge.
 	box orb.Bound
+	// label says which feature of the file it is.
+	label string
 }
 
 // Zones are kept smallest first, so that a depot is named before its town.
@@ -62,61 +60,12 @@ func (f Flag) Load() (Zones, error) {
 	zones := make(Zones, len(features))
 	for i, feature := range features {
 		if zones[i], err = zoneOf(feature); err != nil {
-			return nil, fmt.Errorf("--zones: %s, feature %d: %w", f.Zones, i+1, err)
+			return nil, fmt.Errorf("--zones: %s, %s: %w", f.Zones, Label(i, feature), err)
 		}
+		zones[i].label = Label(i, feature)
 	}
 	slices.SortStableFunc(zones, func(a, b Zone) int { return cmp.Compare(a.size(), b.size()) })
 	return zones, nil
-}
-
-// ReadFeatures reads a GeoJSON file that holds a collection, one feature or a bare geometry.
-func ReadFeatures(path string, maxBytes int64) ([]*geojson.Feature, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	if int64(len(data)) > maxBytes {
-		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, maxBytes>>20)
-	}
-	features, err := parseFeatures(bytes.TrimPrefix(data, []byte("\ufeff")))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return features, nil
-}
-
-func parseFeatures(data []byte) ([]*geojson.Feature, error) {
-	var head struct {
-		Type string
-		CRS  struct{ Properties struct{ Name string } }
-	}
-	if err := json.Unmarshal(data, &head); err != nil {
-		return nil, fmt.Errorf("not GeoJSON in UTF-8: %w", err)
-	}
-	if crs := head.CRS.Properties.Name; crs != "" && !strings.HasSuffix(crs, "CRS84") && !strings.HasSuffix(crs, ":4326") {
-		return nil, fmt.Errorf("its coordinates are in %.60q: save it in longitude and latitude (EPSG:4326)", crs)
-	}
-	switch head.Type {
-	case "FeatureCollection":
-		collection, err := geojson.UnmarshalFeatureCollection(data)
-		if err != nil {
-			return nil, err
-		}
-		return slices.DeleteFunc(collection.Features, func(f *geojson.Feature) bool { return f == nil }), nil
-	case "Feature":
-		feature, err := geojson.UnmarshalFeature(data)
-		return []*geojson.Feature{feature}, err
-	}
-	shape, err := geojson.UnmarshalGeometry(data)
-	if err != nil {
-		return nil, fmt.Errorf("not GeoJSON, as its type is %.40q: %w", head.Type, err)
-	}
-	return []*geojson.Feature{geojson.NewFeature(shape.Geometry())}, nil
 }
 
 // property ignores case, since shapefiles and KML spell names their own way.
@@ -127,10 +76,14 @@ func property(feature *geojson.Feature, name string) string {
 			value = feature.Properties[spelling]
 		}
 	}
-	if value == nil {
+	switch value := value.(type) {
+	case nil:
 		return ""
+	case float64:
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	default:
+		return strings.TrimSpace(fmt.Sprint(value))
 	}
-	return strings.TrimSpace(fmt.Sprint(value))
 }
 
 func zoneOf(feature *geojson.Feature) (z Zone, err error) {
@@ -140,17 +93,14 @@ func zoneOf(feature *geojson.Feature) (z Zone, err error) {
 	if z.Mute, err = strconv.ParseBool(cmp.Or(property(feature, "mute"), "false")); err != nil {
 		return z, errors.New(`its "mute" property must be true or false`)
 	}
-	switch shape := feature.Geometry.(type) {
-	case orb.Polygon:
-		z.Polygons = orb.MultiPolygon{shape}
-	case orb.MultiPolygon:
-		z.Polygons = shape
-	case orb.Point:
-		if z.Radius, err = strconv.ParseFloat(property(feature, "radius"), 64); err != nil {
-			return z, errors.New(`a point needs a "radius" property, in metres`)
+	if centre, isPoint := feature.Geometry.(orb.Point); isPoint {
+		if z.Radius, err = parseNumber(property(feature, "radius")); err != nil {
+			return z, fmt.Errorf(`a point needs a "radius" property, in metres: %w`, err)
 		}
-		z.Centre = &shape
-	default:
+		z.Centre, z.box = &centre, centre.Bound()
+		return z, z.Check()
+	}
+	if z.Polygons = polygonsOf(feature.Geometry); z.Polygons == nil {
 		return z, errors.New("it must be a polygon, or a point with a radius")
 	}
 	if err := z.Check(); err != nil {
@@ -158,6 +108,21 @@ func zoneOf(feature *geojson.Feature) (z Zone, err error) {
 	}
 	z.box = z.Polygons.Bound()
 	return z, nil
+}
+
+// polygonsOf leaves out the points and lines of a collection, such as the pin of a label.
+func polygonsOf(shape orb.Geometry) (polygons orb.MultiPolygon) {
+	switch shape := shape.(type) {
+	case orb.Polygon:
+		return orb.MultiPolygon{shape}
+	case orb.MultiPolygon:
+		return shape
+	case orb.Collection:
+		for _, member := range shape {
+			polygons = append(polygons, polygonsOf(member)...)
+		}
+	}
+	return polygons
 }
 
 // size serves only to rank zones that overlap, and takes positions for degrees.

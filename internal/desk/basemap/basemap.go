@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/paulmach/orb/encoding/mvt"
 	"github.com/paulmach/orb/maptile"
@@ -24,14 +23,33 @@ const (
 	geoJSONZoom     = 14
 )
 
+// Flag is on every command that draws a map.
+type Flag struct {
+	Basemap string `placeholder:"FILE" help:"A map to draw under the routes: PMTiles, vector or raster, or GeoJSON of land or coasts."`
+}
+
+// Open returns nil if the flag is not given. The caller closes the map.
+func (f Flag) Open() (*Map, error) {
+	if f.Basemap == "" {
+		return nil, nil
+	}
+	m, err := Open(f.Basemap)
+	if err != nil {
+		return nil, fmt.Errorf("--basemap: %w", err)
+	}
+	return m, nil
+}
+
 // Info is BaseMap in the page's types.d.ts.
 type Info struct {
 	Vector  bool `json:"vector"`
 	MinZoom int  `json:"min_zoom"`
 	MaxZoom int  `json:"max_zoom"`
 	// Sea says that whatever is not drawn as land is water.
-	Sea    bool   `json:"sea"`
-	Credit string `json:"-"`
+	Sea bool `json:"sea"`
+	// Bounds are the west, south, east and north of what it shows.
+	Bounds [4]float64 `json:"bounds"`
+	Credit string     `json:"-"`
 }
 
 // A Map is safe for concurrent use.
@@ -54,8 +72,8 @@ func Open(path string) (*Map, error) {
 			return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 		}
 		credit, layers := a.about()
-		sea := slices.ContainsFunc(layers, func(layer string) bool { return classOf(layer, nil, 2) == land })
-		return &Map{archive: a, Info: Info{a.TileType == vectorTiles, int(a.MinZoom), min(int(a.MaxZoom), maxZoom), sea, credit}}, nil
+		info := Info{a.TileType == vectorTiles, int(a.MinZoom), min(int(a.MaxZoom), maxZoom), drawsLandOnSea(layers), a.bounds(), credit}
+		return &Map{archive: a, Info: info}, nil
 	}
 	_ = file.Close() // it was only read
 	if string(start) == "SQLite " {

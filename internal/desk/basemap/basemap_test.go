@@ -77,19 +77,20 @@ func TestEachRasterTileIsFoundInItsPlace(t *testing.T) {
 
 func TestAVectorTileIsBoiledDown(t *testing.T) {
 	m := must(openContent(t, must(os.ReadFile(vectorFile))))
-	if want := (Info{Vector: true, Sea: true, Credit: "© The map maker"}); m.Info != want {
+	if want := (Info{Vector: true, Sea: true, Bounds: [4]float64{-180, -90, 180, 90}, Credit: "© The map maker"}); m.Info != want {
 		t.Errorf("the map is %+v", m.Info)
 	}
 	d := drawn(t, m, 0, 0, 0)
-	if len(d.Paths) != 2 || box(d.Paths[land][0]) != [4]int32{0, 0, extent, extent / 2} || box(d.Paths[road][0]) != [4]int32{0, 800, extent, 800} ||
-		!slices.Equal(d.Labels, []placeName{{"Old Town", 512, 256}}) {
+	if len(d.Paths) != 2 || box(d.Paths[land][0]) != [4]int32{0, 0, extent, extent / 2} ||
+		box(d.Paths[road][0]) != [4]int32{0, 800, extent, 800} || !slices.Equal(d.Labels, []placeName{{"Old Town", 512, 256}}) {
 		t.Errorf("got %+v", d)
 	}
 }
 
 func TestCoastsAreCutIntoTiles(t *testing.T) {
 	const mercatorHalf = "66.51326" // the latitude halfway from the equator to the top of the map
-	m := must(openContent(t, []byte(`{"type":"Polygon","coordinates":[[[-90,0],[90,0],[90,`+mercatorHalf+`],[-90,`+mercatorHalf+`],[-90,0]]]}`)))
+	const ring = `[[-90,0],[90,0],[90,` + mercatorHalf + `],[-90,` + mercatorHalf + `],[-90,0]]`
+	m := must(openContent(t, []byte(`{"type":"Polygon","coordinates":[`+ring+`]}`)))
 	if d := drawn(t, m, 1, 1, 0); !m.Sea || box(d.Paths[land][0]) != [4]int32{-extent / 64, extent / 2, extent / 2, extent} {
 		t.Errorf("the north-east is %+v", d)
 	}
@@ -106,6 +107,7 @@ func TestAFileThatIsNoMapSaysWhy(t *testing.T) {
 		{"SQLite format 3", "pmtiles convert"},
 		{`{"type":"Point","coordinates":[5,52]}`, "no lines or polygons"},
 		{`{"type":"LineString","coordinates":[[155000,463000],[156000,463000]]}`, "EPSG:4326"},
+		{`{"type":"GeometryCollection","geometries":[null]}`, "feature 1: member 1"},
 		{string(whole[:60]), "cut short"},
 		{string(whole[:len(whole)-1]), "cut short"},
 		{with(7, 2), "version 3"},
@@ -115,6 +117,37 @@ func TestAFileThatIsNoMapSaysWhy(t *testing.T) {
 		if _, err := openContent(t, []byte(test[0])); !strings.Contains(fmt.Sprint(err), test[1]) {
 			t.Errorf("%.20q: got %v, want %q", test[0], err, test[1])
 		}
+	}
+}
+
+func TestOnlyAMapOfLandMassesLiesInTheSea(t *testing.T) {
+	for layers, want := range map[string]bool{
+		"earth water roads places landuse":                   true,  // Protomaps
+		"water waterway landcover transportation building":   false, // OpenMapTiles
+		"ocean water_polygons land sites streets aerialways": false, // Shortbread
+		"land streets buildings":                             false, // the same, far inland
+		"land lakes":                                         true,
+	} {
+		if got := drawsLandOnSea(strings.Fields(layers)); got != want {
+			t.Errorf("%s: got %v", layers, got)
+		}
+	}
+	wood, homes := classOf("land", map[string]any{"kind": "forest"}, 2), classOf("land", map[string]any{"kind": "residential"}, 2)
+	if wood != green || homes != "" {
+		t.Errorf("Shortbread's land cover is drawn as %q and %q", wood, homes)
+	}
+}
+
+func TestAMapThatMissesTheFleetSaysSoAndOneThatHoldsItCanBeCutOut(t *testing.T) {
+	m := must(openContent(t, []byte(`{"type":"Polygon","coordinates":[[[5,52],[6,52],[6,53],[5,52]]]}`)))
+	for place, want := range map[[2]float64]string{{5.6, 52.5}: "[]", {-97.7, 30.3}: "misses the fleet", {52.5, 5.6}: "swapped"} {
+		if got := fmt.Sprint(m.Misses([][2]float64{place}, false)); !strings.Contains(got, want) {
+			t.Errorf("%v: got %s", place, got)
+		}
+	}
+	excerpt := must(m.Excerpt([][2]float64{{5.5, 52.4}, {5.7, 52.6}}))
+	if excerpt.Tiles["0/0/0"] == nil || excerpt.Tiles["9/263/167"] == nil || excerpt.MaxZoom >= geoJSONZoom {
+		t.Errorf("the excerpt has %d tiles, to zoom %d", len(excerpt.Tiles), excerpt.MaxZoom)
 	}
 }
 

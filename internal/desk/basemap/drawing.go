@@ -13,6 +13,8 @@ import (
 	"github.com/paulmach/orb/geojson"
 	"github.com/paulmach/orb/maptile"
 	"github.com/paulmach/orb/project"
+
+	"offcourse/internal/base/zone"
 )
 
 const (
@@ -69,13 +71,13 @@ func classOf(layer string, properties geojson.Properties, dimensions int) string
 		return choose(water, river)
 	case is("building"):
 		return choose(building, "")
-	case is("road", "street", "transport", "transit", "aeroway", "bridge", "pier", "ferr"):
+	case is("road", "street", "transport", "transit", "aeroway", "bridge", "pier", "ferr", "aerialway"):
 		if slices.Contains([]string{"highway", "major_road", "motorway", "trunk", "primary", "secondary"}, sort) {
 			return choose("", road)
 		}
 		return choose("", street)
 	case is("landuse", "landcover", "natural", "park", "site", "dam"), layer == "land" && sort != "":
-		if slices.Contains([]string{"park", "forest", "wood", "grass", "national_park", "nature_reserve"}, sort) {
+		if slices.Contains([]string{"park", "forest", "wood", "grass", "meadow", "national_park", "nature_reserve"}, sort) {
 			return choose(green, "")
 		}
 		return ""
@@ -83,6 +85,16 @@ func classOf(layer string, properties geojson.Properties, dimensions int) string
 		return choose("", line)
 	}
 	return choose(land, line)
+}
+
+// drawsLandOnSea reports whether a map with these layers has the land as shapes, on a background of water.
+// Shortbread has the ocean as shapes instead: its layer "land" is only land cover, such as woods and housing.
+func drawsLandOnSea(layers []string) bool {
+	ofShortbread := func(layer string) bool {
+		return slices.Contains([]string{"ocean", "water_polygons", "water_lines", "streets", "place_labels"}, layer)
+	}
+	return !slices.ContainsFunc(layers, ofShortbread) &&
+		slices.ContainsFunc(layers, func(layer string) bool { return classOf(layer, nil, 2) == land })
 }
 
 func (d *drawing) addLayers(layers mvt.Layers) {
@@ -169,16 +181,23 @@ type coast struct {
 // FromFeatures takes polygons for land, unless a "layer" property or Natural Earth's "featurecla" says otherwise.
 func FromFeatures(features []*geojson.Feature) (*Map, error) {
 	m := &Map{Info: Info{Vector: true, MaxZoom: geoJSONZoom}}
+	var bounds orb.Bound
 	for i, f := range features {
 		layer, _ := f.Properties["featurecla"].(string)
 		if own, ok := f.Properties["layer"].(string); ok {
 			layer = own
 		}
 		for _, part := range parts(f.Geometry) {
-			if box := part.Bound(); max(-box.Min[0], box.Max[0]) > 360 || max(-box.Min[1], box.Max[1]) > 90.1 {
-				return nil, fmt.Errorf("feature %d is not in longitude and latitude (EPSG:4326)", i+1)
+			box := part.Bound()
+			if max(-box.Min[0], box.Max[0]) > 360 || max(-box.Min[1], box.Max[1]) > 90.1 {
+				return nil, fmt.Errorf("%s is at %.0f, %.0f: save it in longitude and latitude (EPSG:4326), in that order",
+					zone.Label(i, f), box.Min[0], box.Min[1])
 			}
 			if class := classOf(layer, f.Properties, part.Dimensions()); class != "" {
+				if len(m.coasts) == 0 {
+					bounds = box
+				}
+				bounds = bounds.Union(box)
 				shape := project.Geometry(part, mercator)
 				m.coasts, m.Sea = append(m.coasts, coast{class, shape, shape.Bound()}), m.Sea || class == land
 			}
@@ -187,6 +206,7 @@ func FromFeatures(features []*geojson.Feature) (*Map, error) {
 	if len(m.coasts) == 0 {
 		return nil, errors.New("it holds no lines or polygons")
 	}
+	m.Bounds = [4]float64{bounds.Min[0], bounds.Min[1], bounds.Max[0], bounds.Max[1]}
 	return m, nil
 }
 

@@ -50,6 +50,18 @@ type header struct {
 	_                             uint8     // whether tiles are in order
 	Compression, TileCompression  uint8
 	TileType, MinZoom, MaxZoom    uint8
+	Bounds                        [4]int32 // west, south, east and north, in ten-millionths of a degree
+}
+
+// bounds are the whole world's for a file that gives none, or that spans the antimeridian.
+func (h header) bounds() (degrees [4]float64) {
+	if h.Bounds[0] >= h.Bounds[2] || h.Bounds[1] >= h.Bounds[3] {
+		return [4]float64{-180, -90, 180, 90}
+	}
+	for i, edge := range h.Bounds {
+		degrees[i] = float64(edge) / 1e7
+	}
+	return degrees
 }
 
 // An entry points to a run of equal tiles, or to a leaf directory if run is 0.
