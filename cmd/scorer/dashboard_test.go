@@ -9,9 +9,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
-
 	"offcourse/internal/testkit/pagetest"
 )
 
@@ -50,8 +47,9 @@ func runUntil(t *testing.T, prefix string, args ...string) (rest string, stop fu
 func TestTheDemoInABrowser(t *testing.T) {
 	browser := pagetest.Start(t)
 	url, stop := serveDemoPage(t, "127.0.0.1:0")
-	browser.Do(chromedp.Navigate(url))
+	browser.Open(url)
 	browser.See("#state", "Scoring")
+	browser.See("#caveat", "clock are simulated")
 	browser.Draws("object")
 	browser.Draws("usual")
 
@@ -64,7 +62,8 @@ func TestTheDemoInABrowser(t *testing.T) {
 	link := browser.Value(rows + `[0].getAttribute("href")`)
 	row := "#alerts a[href=" + strconv.Quote(link) + "]"
 	object := browser.Value("document.querySelector(" + strconv.Quote(row+" .name > :first-child") + ").textContent")
-	browser.Do(chromedp.Focus(chromedp.CSS(row)), chromedp.KeyEvent(kb.Enter)) // a click could miss, as the rows move
+	browser.Focus(row)
+	browser.Type(pagetest.Enter) // a click could miss, as the rows move
 	chosen := func() {
 		t.Helper()
 		browser.See("#detail h2", object)
@@ -74,11 +73,12 @@ func TestTheDemoInABrowser(t *testing.T) {
 	chosen()
 
 	t.Log("the list is filtered, and a reload keeps both the filter and the choice")
-	browser.Do(chromedp.Focus(chromedp.CSS("#filter-object")), chromedp.KeyEvent(object))
+	browser.Focus("#filter-object")
+	browser.Type(object)
 	filtered := rows + ".length > 0 && " + rows + ".every(a => a.textContent.includes(" + strconv.Quote(object) + "))"
 	browser.Until(filtered)
 	browser.See("#count", " of ")
-	browser.Do(chromedp.Reload())
+	browser.Reload()
 	chosen()
 	browser.Until(filtered)
 

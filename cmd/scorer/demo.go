@@ -12,6 +12,7 @@ import (
 	"offcourse/internal/demo/broker"
 	"offcourse/internal/desk/dashboard"
 	"offcourse/internal/desk/incident"
+	"offcourse/internal/desk/report"
 	"offcourse/internal/input/feed"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/program/cli"
@@ -22,8 +23,8 @@ import (
 const demoPartitions = 4
 
 type demoCommand struct {
-	Files []string `arg:"" optional:"" name:"file" help:"Files, folders or archives to play instead of the simulated fleet; - is standard input."`
-	Speed float64  `placeholder:"N" help:"Play at N times real time. Default: 20 for the fleet; as fast as possible for files, or with --drain."`
+	Files []string `arg:"" optional:"" name:"file" help:"Files, folders or archives to play in place of the fleet; - is standard input."`
+	Speed float64  `placeholder:"N" help:"Play at N times real time. Default: 20 for the fleet; full speed for files, or with --drain."`
 	Drain bool     `help:"Stop once the input is used up. The simulated fleet then drives for two hours."`
 	outputFlags
 	startFlags
@@ -64,12 +65,13 @@ func (c *demoCommand) Run(ctx context.Context, env *cli.Env) error {
 		return err
 	}
 	defer embedded.Close()
-	cluster, err := kafka.Connection{Brokers: []string{embedded.Addr()}, Prefix: c.Prefix, Partitions: demoPartitions, Replicas: 1}.Connect(ctx)
+	connection := kafka.Connection{Brokers: []string{embedded.Addr()}, Prefix: c.Prefix, Partitions: demoPartitions, Replicas: 1}
+	cluster, err := connection.Connect(ctx)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(env.Stderr, "Broker: %s (topics %s and %s). Any Kafka client can join in, but this is no durable broker: it forgets all when the demo ends.\n",
-		embedded.Addr(), cluster.Topics.Points, cluster.Topics.Anomalies)
+	fmt.Fprintf(env.Stderr, "Broker: %s (topics %s and %s). ", embedded.Addr(), cluster.Topics.Points, cluster.Topics.Anomalies)
+	fmt.Fprintln(env.Stderr, "Any Kafka client can join in, but this is no durable broker: it forgets all when the demo ends.")
 	return c.play(ctx, env, config, &demo.Stage{Broker: embedded, Cluster: cluster, Input: input})
 }
 
@@ -93,12 +95,20 @@ func (c *demoCommand) openInput(ctx context.Context, env *cli.Env, config *servi
 	return demo.Fleet(c.Speed, c.Drain), nil
 }
 
+// caveat explains why the times of fixes are not those of the wall clock.
+func (c *demoCommand) caveat() string {
+	if len(c.Files) > 0 {
+		return "Demo: the clock is simulated, from the files' own times"
+	}
+	return "Demo: the fleet and its clock are simulated, and sped up"
+}
+
 // printer shows people incidents, and gives programs events.
-func (c *demoCommand) printer(env *cli.Env, stage *demo.Stage, page *dashboard.Dashboard) (sink.Sink, error) {
+func (c *demoCommand) printer(env *cli.Env, stage *demo.Stage, page *dashboard.Dashboard, places report.Places) (sink.Sink, error) {
 	if c.format(env) == "table" && !c.all() {
 		return incident.Ticker(env.Stdout, page.Context()), nil
 	}
-	return c.open(env, stage.Model)
+	return c.open(env, places, stage.Model)
 }
 
 func (c *demoCommand) play(ctx context.Context, env *cli.Env, config service.Config, stage *demo.Stage) error {
@@ -115,17 +125,24 @@ func (c *demoCommand) play(ctx context.Context, env *cli.Env, config service.Con
 	if err != nil {
 		return err
 	}
+	c.Page.Caveat = c.caveat()
 	page, err := c.Page.Mount(server, stage.Cluster, feed.Options{}, env.Log)
 	if err != nil {
 		return err
 	}
-	out, err := c.printer(env, stage, page)
+	places, err := c.places(env, c.Page.Flag, c.Page.Map)
+	if err != nil {
+		return err
+	}
+	defer places.Basemap.Close()
+	out, err := c.printer(env, stage, page, places)
 	if err != nil {
 		return err
 	}
 	if err := stage.Cluster.Ensure(ctx, stage.Cluster.Topics.All()...); err != nil {
 		return err
 	}
+	env.Log.Info().Msg(c.Page.Caveat)
 	fmt.Fprintln(env.Stderr, "Dashboard:", server.URL())
 
 	group, running := errgroup.WithContext(ctx)

@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"errors"
+	"offcourse/internal/base/zone"
+	"offcourse/internal/desk/basemap"
 
 	"offcourse/internal/base/text"
 	"offcourse/internal/judge/model"
@@ -12,6 +14,8 @@ import (
 
 type detectCommand struct {
 	outputFlags
+	zone.Flag
+	Map basemap.Flag `embed:""`
 	modelFlags
 	historyFlags
 }
@@ -22,7 +26,7 @@ func (detectCommand) Help() string {
 Examples:
 
     scorer detect fleet.csv
-    scorer detect fleet.csv --output html > report.html`
+    scorer detect fleet.csv --output html --zones depots.geojson --basemap coast.geojson > report.html`
 }
 
 func (c *detectCommand) Run(ctx context.Context, env *cli.Env) error {
@@ -30,6 +34,11 @@ func (c *detectCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
+	places, err := c.places(env, c.Flag, c.Map)
+	if err != nil {
+		return err
+	}
+	defer places.Basemap.Close()
 	trips, err := c.loadWithRests(ctx, env)
 	if err != nil {
 		return err
@@ -39,7 +48,7 @@ func (c *detectCommand) Run(ctx context.Context, env *cli.Env) error {
 		return err
 	}
 	env.Log.Info().Msg(fitted.String())
-	out, err := c.open(env, func() *model.Model { return fitted })
+	out, err := c.open(env, places, func() *model.Model { return fitted })
 	if err != nil {
 		return err
 	}

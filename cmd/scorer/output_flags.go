@@ -1,6 +1,8 @@
 package main
 
 import (
+	"offcourse/internal/base/zone"
+	"offcourse/internal/desk/basemap"
 	"offcourse/internal/desk/report"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/program/cli"
@@ -18,12 +20,24 @@ func (f emitFlag) all() bool { return f.Emit == "all" }
 // outputFlags are on every command that writes events to standard output.
 type outputFlags struct {
 	emitFlag
-	Output string `default:"auto" enum:"auto,table,jsonl,csv,geojson,html" help:"How to write events: table, jsonl, csv, geojson or html. By default a table on a terminal, else jsonl."`
+	Output string `default:"auto" enum:"auto,table,jsonl,csv,geojson,html" help:"table (on a terminal), jsonl (else), csv, geojson or html."`
+}
+
+// places opens the files that an HTML report draws. The caller closes the base map.
+func (f outputFlags) places(env *cli.Env, zones zone.Flag, under basemap.Flag) (places report.Places, err error) {
+	if f.Output != "html" {
+		return places, nil
+	}
+	places.Warn = func(warning string) { env.Log.Warn().Msg(warning) }
+	if places.Zones, err = zones.Load(); err == nil {
+		places.Basemap, err = under.Open()
+	}
+	return places, err
 }
 
 // open returns the sink that the flags ask for. The HTML report calls reference
 // when it is closed, to draw the usual routes; reference may return nil.
-func (f outputFlags) open(env *cli.Env, reference func() *model.Model) (sink.Sink, error) {
+func (f outputFlags) open(env *cli.Env, places report.Places, reference func() *model.Model) (sink.Sink, error) {
 	switch f.format(env) {
 	case "table":
 		return sink.Table(env.Stdout), nil
@@ -40,7 +54,7 @@ func (f outputFlags) open(env *cli.Env, reference func() *model.Model) (sink.Sin
 				return m.Trips()
 			}
 			return nil
-		}), nil
+		}, places), nil
 	default:
 		return sink.JSONLines(env.Stdout), nil
 	}

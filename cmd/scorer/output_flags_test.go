@@ -16,7 +16,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"offcourse/internal/demo/sim"
@@ -131,11 +130,11 @@ func TestHostileNamesStayTextInTheReport(t *testing.T) {
 	if err := os.WriteFile(path, outputOnEventfulFleet(t, "detect", "--output", "html"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	browser.Do(chromedp.Navigate("file://" + filepath.ToSlash(path)))
+	browser.Open("file://" + filepath.ToSlash(path))
 	for _, name := range []string{pagetest.Formula, pagetest.Markup} {
 		browser.Pick("#filter-object", name)
 		browser.See("#alerts .name", name)
-		browser.Do(chromedp.Click(chromedp.CSS("#alerts a")))
+		browser.Click("#alerts a")
 		browser.See("#detail h2", name)
 	}
 	browser.Draws("usual")

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"offcourse/internal/base/zone"
+	"offcourse/internal/desk/basemap"
 	"slices"
 
 	"github.com/rs/zerolog"
@@ -23,6 +25,8 @@ type replayCommand struct {
 	excludeFlag
 	outputFlags
 	Sort bool `help:"Read everything into memory first, and replay it in order of time."`
+	zone.Flag
+	Map basemap.Flag `embed:""`
 	modelFlags
 	engineFlags
 	historyFlags
@@ -43,8 +47,13 @@ func (c *replayCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
+	places, err := c.places(env, c.Flag, c.Map)
+	if err != nil {
+		return err
+	}
+	defer places.Basemap.Close()
 	var summary replay.Summary
-	out, err := c.open(env, func() *model.Model { return summary.Model })
+	out, err := c.open(env, places, func() *model.Model { return summary.Model })
 	if err != nil {
 		return err
 	}

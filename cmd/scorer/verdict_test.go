@@ -11,9 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
-
 	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/modelstore"
@@ -176,16 +173,16 @@ func TestVerdictsTeachTheScorerFromABrowser(t *testing.T) {
 	t.Log("that is called real, and the one vehicle's normal")
 	choose := func(kind sim.Kind) {
 		stretch := firstStretch(t, brokertest.Events(t, cluster), h.outward[kind][0])
-		browser.Do(chromedp.Navigate("about:blank"), chromedp.Navigate(url+"#alert="+stretch.ID))
+		browser.Open(url + "#alert=" + stretch.ID)
 		browser.See("#answer", "This was")
 	}
 	choose(sim.Diverted)
-	browser.Do(chromedp.KeyEvent("r"))
+	browser.Alt("r")
 	browser.Until(`document.activeElement.id === "name"`)
-	browser.Do(chromedp.KeyEvent("night shift" + kb.Enter))
+	browser.Type("night shift" + pagetest.Enter)
 	browser.See("#said", "called it real")
 	choose(sim.Rogue)
-	browser.Do(chromedp.KeyEvent("n"))
+	browser.Alt("n")
 	browser.See("#said", "called it normal")
 	taught := model.Taught(window.Trip{Object: sim.Object(1)})[0].Object
 	awaitModel(t, cluster, func(pieces []model.Piece) bool {
@@ -199,6 +196,6 @@ func TestVerdictsTeachTheScorerFromABrowser(t *testing.T) {
 		t.Fatalf("the detour called normal gives %s, and the one called real %s", rogue, diverted)
 	}
 	twentieth := firstStretch(t, brokertest.Events(t, cluster), h.outward[sim.Diverted][next+19])
-	browser.Do(chromedp.Navigate(url + "#alert=" + twentieth.ID))
+	browser.Open(url + "#alert=" + twentieth.ID)
 	browser.See("#detail .parts", twentieth.Object)
 }

@@ -216,7 +216,9 @@ func (s *Store) write(ctx context.Context, a Answer, more ...*kgo.Record) error 
 	case <-ctx.Done(): // a record in flight outlasts its context, but not its client
 		err = ctx.Err()
 	}
-	if err != nil {
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("writing to %s: no reply from Kafka within %v", s.topics.Answers, writeTimeout)
+	} else if err != nil {
 		return fmt.Errorf("writing to %s: %w", s.topics.Answers, err)
 	}
 	return nil

@@ -1,7 +1,6 @@
 package board
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,6 +8,8 @@ import (
 	"time"
 
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/desk/incident"
+	"offcourse/internal/testkit/scene"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -17,84 +18,91 @@ var noon = time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC)
 
 func minute(n int) time.Time { return noon.Add(time.Duration(n) * time.Minute) }
 
-// event reads a line such as "trajectory t1 0-5 open", whose times are minutes.
-func event(line string) sink.Event {
-	e := sink.Event{Object: "van", Trip: "daily"}
-	var start, end int
-	var state string
-	_, _ = fmt.Sscanf(line, "%s %s %d-%d %s", &e.Type, &e.ID, &start, &end, &state)
-	e.Start, e.End, e.Final, e.Anomalous = minute(start), minute(end), state != "open", state != "normal"
-	return e
+// drawingOf draws the incident of the first event.
+func drawingOf(events ...sink.Event) Drawing {
+	book, kept := incident.NewBook(incident.MaxAlerts, nil), Events{}
+	for _, e := range events {
+		if book.Add(&e, incident.Source{}) {
+			kept.Keep(&e)
+		}
+	}
+	return Draw(book.Find(events[0].ID), kept.Find)
 }
 
-func TestOneTripIsOneAlert(t *testing.T) {
-	for name, test := range map[string]struct{ events, want string }{
-		"under way":           {"trajectory t1 0-5 open, segment s1 3-5 open", "t1 open s1"},
-		"stretch first":       {"segment s1 3-5 open, trajectory t1 0-5 open", "t1 open s1"},
-		"stretches first":     {"segment s1 1-2 final, segment s2 4-5 final, trajectory t1 0-9 final", "t1 ended s1 s2"},
-		"stretches last":      {"trajectory t1 0-9 final, segment s1 1-2 final, segment s2 4-5 final", "t1 ended s1 s2"},
-		"all clear":           {"trajectory t1 0-5 open, segment s1 3-5 open, segment s1 3-6 normal, trajectory t1 0-9 normal", "t1 cleared"},
-		"normal trip":         {"trajectory t1 0-9 normal", ""},
-		"only a stretch":      {"segment s1 1-2 final, trajectory t1 0-9 normal", "s1 ended s1"},
-		"the same trip again": {"trajectory t1 0-9 final, segment s2 63-65 open, trajectory t2 60-65 open", "t2 open s2; t1 ended"},
-		"read twice":          {"trajectory t1 0-5 open, trajectory t1 0-9 final, trajectory t1 0-5 open, trajectory t1 0-9 final", "t1 ended"},
-		"silence beside it":   {"trajectory t1 0-5 open, silence q1 7-7 open, silence q1 7-8 final", "t1 open; q1 ended"},
-		"unknown type":        {"weather w1 0-5 open", ""},
+func TestEachTripIsDrawnOnceWithItsStretches(t *testing.T) {
+	a, b := scene.Detour("a", 0, 0), scene.Detour("b", time.Minute, 0)
+	b[2].Anomalous = false
+	for name, test := range map[string]struct {
+		events []sink.Event
+		want   string
+	}{
+		"under way":        {a.Opening(), "a open, stretch open"},
+		"stretch first":    {[]sink.Event{a[1], a[0]}, "a open, stretch open"},
+		"only last words":  {[]sink.Event{a[3], a[2]}, "a, stretch"},
+		"only a stretch":   {a[2:3], "a, stretch"},
+		"read twice":       {slices.Concat(a, a), "a, stretch"},
+		"one is withdrawn": {slices.Concat(a, b), "a, stretch, b, stretch withdrawn"},
 	} {
-		alerts := NewAlerts(ByUrgency)
-		for i, line := range strings.Split(test.events, ", ") {
-			alerts.Add(event(line), minute(i))
-		}
 		var got []string
-		for _, alert := range alerts.Ranked() {
-			words := []string{alert.ID, alert.Status}
-			for _, stretch := range alert.Stretches {
-				words = append(words, stretch.ID)
-			}
-			got = append(got, strings.Join(words, " "))
+		say := func(name string, open, withdrawn bool) {
+			got = append(got, name+map[bool]string{true: " open"}[open]+map[bool]string{true: " withdrawn"}[withdrawn])
 		}
-		if strings.Join(got, "; ") != test.want {
+		for _, trip := range drawingOf(test.events...).Trips {
+			say(trip.Object, trip.Open, false)
+			for _, stretch := range trip.Stretches {
+				say("stretch", stretch.Open, stretch.Withdrawn)
+			}
+		}
+		if strings.Join(got, ", ") != test.want {
 			t.Errorf("%s: got %q, want %q", name, got, test.want)
 		}
 	}
 }
 
-func TestAnOpenAlertSpeaksOfItsStrangestStretch(t *testing.T) {
-	alerts := NewAlerts(ByUrgency)
-	for _, step := range []struct {
-		line  string
-		score float64
-		want  string
-		looks int
-	}{
-		{"trajectory t1 0-5 open", 2, "t1", 1}, {"segment s1 3-5 open", 2, "t1", 1}, {"segment s1 3-9 final", 5, "s1", 2},
-		{"segment s2 11-12 final", 3, "s1", 2}, {"trajectory t1 0-20 final", 4, "t1", 1}, {"segment s3 18-20 final", 9, "t1", 1},
-	} {
-		e := event(step.line)
-		e.Score, e.Reason, e.History = step.score, e.ID, []sink.Look{{Time: e.End}}
-		alerts.Add(e, noon)
-		if got := alerts.Holding("van", "t1"); got.Reason != step.want || len(got.Evidence.History) != step.looks {
-			t.Errorf("after %s: reason of %s, and %d looks", step.line, got.Reason, len(got.Evidence.History))
-		}
+func TestAnOpenTripSpeaksOfItsStrangestStretch(t *testing.T) {
+	trip := scene.Detour("a", 0, 0)
+	trip[0].History, trip[2].Score = []sink.Look{{Time: trip[0].End, Score: 4}}, 9
+	if d := drawingOf(trip[:3]...); d.Trips[0].Score != 9 || len(d.History) != 2 || d.History[1].Score != 9 {
+		t.Errorf("got %+v", d)
 	}
 }
 
 func TestAnOpenAlertOutlastsAFloodOfEndedOnes(t *testing.T) {
-	alerts := NewAlerts(ByUrgency)
-	alerts.Add(event("trajectory first 0-5 open"), noon)
-	handedOut := alerts.Holding("van", "first")
-	for i := range MaxAlerts + 10 {
-		ended := event("trajectory " + strconv.Itoa(i) + " 0-5 final")
-		ended.Object = ended.ID
-		alerts.Add(ended, minute(i))
-		alerts.Add(event("segment "+strconv.Itoa(-i-1)+" 1-2 final"), minute(i))
+	var kept Events
+	kept.Keep(&sink.Event{ID: "first"})
+	for i := range MaxEvents + 10 {
+		kept.Keep(&sink.Event{ID: strconv.Itoa(i), Final: true})
 	}
-	ranked := alerts.Ranked()
-	if len(ranked) != MaxAlerts || len(alerts.byObject) != MaxAlerts || alerts.Dropped() != 11 || alerts.Holding("10", "10") != nil {
-		t.Errorf("kept %d alerts of %d objects, and dropped %d", len(ranked), len(alerts.byObject), alerts.Dropped())
+	if len(kept.byID) != MaxEvents || kept.Find("first") == nil || kept.Find("10") != nil || kept.Find("11") == nil {
+		t.Errorf("kept %d events", len(kept.byID))
 	}
-	if ranked[0].ID != "first" || len(ranked[0].Stretches) != maxStretches || len(handedOut.Stretches) != 0 {
-		t.Errorf("%s leads, with %d stretches; the old copy has %d", ranked[0].ID, len(ranked[0].Stretches), len(handedOut.Stretches))
+}
+
+func TestAFeedHasStoppedByItsOwnRhythm(t *testing.T) {
+	for every, limit := range map[time.Duration]time.Duration{time.Second: time.Minute, time.Hour: 4 * time.Hour} {
+		var pulse Pulse
+		if !pulse.StoppedAt(noon).IsZero() {
+			t.Error("a feed that never began has stopped")
+		}
+		for i := range 100 {
+			pulse.Add(noon.Add(-time.Duration(i) * every))
+		}
+		pulse.Add(noon.AddDate(0, -1, 0)) // one long pause
+		if !pulse.StoppedAt(noon.Add(limit)).IsZero() || !pulse.StoppedAt(noon.Add(limit+time.Second)).Equal(noon) {
+			t.Errorf("with fixes every %v, it should stop after %v", every, limit)
+		}
+	}
+}
+
+func TestAFeedOfSlowBatchesHasNotStoppedBetweenThem(t *testing.T) {
+	var pulse Pulse
+	for hour := range 5 {
+		for second := range 120 {
+			pulse.Add(noon.Add(-time.Duration(hour)*time.Hour - time.Duration(second)*time.Second))
+		}
+	}
+	if !pulse.StoppedAt(noon.Add(time.Hour)).IsZero() || pulse.StoppedAt(noon.Add(5*time.Hour)).IsZero() {
+		t.Error("hourly batches should stop after some hours, and no sooner")
 	}
 }
 
@@ -135,7 +143,7 @@ func TestObjectsAndTrailsAreBounded(t *testing.T) {
 	for i := range MaxObjects + 1 {
 		objects.Add(fix(strconv.Itoa(i), minute(-1), 5, 52), noon)
 	}
-	open := []*Alert{{Object: "7", Status: Open}}
+	open := []string{"7"}
 	if got := objects.Positions(noon, open); len(got.IDs) != MaxObjects || !got.More {
 		t.Errorf("%d objects, more: %v", len(got.IDs), got.More)
 	}
@@ -144,7 +152,8 @@ func TestObjectsAndTrailsAreBounded(t *testing.T) {
 	}
 	got := objects.Positions(minute(1000), open)
 	times := got.Trails["7"].Times
-	if len(objects.byID) != 1 || got.More || len(times) > trailFixes || times[0] != minute(-1).UnixMilli() || times[len(times)-1] != minute(999).UnixMilli() {
+	if len(objects.byID) != 1 || got.More || len(times) > trailFixes ||
+		times[0] != minute(-1).UnixMilli() || times[len(times)-1] != minute(999).UnixMilli() {
 		t.Errorf("%d objects are left, and a trail of %v", len(objects.byID), times)
 	}
 }

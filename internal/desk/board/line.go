@@ -60,3 +60,20 @@ func NewRoutes(trips []window.Trip) Routes {
 	}
 	return routes
 }
+
+// Places returns where each route begins, is halfway, and ends.
+func (r Routes) Places() (places [][2]float64) {
+	for _, trip := range r.Trips {
+		all := trip.Line.Places()
+		places = append(places, all[0], all[len(all)/2], all[len(all)-1])
+	}
+	return places
+}
+
+// Places is the inverse of NewLine.
+func (l Line) Places() (places [][2]float64) {
+	for i := 0; i+1 < len(l); i += 2 {
+		places = append(places, [2]float64{l[i], l[i+1]})
+	}
+	return places
+}

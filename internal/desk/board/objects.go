@@ -141,15 +141,15 @@ type Trail struct {
 }
 
 // Positions forgets the objects that have long been quiet and describes the
-// rest. Those with an open alert among the given ones keep a longer trail from now on.
-func (o *Objects) Positions(now time.Time, alerts []*Alert) Positions {
+// rest. The given ones, which have an open alert, keep a longer trail from now on.
+func (o *Objects) Positions(now time.Time, alerting []string) Positions {
 	out := Positions{
 		Planar: o.planar, Trails: map[string]Trail{},
 		IDs: []string{}, Names: []string{}, Groups: []string{}, Places: Line{}, Headings: []int{},
 	}
-	for _, alert := range alerts {
-		if known := o.byID[alert.Object]; known != nil && alert.Status == Open && len(out.Trails) < maxTrails {
-			out.Trails[alert.Object] = known.trail()
+	for _, id := range alerting {
+		if known := o.byID[id]; known != nil && len(out.Trails) < maxTrails {
+			out.Trails[id] = known.trail()
 		}
 	}
 	for id, known := range o.byID {

@@ -8,17 +8,11 @@ import (
 	"io"
 	"maps"
 	"net/http"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
-	"offcourse/internal/bus/answer"
-	"offcourse/internal/bus/status"
 	"offcourse/internal/desk/board"
-	"offcourse/internal/desk/incident"
 	"offcourse/internal/desk/page"
 )
 
@@ -35,7 +29,7 @@ func (d *Dashboard) handlers(document page.Page) map[string]http.HandlerFunc {
 			_ = document.Write(w) // the browser has gone
 		},
 		"GET /api/news":            sending(d.news),
-		"GET /api/trips/{id}":      serving(d.trips),
+		"GET /api/trips/{id}":      serving(d.drawing),
 		"GET /api/map/{z}/{x}/{y}": d.tile,
 		"GET /api/objects": sending(func(*http.Request) []byte {
 			return d.positions.get(d.packPositions)
@@ -50,85 +44,13 @@ func (d *Dashboard) handlers(document page.Page) map[string]http.HandlerFunc {
 	return routes
 }
 
-// news is News in the page's types.d.ts.
-type news struct {
-	Run      string         `json:"run"`
-	Edition  string         `json:"edition"`
-	Now      time.Time      `json:"now"`
-	Revision uint64         `json:"revision"`
-	Order    []string       `json:"order,omitzero"`
-	Changed  []*board.Alert `json:"changed,omitzero"`
-	Model    string         `json:"model"`
-	Health   status.Health  `json:"health"`
-	Reading  bool           `json:"reading"`
-	// Digest differs whenever Desk does, which is left out if the browser has it.
-	Digest string          `json:"digest"`
-	Desk   json.RawMessage `json:"desk,omitempty"`
-}
-
-// desk is Desk in the page's types.d.ts.
-type desk struct {
-	Incidents []incident.View `json:"incidents"`
-	Mutes     []answer.Answer `json:"mutes"`
-	// Answered rises with each answer and undoing, so that the page knows when to search again.
-	Answered int `json:"answered"`
-}
-
-func (d *Dashboard) desk() []byte {
-	c := d.Context()
-	now := desk{Incidents: d.listed(c), Mutes: []answer.Answer{}}
-	for _, a := range c.Answers.All() {
-		if now.Answered++; a.Undone != nil {
-			now.Answered++
-		}
-		if a.Muting(c.Now) {
-			now.Mutes = append(now.Mutes, incident.Brief(a))
-		}
-	}
-	encoded, _ := json.Marshal(now) // as in packed
-	return encoded
-}
-
-// noKafka is a state of health that only the dashboard knows.
-const noKafka = "no_kafka"
-
-func (d *Dashboard) news(r *http.Request) []byte {
-	d.mutex.Lock()
-	n := news{Run: d.run, Edition: d.edition, Now: time.Now(), Revision: d.alerts.Revision(), Model: d.model, Health: d.health, Reading: d.reading}
-	if !d.kafkaUp {
-		n.Health.State = noKafka
-	}
-	alerts := d.alerts.Ranked()
-	d.mutex.Unlock()
-
-	n.Desk = d.desk()
-	if n.Digest = strconv.FormatUint(xxhash.Sum64(n.Desk), 16); n.Digest == r.FormValue("digest") {
-		n.Desk = nil
-	}
-	since, _ := strconv.ParseUint(r.FormValue("since"), 10, 64)
-	if r.FormValue("run") != n.Run {
-		since = 0
-	} else if since == n.Revision {
-		return packed(n)
-	}
-	n.Order = []string{}
-	for _, alert := range alerts {
-		n.Order = append(n.Order, alert.ID)
-		if alert.Revision > since {
-			n.Changed = append(n.Changed, alert)
-		}
-	}
-	return packed(n)
-}
-
-// trips sends Trips in the page's types.d.ts.
-func (d *Dashboard) trips(_ http.ResponseWriter, r *http.Request) (any, error) {
+// drawing sends Drawing in the page's types.d.ts.
+func (d *Dashboard) drawing(_ http.ResponseWriter, r *http.Request) (any, error) {
 	in, err := d.named(r)
 	if err != nil {
 		return nil, err
 	}
-	trips, err := d.tripsOf(r.Context(), in)
-	return board.NewTrips(trips), err
+	return d.drawingOf(r.Context(), in)
 }
 
 func (d *Dashboard) tile(w http.ResponseWriter, r *http.Request) {
@@ -153,7 +75,15 @@ func (d *Dashboard) tile(w http.ResponseWriter, r *http.Request) {
 func (d *Dashboard) currentPositions() board.Positions {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	return d.objects.Positions(time.Now(), d.alerts.Ranked())
+	var alerting []string
+	for _, in := range d.cases.book.Latest(listedOpen, 0) {
+		for _, a := range board.Drawn(in) {
+			if a.Open {
+				alerting = append(alerting, a.Object)
+			}
+		}
+	}
+	return d.objects.Positions(time.Now(), alerting)
 }
 
 func (d *Dashboard) packPositions() []byte { return packed(d.currentPositions()) }

@@ -14,9 +14,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
-
 	"offcourse/internal/base/await"
 	"offcourse/internal/bus/status"
 	"offcourse/internal/demo/sim"
@@ -52,7 +49,7 @@ func TestPageInABrowser(t *testing.T) {
 	s.createTopics()
 	s.start(flags)
 	page := "http://kiosk:" + password + "@" + s.address + "/"
-	browser.Do(chromedp.Navigate(page))
+	browser.Open(page)
 
 	t.Log("it says why it is empty")
 	browser.See("#banner", "No scorer")
@@ -84,17 +81,19 @@ func TestPageInABrowser(t *testing.T) {
 	}
 
 	t.Log("keys")
-	browser.Do(chromedp.Focus(chromedp.CSS("#alerts a")), chromedp.KeyEvent(kb.ArrowDown))
+	browser.Focus("#alerts a")
+	browser.Type(pagetest.Down)
 	browser.See("#detail h2", pagetest.Formula)
-	browser.Do(chromedp.KeyEvent(kb.Escape))
+	browser.Type(pagetest.Escape)
 	browser.Until(`document.querySelector("#detail").hidden`)
 	browser.Value(`dispatchEvent(new KeyboardEvent("keydown", {key: "/"}))`)
 	browser.Until(`document.activeElement.id === "filter-object"`)
-	browser.Do(chromedp.Focus(chromedp.CSS("#map")), chromedp.KeyEvent("++++++++++++++++++++"))
+	browser.Focus("#map")
+	browser.Type("++++++++++++++++++++")
 	browser.See("#scale", "2 m")
 
 	t.Log("a link to a stretch opens its trip")
-	browser.Do(chromedp.Navigate("about:blank"), chromedp.Navigate(page+"#alert="+stretch.ID))
+	browser.Open(page + "#alert=" + stretch.ID)
 	browser.See("#detail .reason", "unlike "+pagetest.Markup)
 	browser.See("#detail .chart", "alert raised")
 	browser.Draws("similar")
@@ -117,13 +116,13 @@ func TestPageInABrowser(t *testing.T) {
 	markup.Final, markup.Anomalous, stretch.Final, stretch.Anomalous = true, false, true, false
 	s.produce(s.record(stretch), s.record(markup))
 	s.start(flags)
-	browser.See("#detail .status", "All clear")
+	browser.See("#detail .status", "Withdrawn")
 	browser.Lists("The whole feed", pagetest.Formula, pagetest.Markup)
 	s.stop()
 	flags.TilesAttribution = "another edition"
 	s.start(flags)
 	browser.See("#attribution", flags.TilesAttribution)
-	browser.See("#detail .status", "All clear")
+	browser.See("#detail .status", "Withdrawn")
 	broker.Close()
 	browser.See("#state", "No Kafka")
 }
@@ -160,7 +159,7 @@ func showFleet(t testing.TB, browser pagetest.Browser, vehicles int) {
 		}
 		s.produce(s.record(trip), s.record(stretch))
 	}
-	browser.Do(chromedp.Navigate("http://" + s.address))
+	browser.Open("http://" + s.address)
 	browser.Until(`document.querySelectorAll("#alerts a").length > 0`)
 	browser.See("#figures", "Objects"+strconv.Itoa(vehicles/1000)+",000")
 }
@@ -170,7 +169,7 @@ func TestALargeFleetInABrowser(t *testing.T) {
 	showFleet(t, browser, 10_000)
 	browser.Draws("object")
 	browser.Draws("hot")
-	browser.Do(chromedp.Click(chromedp.CSS("#alerts a")))
+	browser.Click("#alerts a")
 	browser.Draws("similar") // which comes after the picture of the fleet was first drawn
 }
 

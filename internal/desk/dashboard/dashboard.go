@@ -7,7 +7,6 @@ package dashboard
 
 import (
 	"cmp"
-	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
 	"net/url"
@@ -32,13 +31,20 @@ import (
 
 // Flags say how the page looks and who may see it.
 type Flags struct {
-	zone.Flag        `group:"Page"`
-	Basemap          string   `placeholder:"FILE" group:"Page" help:"A map to draw under the routes, with no network: PMTiles, vector or raster, or GeoJSON of land or coasts."`
-	ReadOnly         bool     `group:"Page" help:"Take no answers, as for a wall screen."`
-	Tiles            string   `placeholder:"URL" group:"Page" help:"A base map, such as https://tiles.example.org/{z}/{x}/{y}.png. Its server learns where people look."`
-	TilesAttribution string   `placeholder:"TEXT" group:"Page" help:"The credit that the base map's licence asks for."`
-	PasswordFile     string   `placeholder:"FILE" group:"Page" help:"Holds the page's password, which is needed beyond loopback. Or set OFFCOURSE_PASSWORD."`
-	AllowHost        []string `placeholder:"NAME" group:"Page" help:"Host names that the page may be reached by, besides localhost and IP addresses."`
+	zone.Flag `group:"Page"`
+	Map       basemap.Flag `embed:"" group:"Page"`
+	// Caveat is a line for the page to show at all times.
+	Caveat string `kong:"-"`
+
+	ReadOnly bool `group:"Page" help:"Take no answers, as for a wall screen."`
+
+	Tiles string `placeholder:"URL" group:"Page" help:"Map tiles, as https://example.org/{z}/{x}/{y}.png. It learns where people look."`
+
+	TilesAttribution string `placeholder:"TEXT" group:"Page" help:"The credit that the base map's licence asks for."`
+
+	PasswordFile string `placeholder:"FILE" group:"Page" help:"Holds the page's password, needed beyond loopback. Or set OFFCOURSE_PASSWORD."`
+
+	AllowHost []string `placeholder:"NAME" group:"Page" help:"Host names that the page may be reached by, besides localhost and addresses."`
 }
 
 // A Dashboard is the picture of one installation. It is safe for concurrent use.
@@ -52,15 +58,15 @@ type Dashboard struct {
 	readOnly bool
 	// holds is how many alerts are kept in memory.
 	holds int
-	// run tells browsers of a restart, after which revisions begin again.
-	run string
-	// edition tells them that the page itself, or its base map, has changed.
+	// edition tells browsers that the page itself, or its base map, has changed.
 	edition string
 
-	mutex     sync.Mutex // never held during I/O
-	cases     *casebook
-	reading   bool // the anomalies topic has yet to be read to its end
-	alerts    *board.Alerts
+	mutex   sync.Mutex // never held during I/O
+	cases   *casebook
+	reading bool // the anomalies topic has yet to be read to its end
+	pulse   board.Pulse
+	// warnings say how the zones and the base map miss the fleet.
+	warnings  []string
 	objects   *board.Objects
 	health    status.Health
 	kafkaUp   bool
@@ -89,18 +95,18 @@ func (f Flags) Mount(server *serve.Server, cluster *kafka.Cluster, input feed.Op
 		return nil, cli.Usagef("%w", err)
 	}
 	d := &Dashboard{
-		cluster: cluster, decoder: decoder, log: log, run: rand.Text(), kafkaUp: true,
-		answers: answer.NewStore(cluster.Options(), cluster.Topics, log), readOnly: f.ReadOnly, holds: incident.MaxAlerts, cases: newCasebook(0),
-		alerts: board.NewAlerts(board.ByUrgency), objects: board.NewObjects(), routes: packed(board.NewRoutes(nil)),
+		cluster: cluster, decoder: decoder, log: log, kafkaUp: true, readOnly: f.ReadOnly,
+		answers: answer.NewStore(cluster.Options(), cluster.Topics, log), holds: incident.MaxAlerts, cases: newCasebook(0),
+		objects: board.NewObjects(), routes: packed(board.NewRoutes(nil)),
 	}
 	if d.zones, err = f.Load(); err != nil {
 		return nil, err
 	}
-	given := setup{Tiles: f.Tiles, Attribution: f.TilesAttribution, ReadOnly: f.ReadOnly, Zones: d.zones}
-	if f.Basemap != "" {
-		if d.basemap, err = basemap.Open(f.Basemap); err != nil {
-			return nil, fmt.Errorf("--basemap: %w", err)
-		}
+	d.warn(d.zones.Doubts())
+	given := setup{Tiles: f.Tiles, Attribution: f.TilesAttribution, ReadOnly: f.ReadOnly, Zones: d.zones, Caveat: f.Caveat}
+	if d.basemap, err = f.Map.Open(); err != nil {
+		return nil, err
+	} else if d.basemap != nil {
 		given.Basemap, given.Attribution = &d.basemap.Info, cmp.Or(f.TilesAttribution, d.basemap.Credit)
 	}
 	document := page.Page{Title: "offcourse", Live: true, TileOrigin: origin}
@@ -122,6 +128,7 @@ type setup struct {
 	Basemap     *basemap.Info `json:"basemap,omitempty"`
 	Zones       zone.Zones    `json:"zones"`
 	ReadOnly    bool          `json:"read_only"`
+	Caveat      string        `json:"caveat,omitempty"`
 }
 
 // plainHost is what a content security policy can name.
@@ -130,9 +137,9 @@ var plainHost = regexp.MustCompile(`^[a-zA-Z0-9.-]+(:\d+)?$`)
 // tileOrigin does not quote the URL in its errors, since it may hold a key.
 func (f Flags) tileOrigin() (string, error) {
 	switch {
-	case f.Tiles != "" && f.Basemap != "":
+	case f.Tiles != "" && f.Map.Basemap != "":
 		return "", cli.Usagef("give --tiles or --basemap, not both")
-	case f.Basemap != "" || cmp.Or(f.Tiles, f.TilesAttribution) == "":
+	case f.Map.Basemap != "" || cmp.Or(f.Tiles, f.TilesAttribution) == "":
 		return "", nil
 	}
 	address, err := url.Parse(f.Tiles)

@@ -8,17 +8,19 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/desk/basemap"
 	"offcourse/internal/desk/board"
 	"offcourse/internal/input/feed"
 	"offcourse/internal/judge/model"
@@ -37,6 +39,28 @@ type site struct {
 	stop    func()
 	// holds limits the alerts in memory, unless it is 0.
 	holds int
+	// stalled holds up all that the dashboard sends to the answers topic, for as long as it is set.
+	stalled atomic.Bool
+}
+
+// A stallingConn is a connection to a broker that may take nothing for a while.
+type stallingConn struct {
+	net.Conn
+	stalled *atomic.Bool
+}
+
+func (c stallingConn) Write(data []byte) (int, error) {
+	for ; c.stalled.Load(); time.Sleep(10 * time.Millisecond) {
+		if _, err := c.Conn.Write(nil); err != nil { // it was closed, or its deadline has passed
+			return 0, err
+		}
+	}
+	return c.Conn.Write(data)
+}
+
+func (s *site) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	conn, err := new(net.Dialer).DialContext(ctx, network, address)
+	return stallingConn{conn, &s.stalled}, err
 }
 
 func newSite(t testing.TB, connection kafka.Connection) *site {
@@ -72,6 +96,7 @@ func (s *site) start(flags Flags) {
 	d, err := flags.Mount(server, s.cluster, feed.Options{}, zerolog.Nop())
 	s.must(err)
 	d.holds = cmp.Or(s.holds, d.holds)
+	d.answers = answer.NewStore(append(s.cluster.Options(), kgo.Dialer(s.dial)), s.cluster.Topics, zerolog.Nop())
 	ctx, cancel := context.WithCancel(context.Background())
 	done := make(chan error)
 	go func() { done <- server.While(ctx, d.Run) }()
@@ -153,14 +178,12 @@ func TestShowsOnlyCommittedEventsAndShowsThemAgainAfterARestart(t *testing.T) {
 		var before news
 		for range 2 {
 			path := fmt.Sprintf("/api/news?run=%s&since=%d", before.Run, before.Revision)
-			before = fetchUntil(s, path, func(n news) bool { return slices.Contains(n.Order, kept.ID) })
-			if len(before.Order) != 1 || len(before.Changed) != 1 {
+			before = fetchUntil(s, path, func(n news) bool { return n.Trips[kept.ID] != nil })
+			if len(before.Trips) != 1 {
 				t.Errorf("got %+v, want just the committed alert", before)
 			}
-			fetchUntil(s, fmt.Sprintf("/api/news?run=%s&since=%d", before.Run, before.Revision), func(n news) bool { return n.Changed == nil })
-			fetchUntil(s, "/api/trips/"+kept.ID, func(t board.Trips) bool {
-				return len(t.Evidence[kept.ID].History) == 2 && len(t.Evidence[kept.ID].Similar) == 1
-			})
+			fetchUntil(s, fmt.Sprintf("/api/news?run=%s&since=%d", before.Run, before.Revision), func(n news) bool { return n.Trips == nil })
+			fetchUntil(s, "/api/trips/"+kept.ID, func(d board.Drawing) bool { return len(d.History) == 2 && len(d.Similar) == 1 })
 			fetchUntil(s, "/api/objects", func(p board.Positions) bool { return len(p.IDs) == 48 })
 			s.stop()
 			s.start(Flags{})
@@ -184,7 +207,7 @@ func TestABrowserThatStopsReadingHoldsNobodyUp(t *testing.T) {
 
 	s.produce(s.record(opening(sink.Trajectory, "van", "")))
 	s.move(sim.New(sim.Config{Vehicles: 10_001, Abreast: true}).Points(10_001))
-	fetchUntil(s, "/api/news", func(n news) bool { return len(n.Order) == 1 })
+	fetchUntil(s, "/api/news", func(n news) bool { return len(n.Trips) == 1 })
 	fetchUntil(s, "/api/objects", func(p board.Positions) bool { return len(p.IDs) == 10_001 })
 }
 
@@ -234,7 +257,7 @@ func TestUnsafeOrIncompleteFlagsAreRefused(t *testing.T) {
 		{password: "short", want: "at least 12"},
 		{flags: Flags{PasswordFile: "missing"}, want: "--password-file"},
 		{flags: Flags{AllowHost: []string{"https://a"}}, password: "a long enough one", want: "host name"},
-		{flags: Flags{Tiles: "http://127.0.0.1/{z}/{x}/{y}", Basemap: "coasts.geojson"}, want: "not both"},
+		{flags: Flags{Tiles: "http://127.0.0.1/{z}/{x}/{y}", Map: basemap.Flag{Basemap: "coasts.geojson"}}, want: "not both"},
 		{flags: Flags{Tiles: "http://127.0.0.1/{z}/{x}/{y}"}, want: "--tiles-attribution"},
 		{flags: Flags{Tiles: "http://127.0.0.1/{z}/{x}?key=hidden"}, want: "no {y}"},
 		{flags: Flags{Tiles: "http://localhost;script-src/{z}/{x}/{y}?key=hidden"}, want: "one fixed host"},
@@ -251,7 +274,7 @@ func TestUnsafeOrIncompleteFlagsAreRefused(t *testing.T) {
 func BenchmarkPositions(b *testing.B) {
 	for _, vehicles := range []int{1000, 10_000, board.MaxObjects} {
 		b.Run(fmt.Sprintf("objects=%d", vehicles), func(b *testing.B) {
-			d := &Dashboard{alerts: board.NewAlerts(board.ByUrgency), objects: board.NewObjects()}
+			d := &Dashboard{cases: newCasebook(0), objects: board.NewObjects()}
 			for _, p := range sim.New(sim.Config{Vehicles: vehicles, Groups: true, Abreast: true}).Points(10 * vehicles) {
 				d.objects.Add(&p, time.Now())
 			}

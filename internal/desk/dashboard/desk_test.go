@@ -13,9 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
-
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/testkit/brokertest"
 	"offcourse/internal/testkit/pagetest"
@@ -27,23 +24,26 @@ func TestTwoDesksAgreeInABrowser(t *testing.T) {
 	brokertest.Each(t, func(t *testing.T, connection kafka.Connection) {
 		desk, wall := pagetest.Start(t), pagetest.Start(t)
 		first, second := newSite(t, connection), newSite(t, connection)
-		flags := Flags{Basemap: "../../../testdata/desk/vector.pmtiles"}
+		var flags Flags
+		flags.Map.Basemap = "../../../testdata/desk/vector.pmtiles"
 		flags.Zones = depot(t, pagetest.Markup)
 		van := scene.Breakdown("van", 0, -2000, 0)
 		first.startOn(flags, slices.Concat(van.Opening(), scene.Detour("bus-1", time.Minute, 0), scene.Detour("bus-2", 2*time.Minute, 0)))
 		second.start(Flags{ReadOnly: true})
-		desk.Do(chromedp.Navigate("http://" + first.address))
-		wall.Do(chromedp.Navigate("http://" + second.address + "/#alert=" + van.ID()))
+		desk.Open("http://" + first.address)
+		wall.Open("http://" + second.address + "/#alert=" + van.ID())
 		desk.Lists("van", "bus-1 and 1 more")
 		desk.See("#attribution", "The map maker")
 		desk.Draws("land")
 
 		t.Log("one acknowledges, by the keyboard alone, and the other sees it")
-		desk.Do(chromedp.Focus(chromedp.CSS("#alerts a")), chromedp.KeyEvent(kb.Enter))
+		desk.Focus("#alerts a")
+		desk.Type(pagetest.Enter)
 		desk.See("#detail .reason", ", in "+pagetest.Markup)
-		desk.Do(chromedp.Focus(chromedp.CSS("#note")), chromedp.KeyEvent(pagetest.Markup+kb.Enter))
+		desk.Focus("#note")
+		desk.Type(pagetest.Markup + pagetest.Enter)
 		desk.Until(`document.activeElement.id === "name"`)
-		desk.Do(chromedp.KeyEvent("night shift" + kb.Enter))
+		desk.Type("night shift" + pagetest.Enter)
 		acknowledged := func(browser pagetest.Browser) {
 			t.Helper()
 			browser.See("#detail .status", "Open, acknowledged")
@@ -59,28 +59,33 @@ func TestTwoDesksAgreeInABrowser(t *testing.T) {
 		first.start(flags)
 		second.start(Flags{ReadOnly: true})
 		for _, browser := range []pagetest.Browser{desk, wall} {
-			browser.Do(chromedp.Reload())
+			browser.Reload()
 			acknowledged(browser)
 		}
 
 		t.Log("a verdict is found in the history, and undone")
-		desk.Do(chromedp.KeyEvent("r"))
-		wall.Do(chromedp.Click(chromedp.CSS("#tab-past")))
+		desk.Alt("r")
+		wall.Click("#tab-past")
 		wall.Pick("#filter-verdict", "real")
 		wall.Lists("van")
 		wall.See("#days", "100% real")
 		desk.See("#said", "called it real")
-		desk.Do(chromedp.Click(chromedp.CSS("#said button")))
+		desk.Click("#said button")
 		wall.See("#said", "undone by night shift")
 		wall.Lists()
 
-		t.Log("a mute")
+		t.Log("a mute of one kind, which is undone from the incident")
 		desk.See("#said", "undone by")
-		desk.Do(chromedp.Focus(chromedp.CSS("#map")), chromedp.KeyEvent("m"))
+		desk.Focus("#map")
+		desk.Alt("m")
 		desk.See("#mute-dialog", "Send no notices")
-		desk.Do(chromedp.Click(chromedp.CSS("#mute-dialog [value=yes]")))
+		desk.Pick("#mute-kind", sink.Standing)
+		desk.Click("#mute-dialog [value=yes]")
 		wall.See("#mutes-title", "1 mute in force")
 		wall.See("#detail .status", "muted")
+		desk.See("#said", "muted van, standing until")
+		desk.Click("#said button")
+		wall.Until(`document.querySelector("#mutes").hidden && !document.querySelector("#detail .status").textContent.includes("muted")`)
 	})
 }
 
@@ -115,14 +120,14 @@ func BenchmarkHistory(b *testing.B) {
 
 	b.Run("open", func(b *testing.B) {
 		for b.Loop() {
-			browser.Do(chromedp.Navigate("about:blank"), chromedp.Navigate("http://"+s.address+"/#view=history"))
+			browser.Open("http://" + s.address + "/#view=history")
 			browser.See("#count", "100 of ")
 		}
 		b.ReportMetric(reading.Seconds(), "s/start")
 		b.ReportMetric(held/1e6, "MB")
 	})
 	b.Run("search", func(b *testing.B) {
-		browser.Do(chromedp.Navigate("http://" + s.address + "/#view=history"))
+		browser.Open("http://" + s.address + "/#view=history")
 		for b.Loop() {
 			object := fmt.Sprint("bus-", 1000+random.IntN(1000))
 			browser.Pick("#filter-object", object)

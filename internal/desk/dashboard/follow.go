@@ -3,6 +3,7 @@ package dashboard
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -24,6 +25,9 @@ const (
 	recentPoints = 10_000
 	// Further behind than this, the points in between are skipped: only the latest matter.
 	maxPointsBehind = 10 * recentPoints
+
+	// backlogTakes is how long those points may take to read.
+	backlogTakes = 5 * time.Second
 
 	retryPause = time.Second
 	pingEvery  = 3 * time.Second
@@ -70,12 +74,29 @@ func (d *Dashboard) watch(ctx context.Context) {
 		return // the followers report it
 	}
 	defer client.Close()
-	for await.Pause(ctx, pingEvery) {
+	for compared := 0; await.Pause(ctx, pingEvery); {
 		limited, cancel := context.WithTimeout(ctx, 2*pingEvery)
 		err := client.Ping(limited)
 		cancel()
 		d.change(func() { d.kafkaUp = err == nil })
-		d.currentPositions() // starts trails and forgets quiet objects even while nobody looks
+		positions := d.currentPositions() // starts trails and forgets quiet objects even while nobody looks
+		// The first objects to report may not be typical, so it looks again as the fleet grows.
+		if len(positions.IDs) > 2*compared {
+			fleet := positions.Places.Places()
+			d.warn(slices.Concat(d.zones.Misses(fleet, positions.Planar), d.basemap.Misses(fleet, positions.Planar)))
+			compared = len(fleet)
+		}
+	}
+}
+
+// warn replaces the warnings about the files for the map, and logs those that are new.
+func (d *Dashboard) warn(warnings []string) {
+	var before []string
+	d.change(func() { before, d.warnings = d.warnings, warnings })
+	for _, warning := range warnings {
+		if !slices.Contains(before, warning) {
+			d.log.Warn().Msg(warning)
+		}
 	}
 }
 
@@ -116,6 +137,7 @@ func (d *Dashboard) followPoints(ctx context.Context) error {
 		return err
 	}
 	var points []window.Point
+	began := time.Now()
 	return d.tail(ctx, d.cluster.Topics.Points, recentPoints, func(client *kgo.Client, partition kgo.FetchTopicPartition) {
 		if len(partition.Records) > 0 && partition.LastStableOffset-partition.Records[0].Offset > maxPointsBehind {
 			ahead := kgo.EpochOffset{Epoch: -1, Offset: partition.LastStableOffset - recentPoints}
@@ -124,7 +146,15 @@ func (d *Dashboard) followPoints(ctx context.Context) error {
 		}
 		for _, record := range partition.Records {
 			points, _ = d.decoder.DecodeRecord(record, points[:0]) // the scorers count what is unusable
+			// A record's time may be that of its fix, so it is believed only of the backlog.
+			arrived := time.Now()
+			if arrived.Sub(began) < backlogTakes && record.Timestamp.Before(arrived) {
+				arrived = record.Timestamp
+			}
 			d.change(func() {
+				if len(points) > 0 {
+					d.pulse.Add(arrived)
+				}
 				for i := range points {
 					if !d.answers.Erasures().Hides(points[i].Object, record) {
 						d.objects.Add(&points[i], record.Timestamp)

@@ -43,7 +43,8 @@ func (f Flags) guard(loopback bool) (guard, error) {
 	}
 	g := guard{hosts: []string{"localhost"}, password: password, guesses: &guesses{}}
 	// Cookies are shared between ports, so each dashboard of a machine needs a name of its own.
-	g.known = &http.Cookie{Name: "offcourse-" + rand.Text()[:6], Value: rand.Text(), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode}
+	name := "offcourse-" + rand.Text()[:6]
+	g.known = &http.Cookie{Name: name, Value: rand.Text(), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode}
 	for _, host := range f.AllowHost {
 		if !plainHost.MatchString(host) {
 			return guard{}, cli.Usagef("--allow-host takes a host name, such as fleet.example.org, not %q", host)
@@ -97,7 +98,10 @@ func (g guard) admits(w http.ResponseWriter, r *http.Request) bool {
 		http.Error(w, "Too many wrong passwords. Try again in a minute.", http.StatusTooManyRequests)
 		return false
 	case !right:
-		w.Header().Set("WWW-Authenticate", `Basic realm="offcourse", charset="UTF-8"`)
+		// A challenge would have the browser put a dialog over the page, which can say better what is wrong.
+		if given == "" || r.Header.Get("X-Requested-With") != "offcourse" {
+			w.Header().Set("WWW-Authenticate", `Basic realm="offcourse", charset="UTF-8"`)
+		}
 		http.Error(w, "The dashboard needs its password, with your name as the user name.", http.StatusUnauthorized)
 	case !known:
 		http.SetCookie(w, g.known)

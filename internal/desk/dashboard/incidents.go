@@ -23,17 +23,19 @@ import (
 const (
 	// drawnEvents is how many of each partition's past events are read whole at the start, to be drawn.
 	drawnEvents = 1000
-	// The list holds so many open incidents, and so many of those that ended last.
-	listedOpen  = 1000
-	listedEnded = 30
-	// shownAlerts is how many of an incident's alerts are read whole when it is chosen: the latest.
-	shownAlerts  = 40
+	// maxGroups is how many groups of incidents the page's menu is told of.
+	maxGroups    = 2000
 	fetchTimeout = 10 * time.Second
 )
 
 // A casebook is the incidents that the dashboard holds. Its mutex is the dashboard's.
 type casebook struct {
-	book *incident.Book
+	book   *incident.Book
+	events board.Events
+	// run tells browsers of a new book, with which revisions begin again.
+	run        string
+	groups     map[string]bool
+	moreGroups bool
 	// horizon is the latest end of any incident that has made way.
 	horizon time.Time
 	// recalled holds what the last search of the whole topic found, by id.
@@ -41,7 +43,7 @@ type casebook struct {
 }
 
 func newCasebook(limit int) *casebook {
-	c := &casebook{}
+	c := &casebook{run: rand.Text(), groups: map[string]bool{}}
 	c.book = incident.NewBook(limit, func(dropped *incident.Incident) {
 		if dropped.End.After(c.horizon) {
 			c.horizon = dropped.End
@@ -59,7 +61,6 @@ func (d *Dashboard) followEvents(ctx context.Context) error {
 	d.change(func() {
 		d.cases, d.reading = newCasebook(d.holds), true
 		if erasures := d.answers.Erasures(); erasures != nil {
-			d.alerts, d.run = board.NewAlerts(board.ByUrgency), rand.Text()
 			d.objects.Forget(erasures.Names)
 		}
 	})
@@ -86,12 +87,17 @@ func (d *Dashboard) followEvents(ctx context.Context) error {
 func (d *Dashboard) take(e *sink.Event, record *kgo.Record, drawn bool) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	if d.cases.book.Add(e, history.SourceOf(record)) && drawn {
-		var whole sink.Event
-		if json.Unmarshal(record.Value, &whole) == nil {
-			d.answers.Erasures().Redact(&whole)
-			d.alerts.Add(whole, record.Timestamp)
-		}
+	if !d.cases.book.Add(e, history.SourceOf(record)) {
+		return
+	}
+	if len(d.cases.groups) < maxGroups {
+		d.cases.groups[e.Group] = true
+	}
+	d.cases.moreGroups = d.cases.moreGroups || !d.cases.groups[e.Group]
+	// Of a backlog, only the latest events are worth reading again with their evidence.
+	if whole := new(sink.Event); drawn && json.Unmarshal(record.Value, whole) == nil {
+		d.answers.Erasures().Redact(whole)
+		d.cases.events.Keep(whole)
 	}
 }
 
@@ -122,24 +128,6 @@ func (d *Dashboard) find(id string) *incident.Incident {
 	return cmp.Or(d.cases.book.Find(id), d.cases.recalled[id])
 }
 
-// listed returns what the page lists: first what still needs a person, and within each rank the latest.
-func (d *Dashboard) listed(c incident.Context) []incident.View {
-	d.mutex.Lock()
-	incidents := d.cases.book.Latest(listedOpen, listedEnded)
-	d.mutex.Unlock()
-	views := make([]incident.View, len(incidents))
-	for i, in := range incidents {
-		views[i] = c.View(in)
-	}
-	rank := func(v incident.View) int {
-		return slices.Index([]bool{v.Open && !v.Muted && !v.Acknowledged, v.Open && !v.Muted, v.Open, true}, true)
-	}
-	slices.SortFunc(views, func(a, b incident.View) int {
-		return cmp.Or(cmp.Compare(rank(a), rank(b)), b.Raised.Compare(a.Raised), incident.LatestFirst(&a.Incident, &b.Incident))
-	})
-	return views
-}
-
 // recall lets what a search of the whole topic found be chosen and answered.
 func (d *Dashboard) recall(found []*incident.Incident) {
 	recalled := map[string]*incident.Incident{}
@@ -162,26 +150,25 @@ func (d *Dashboard) eventsOf(ctx context.Context, alerts []*incident.Alert) ([]s
 	return append([]sink.Event{}, slices.SortedFunc(maps.Values(byID), inOrder)...), err
 }
 
-func latestAlerts(in *incident.Incident) []*incident.Alert {
-	return in.Alerts[max(0, len(in.Alerts)-shownAlerts):]
+func (d *Dashboard) keptEvent(id string) *sink.Event {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	return d.cases.events.Find(id)
 }
 
-// tripsOf returns the trips that an incident is drawn from. Only those long past need Kafka.
-func (d *Dashboard) tripsOf(ctx context.Context, in *incident.Incident) (trips []*board.Alert, _ error) {
-	var past []*incident.Alert
-	d.change(func() {
-		for _, a := range latestAlerts(in) {
-			if trip := d.alerts.Holding(a.Object, a.ID); trip == nil {
-				past = append(past, a)
-			} else if !slices.Contains(trips, trip) {
-				trips = append(trips, trip)
+// drawingOf needs Kafka only for alerts that are long past.
+func (d *Dashboard) drawingOf(ctx context.Context, in *incident.Incident) (board.Drawing, error) {
+	events, missing := map[string]*sink.Event{}, map[*incident.Alert]bool{}
+	for _, own := range board.Drawn(in) {
+		for _, a := range []*incident.Alert{own, cmp.Or(d.alert(own.TripAlert), own)} {
+			if events[a.ID] = d.keptEvent(a.ID); events[a.ID] == nil {
+				missing[a] = true
 			}
 		}
-	})
-	events, err := d.eventsOf(ctx, past)
-	older := board.NewAlerts(board.ByUrgency)
-	for _, e := range events {
-		older.Add(e, time.Time{})
 	}
-	return append(older.Ranked(), trips...), err
+	past, err := d.eventsOf(ctx, slices.Collect(maps.Keys(missing)))
+	for _, e := range past {
+		events[e.ID] = &e
+	}
+	return board.Draw(in, func(id string) *sink.Event { return events[id] }), err
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"offcourse/internal/bus/answer"
+	"offcourse/internal/desk/board"
 	"offcourse/internal/desk/incident"
 )
 
@@ -100,7 +101,7 @@ func (d *Dashboard) getEvents(_ http.ResponseWriter, r *http.Request) (any, erro
 	if err != nil {
 		return nil, err
 	}
-	return d.eventsOf(r.Context(), latestAlerts(in))
+	return d.eventsOf(r.Context(), board.Drawn(in))
 }
 
 func (d *Dashboard) getAnswers(http.ResponseWriter, *http.Request) (any, error) {

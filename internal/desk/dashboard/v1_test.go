@@ -117,10 +117,14 @@ func (s *site) finds(query string, want ...string) incidentPage {
 	return page
 }
 
+// raise writes events at one instant, so that the list's order does not depend on the clock.
 func (s *site) raise(events ...sink.Event) {
 	var records []*kgo.Record
+	now := time.Now()
 	for _, e := range events {
-		records = append(records, s.record(e))
+		record := s.record(e)
+		record.Timestamp = now
+		records = append(records, record)
 	}
 	s.produce(records...)
 }

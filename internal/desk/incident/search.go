@@ -57,7 +57,10 @@ func (c Context) anyObject(in *Incident, test func(string) bool) bool {
 
 // words returns all that a row or the detail shows of an incident, but for its times.
 func (v View) words() string {
-	words := []string{v.Title(), v.Who(), v.Reason, v.ClearedBecause, v.StatusText, v.Rule, Coordinates(v.Place, v.Planar)}
+	words := []string{v.Title(), v.Who(), v.Reason, v.ClearedBecause, v.StatusText, Coordinates(v.Place, v.Planar)}
+	if v.Rule != "" {
+		words = append(words, "rule "+v.Rule)
+	}
 	words = append(words, fmt.Sprintf("score %.1f", v.Score), strings.Join(v.Groups, ", "))
 	words = slices.AppendSeq(slices.Concat(words, v.Objects, v.Zones), maps.Values(v.Names))
 	for _, a := range v.Answers {

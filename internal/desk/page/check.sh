@@ -7,7 +7,7 @@ cd "$(dirname "$0")"
 tools=../../../.cache/page-tools
 mkdir -p "$tools"
 npm install --prefix "$tools" --no-package-lock --no-audit --no-fund --ignore-scripts --prefer-offline --loglevel=error \
-	eslint@10.17.0 @eslint/js@10.0.1 typescript@5.9.3
+	eslint@10.17.0 @eslint/js@10.0.1 typescript@7.1.2
 cp eslint.config.mjs "$tools"
 
 "$tools/node_modules/.bin/eslint" --config "$tools/eslint.config.mjs" --max-warnings 0 web

@@ -12,7 +12,8 @@ export default [
       "max-lines": ["error", 400],
       "no-restricted-properties": [
         "error",
-        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property, message: "Users' text must stay text: see dom.js." })),
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML"]
+          .map((property) => ({ property, message: "Users' text must stay text: see dom.js." })),
       ],
     },
   },

@@ -5,10 +5,13 @@ package report
 import (
 	"cmp"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"time"
 
+	"offcourse/internal/base/zone"
+	"offcourse/internal/desk/basemap"
 	"offcourse/internal/desk/board"
 	"offcourse/internal/desk/incident"
 	"offcourse/internal/desk/page"
@@ -16,25 +19,53 @@ import (
 	"offcourse/window"
 )
 
-// contents is FileReport in the page's types.d.ts.
-type contents struct {
-	Kind      string          `json:"kind"`
-	Incidents []incident.View `json:"incidents"`
-	board.Trips
-	Dropped int          `json:"dropped"`
-	Routes  board.Routes `json:"routes"`
-	Usual   int          `json:"usual"`
+// maxListed is how many incidents or patterns a report lists.
+const maxListed = 1000
+
+// Places are what a report draws under the routes. Either may be missing.
+type Places struct {
+	Zones   zone.Zones
+	Basemap *basemap.Map
+	// Warn is told if they miss the fleet.
+	Warn func(string)
 }
 
-func (c contents) write(w io.Writer, alerts []*board.Alert, usual []window.Trip) error {
-	c.Trips, c.Routes, c.Usual = board.NewTrips(alerts), board.NewRoutes(usual), len(usual)
-	return page.Page{Title: "offcourse: " + c.Kind, Setup: map[string]any{"report": c}}.Write(w)
+// contents is FileReport in the page's types.d.ts.
+type contents struct {
+	Kind      string                   `json:"kind"`
+	Incidents []incident.View          `json:"incidents"`
+	Drawings  map[string]board.Drawing `json:"drawings"`
+	Dropped   int                      `json:"dropped"`
+	Routes    board.Routes             `json:"routes"`
+	Usual     int                      `json:"usual"`
+}
+
+func (c contents) write(w io.Writer, usual []window.Trip, places Places) error {
+	c.Routes, c.Usual = board.NewRoutes(usual), len(usual)
+	fleet := c.Routes.Places()
+	for _, v := range c.Incidents {
+		if v.Place != nil {
+			fleet, c.Routes.Planar = append(fleet, *v.Place), v.Planar
+		}
+	}
+	for _, warning := range slices.Concat(places.Zones.Misses(fleet, c.Routes.Planar), places.Basemap.Misses(fleet, c.Routes.Planar)) {
+		places.Warn(warning)
+	}
+	setup := map[string]any{"report": c, "zones": places.Zones}
+	if places.Basemap != nil && !c.Routes.Planar {
+		excerpt, err := places.Basemap.Excerpt(fleet)
+		if err != nil {
+			return err
+		}
+		setup["basemap"], setup["attribution"] = excerpt, places.Basemap.Credit
+	}
+	return page.Page{Title: "offcourse: " + c.Kind, Setup: setup}.Write(w)
 }
 
 // Alerts returns a sink that writes nothing until it is closed. It then calls usual
-// for the reference trips, and reports the incidents of the strangest board.MaxAlerts trips.
-func Alerts(w io.Writer, usual func() []window.Trip) sink.Sink {
-	r := &alertsReport{w: w, usual: usual, alerts: board.NewAlerts(board.ByScore)}
+// for the reference trips, and reports the critical and the strangest incidents.
+func Alerts(w io.Writer, usual func() []window.Trip, places Places) sink.Sink {
+	r := &alertsReport{w: w, usual: usual, places: places, events: map[string]*sink.Event{}}
 	r.book = incident.NewBook(incident.MaxAlerts, r.keep)
 	return r
 }
@@ -42,36 +73,55 @@ func Alerts(w io.Writer, usual func() []window.Trip) sink.Sink {
 type alertsReport struct {
 	w      io.Writer
 	usual  func() []window.Trip
-	alerts *board.Alerts
+	places Places
 	book   *incident.Book
-	kept   []*incident.Incident
+	// events holds the latest event of the alerts that matter most.
+	events map[string]*sink.Event
+	// kept holds the incidents that the book has let go and that matter most, and all counts every one.
+	kept []*incident.Incident
+	all  int
 }
 
 func (r *alertsReport) Write(e sink.Event) error {
-	r.alerts.Add(e, time.Time{})
-	r.book.Add(&e, incident.Source{})
+	if r.book.Add(&e, incident.Source{}) {
+		r.events[e.ID] = &e
+	}
+	if len(r.events) > 2*board.MaxEvents {
+		gravestFirst := func(a, b *sink.Event) int {
+			return cmp.Or(incident.Urgency(b.Severity)-incident.Urgency(a.Severity), cmp.Compare(b.Score, a.Score), cmp.Compare(a.ID, b.ID))
+		}
+		for _, mild := range slices.SortedFunc(maps.Values(r.events), gravestFirst)[board.MaxEvents:] {
+			delete(r.events, mild.ID)
+		}
+	}
 	return nil
 }
 
-func (r *alertsReport) drawn(in *incident.Incident) bool {
-	return slices.ContainsFunc(in.Alerts, func(a *incident.Alert) bool { return r.alerts.Holding(a.Object, a.ID) != nil })
+func (r *alertsReport) keep(in *incident.Incident) {
+	r.kept, r.all = append(r.kept, in), r.all+1
+	if len(r.kept) > 2*maxListed {
+		r.trim()
+	}
 }
 
-func (r *alertsReport) keep(in *incident.Incident) {
-	if r.drawn(in) {
-		r.kept = append(r.kept, in)
-	}
+func (r *alertsReport) trim() {
+	slices.SortFunc(r.kept, func(a, b *incident.Incident) int {
+		return cmp.Or(incident.Urgency(b.Severity)-incident.Urgency(a.Severity), cmp.Compare(b.Score, a.Score), cmp.Compare(a.ID, b.ID))
+	})
+	r.kept = r.kept[:min(len(r.kept), maxListed)]
 }
 
 func (r *alertsReport) Close() error {
-	c := contents{Kind: "alerts", Incidents: []incident.View{}, Dropped: r.alerts.Dropped()}
-	for _, in := range append(r.kept, r.book.All()...) {
-		if r.drawn(in) {
-			c.Incidents = append(c.Incidents, incident.Context{}.View(in))
-		}
+	for _, in := range r.book.All() {
+		r.keep(in)
 	}
-	slices.SortFunc(c.Incidents, func(a, b incident.View) int { return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.ID, b.ID)) })
-	return c.write(r.w, r.alerts.Ranked(), r.usual())
+	r.trim()
+	c := contents{Kind: "alerts", Incidents: []incident.View{}, Drawings: map[string]board.Drawing{}, Dropped: r.all - len(r.kept)}
+	for _, in := range r.kept {
+		c.Incidents = append(c.Incidents, incident.Context{Zones: r.places.Zones}.View(in))
+		c.Drawings[in.ID] = board.Draw(in, func(id string) *sink.Event { return r.events[id] })
+	}
+	return c.write(r.w, r.usual(), r.places)
 }
 
 // A Pattern is a stretch that many trips share.
@@ -83,23 +133,22 @@ type Pattern struct {
 	Start, End time.Time
 }
 
-// Patterns draws the first board.MaxAlerts patterns over the trips that they were found in.
+// Patterns draws the first patterns over the trips that they were found in.
 func Patterns(w io.Writer, usual []window.Trip, patterns []Pattern) error {
-	shown := min(len(patterns), board.MaxAlerts)
-	c := contents{Kind: "patterns", Incidents: []incident.View{}, Dropped: len(patterns) - shown}
-	var lines []*board.Alert
+	shown := min(len(patterns), maxListed)
+	c := contents{Kind: "patterns", Incidents: []incident.View{}, Drawings: map[string]board.Drawing{}, Dropped: len(patterns) - shown}
 	for i, p := range patterns[:shown] {
 		// The page lists a pattern as it would an incident of one trip.
-		id, planar := strconv.Itoa(i+1), len(usual) > 0 && usual[0].Planar
-		lines = append(lines, &board.Alert{ID: id, Type: "pattern", Object: p.Name, Start: p.Start, End: p.End, Line: board.NewLine(p.Line), Planar: planar})
+		id := strconv.Itoa(i + 1)
+		c.Drawings[id] = board.Drawing{Trips: []board.Trip{{ID: id, Object: p.Name, Start: p.Start, End: p.End, Line: board.NewLine(p.Line)}}}
 		listed := incident.Incident{
 			ID: id, Kind: "pattern", AlertIDs: []string{id}, Objects: []string{p.Name}, Groups: []string{p.Group},
-			Reason: p.Summary, Start: p.Start, End: p.End, Planar: planar,
+			Reason: p.Summary, Start: p.Start, End: p.End, Planar: len(usual) > 0 && usual[0].Planar,
 		}
 		if len(p.Line) > 0 {
 			listed.Place = &p.Line[len(p.Line)/2]
 		}
 		c.Incidents = append(c.Incidents, incident.View{Incident: listed})
 	}
-	return c.write(w, lines, usual)
+	return c.write(w, usual, Places{})
 }

@@ -12,7 +12,7 @@ import (
 // maxBytes has room for a whole system's certificate authorities.
 const maxBytes = 4 << 20
 
-// Read returns what the file named by a flag holds, less its final line break.
+// Read returns what the file named by a flag holds, less any byte-order mark and its final line break.
 // With no file, it returns the environment variable, which may be empty.
 func Read(flag, path, variable string) (string, error) {
 	if path == "" {
@@ -24,7 +24,7 @@ func Read(flag, path, variable string) (string, error) {
 	}
 	defer file.Close()
 	content, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
-	value := strings.TrimRight(string(content), "\r\n")
+	value := strings.TrimRight(strings.TrimPrefix(string(content), "\ufeff"), "\r\n")
 	switch {
 	case err != nil:
 		return "", fmt.Errorf("%s: %w", flag, err)

@@ -1,21 +1,14 @@
-// Package pagetest drives the page in headless Chromium.
+// Package pagetest drives the page in a headless browser, as a person would.
 package pagetest
 
 import (
-	"context"
-	"errors"
+	"fmt"
 	"os"
-	"slices"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/chromedp/cdproto/cdp"
-	"github.com/chromedp/cdproto/performance"
-	"github.com/chromedp/chromedp"
-
-	"offcourse/internal/testkit/needs"
 )
 
 // patience is for a machine under heavy load; a passing test never uses it up.
@@ -27,78 +20,128 @@ const (
 	Formula = `=1+1`
 )
 
+// Keys that type no character, by their codes in WebDriver.
+const (
+	Enter  = "\ue007"
+	Escape = "\ue00c"
+	Up     = "\ue013"
+	Down   = "\ue015"
+	altKey = "\ue00a"
+)
+
+// The size of a new window.
+const wide, high = 1400, 900
+
+// A driver is what differs between one browser and another.
+type driver interface {
+	navigate(url string) error
+	evaluate(promise string) (string, error)
+	press(key string, alt bool) error
+	click(x, y int) error
+	resize(width, height int) error
+	screenshot() ([]byte, error)
+}
+
 // A Browser is one tab. Its methods fail the test if they cannot do their job.
 type Browser struct {
-	t   testing.TB
-	ctx context.Context
+	t      testing.TB
+	driver driver
 }
 
-// Start starts a browser that stops with the test. Any exception on a page, and
-// any breach of its content security policy, fails the test.
-func Start(t testing.TB) Browser {
-	t.Helper()
-	options := []chromedp.ExecAllocatorOption{
-		chromedp.ExecPath(needs.Tool(t, "chromium", "chromium-browser", "google-chrome")),
-		chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun, chromedp.WSURLReadTimeout(patience),
-		chromedp.WindowSize(1400, 900), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+// Each runs a test in Chromium and in Firefox, side by side.
+func Each(t *testing.T, test func(*testing.T, Browser)) {
+	for name, start := range map[string]func(testing.TB) Browser{"chromium": Start, "firefox": StartFirefox} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, start(t))
+		})
 	}
-	for _, feature := range []string{"quic", "background-networking", "component-update", "sync"} {
-		options = append(options, chromedp.Flag("disable-"+feature, true))
-	}
-	allocator, stopBrowser := chromedp.NewExecAllocator(context.Background(), options...) // with a fresh profile
-	ctx, closeTab := chromedp.NewContext(allocator)
-	messages, heard := chromedp.Console(ctx), make(chan struct{})
-	go func() {
-		defer close(heard)
-		for message, err := range messages {
-			if err != nil {
-				return
-			}
-			if message.IsException() || message.Source == "security" {
-				t.Errorf("the page says: %s", message)
-			}
-		}
-	}()
-	t.Cleanup(func() {
-		closeTab()
-		stopBrowser()
-		<-heard
-	})
-	return Browser{t, ctx}
 }
 
-// Do runs steps in order.
-func (b Browser) Do(steps ...chromedp.Action[chromedp.Void]) {
+// For returns the same tab, for a subtest to fail by.
+func (b Browser) For(t testing.TB) Browser { return Browser{t, b.driver} }
+
+func (b Browser) must(err error) {
 	b.t.Helper()
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
-	defer cancel()
-	if err := chromedp.Do(ctx, steps...); err != nil {
+	if err != nil {
 		b.t.Fatal(err)
 	}
+}
+
+// Open loads a page afresh, even if only its fragment differs.
+func (b Browser) Open(url string) {
+	b.t.Helper()
+	b.must(b.driver.navigate("about:blank"))
+	b.must(b.driver.navigate(url))
+}
+
+// Reload loads the page again.
+func (b Browser) Reload() {
+	b.t.Helper()
+	b.Value("(window.outdated = true, setTimeout(() => location.reload()))")
+	b.Until(`!window.outdated && document.readyState === "complete"`)
+}
+
+// Resize gives the page so many pixels.
+func (b Browser) Resize(width, height int) {
+	b.t.Helper()
+	b.must(b.driver.resize(width, height))
+}
+
+// Type presses keys, wherever the focus is.
+func (b Browser) Type(keys string) {
+	b.t.Helper()
+	for _, key := range keys {
+		b.must(b.driver.press(string(key), false))
+	}
+}
+
+// Alt presses a key together with Alt.
+func (b Browser) Alt(key string) {
+	b.t.Helper()
+	b.must(b.driver.press(key, true))
+}
+
+// first is the JavaScript for the first element that a selector finds.
+func first(selector string) string { return "document.querySelector(" + strconv.Quote(selector) + ")" }
+
+// Focus waits for an element, and gives it the focus.
+func (b Browser) Focus(selector string) {
+	b.t.Helper()
+	b.Until(first(selector) + "?.focus() ?? document.activeElement === " + first(selector))
+}
+
+// Click waits until an element is in sight with nothing covering it, and clicks its middle.
+func (b Browser) Click(selector string) {
+	b.t.Helper()
+	middle := b.await(`(() => {
+		const element = ` + first(selector) + `;
+		element.scrollIntoView({block: "nearest"});
+		const box = element.getBoundingClientRect(), at = [box.x + box.width / 2, box.y + box.height / 2].map(Math.round);
+		return element.contains(document.elementFromPoint(...at)) && at.join(" ");
+	})()`)
+	var x, y int
+	_, err := fmt.Sscan(middle, &x, &y)
+	b.must(err)
+	b.must(b.driver.click(x, y))
+}
+
+// Screenshot saves what the window shows, in the folder that "go test -artifacts" keeps.
+func (b Browser) Screenshot(name string) {
+	b.t.Helper()
+	picture, err := b.driver.screenshot()
+	b.must(err)
+	b.must(os.WriteFile(filepath.Join(b.t.ArtifactDir(), name+".png"), picture, 0o600))
 }
 
 // Value returns the value of a JavaScript expression, as a string.
 func (b Browser) Value(expression string) string {
 	b.t.Helper()
-	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("(async () => String(await ("+expression+")))()", chromedp.EvalAwaitPromise))
+	value, err := b.driver.evaluate("(async () => String(await (" + expression + ")))()")
 	if err != nil {
 		b.t.Fatalf("%s: %v", expression, err)
 	}
 	return value
-}
-
-// Busy returns the processor time that the page's thread uses while an expression is awaited.
-func (b Browser) Busy(expression string) time.Duration {
-	b.t.Helper()
-	_, enableErr := chromedp.Call(b.ctx, performance.Enable, performance.EnableParams{TimeDomain: performance.EnableTimeDomainThreadTicks})
-	b.Value(expression)
-	result, getErr := chromedp.Call(b.ctx, performance.GetMetrics, cdp.Empty{})
-	_, disableErr := chromedp.Call(b.ctx, performance.Disable, cdp.Empty{})
-	i := slices.IndexFunc(result.Metrics, func(m *performance.Metric) bool { return m.Name == "TaskDuration" })
-	if err := errors.Join(enableErr, getErr, disableErr); err != nil || i < 0 {
-		b.t.Fatalf("the browser did not tell its processor time: %v", err)
-	}
-	return time.Duration(result.Metrics[i].Value * float64(time.Second))
 }
 
 // deadline leaves time to say what the page reads before "go test -timeout" ends everything.
@@ -115,11 +158,17 @@ func (b Browser) deadline() time.Time {
 // Until waits for a JavaScript expression to be true.
 func (b Browser) Until(condition string) {
 	b.t.Helper()
+	b.await(condition)
+}
+
+// await returns the first value of an expression that counts as true.
+func (b Browser) await(condition string) string {
+	b.t.Helper()
 	for deadline := b.deadline(); ; time.Sleep(50 * time.Millisecond) {
 		// An error may only mean that the page is being loaded again.
-		met, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("Boolean("+condition+")"))
-		if met {
-			return
+		value, err := b.driver.evaluate("(async () => String((" + condition + `) || ""))()`)
+		if value != "" {
+			return value
 		}
 		if time.Now().After(deadline) || b.t.Failed() {
 			b.t.Fatalf("never true: %s (error: %v)\nThe page reads:\n%s", condition, err, b.Value("document.body.innerText"))
@@ -130,20 +179,21 @@ func (b Browser) Until(condition string) {
 // See waits for the first element that a selector finds to be visible and to hold some text.
 func (b Browser) See(selector, text string) {
 	b.t.Helper()
-	element := "document.querySelector(" + strconv.Quote(selector) + ")"
+	element := first(selector)
 	b.Until(element + "?.checkVisibility() && " + element + ".textContent.includes(" + strconv.Quote(text) + ")")
 }
 
 // Lists waits for the list of alerts to name just these objects, in this order.
 func (b Browser) Lists(objects ...string) {
 	b.t.Helper()
-	b.Until(`[...document.querySelectorAll("#alerts .name > :first-child")].map(e => e.textContent).join("|") === ` + strconv.Quote(strings.Join(objects, "|")))
+	const names = `[...document.querySelectorAll("#alerts .name > :first-child")].map(e => e.textContent).join("|")`
+	b.Until(names + " === " + strconv.Quote(strings.Join(objects, "|")))
 }
 
 // Pick chooses a value in a menu.
 func (b Browser) Pick(menu, value string) {
 	b.t.Helper()
-	b.Value(`Object.assign(document.querySelector(` + strconv.Quote(menu) + `), {value: ` + strconv.Quote(value) + `}).dispatchEvent(new Event("input"))`)
+	b.Value(`Object.assign(` + first(menu) + `, {value: ` + strconv.Quote(value) + `}).dispatchEvent(new Event("input"))`)
 }
 
 // Draws waits for the map to hold pixels of one of the theme's colours, such as "hot".

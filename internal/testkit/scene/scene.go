@@ -81,7 +81,8 @@ func Odd(kind, object string, after time.Duration, corners ...[2]float64) Trip {
 
 // Detour goes round a closed stretch of a road that runs east, so many metres north of the centre.
 func Detour(object string, after time.Duration, north float64) Trip {
-	return Odd(sink.OffRoute, object, after, [2]float64{0, north}, [2]float64{0, north + 400}, [2]float64{800, north + 400}, [2]float64{800, north})
+	corners := [][2]float64{{0, north}, {0, north + 400}, {800, north + 400}, {800, north}}
+	return Odd(sink.OffRoute, object, after, corners...)
 }
 
 // Breakdown stands so many metres east and north of the centre.

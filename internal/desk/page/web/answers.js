@@ -1,8 +1,13 @@
-// What a person says of an incident: the buttons, the two dialogs, and the record of what was said.
+// What a person says of an incident: the buttons, the note, the two dialogs, and the record of what was said.
 
 import { byId, html, rebuild, remembered, setText } from "./dom.js";
-import { ask, refresh, setup, store } from "./store.js";
-import { coordinatesOf, dayAndClock, objectName } from "./words.js";
+import { beingSaved, send } from "./outbox.js";
+import { setup, store } from "./store.js";
+import { coordinatesOf, counted, dayAndClock, kindName, nameOf, objectName } from "./words.js";
+
+/** As answer.MaxAlerts. */
+const mostNamed = 2000;
+const mostOffered = 50;
 
 const field = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (byId(id));
 const dialogOf = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ (byId(id));
@@ -10,10 +15,9 @@ const dialogOf = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ 
 const desk = {
   /** @type {Incident | undefined} */
   chosen: undefined,
-  /** What the mute dialog offers. @type {Partial<AnswerRequest>[]} */
-  scopes: [],
   name: remembered("offcourse-name") ?? "",
-  busy: false,
+  /** Notes that have not been sent, by incident. @type {Map<string, string>} */
+  drafts: new Map(),
 };
 
 /**
@@ -32,109 +36,127 @@ async function askName() {
   field("name").value = desk.name;
   if (await confirmed("name-dialog")) desk.name = remembered("offcourse-name", field("name").value.trim()) ?? "";
   setText(byId("signer"), desk.name && `as ${desk.name}`);
+  return desk.name;
 }
 
 /**
- * Sends one change at a time, and says so if it was not taken.
- * @param {(by: string) => Promise<unknown>} change
+ * Sends an answer with the incident's note, and says whether it did.
+ * @type {(incident: Incident, about: string, answer: Partial<AnswerRequest>) => Promise<boolean>}
  */
-async function write(change) {
-  if (!desk.name) await askName();
-  if (!desk.name || desk.busy) return;
-  desk.busy = true;
-  const trouble = await change(desk.name).then(() => "", (error) => `Not saved: ${error.message}`);
-  setText(byId("refusal"), trouble);
-  await refresh();
-  desk.busy = false;
-}
-
-/** @param {Partial<AnswerRequest>} request */
-function give(request) {
-  return write(async (by) => {
-    const body = JSON.stringify({ ...request, by, note: field("note").value });
-    await ask("v1/answers", { method: "POST", headers: { "Content-Type": "application/json" }, body });
-    field("note").value = "";
-  });
+async function give(incident, about, answer) {
+  const by = desk.name || (await askName());
+  if (!by) return false;
+  const note = desk.drafts.get(incident.id)?.trim() ?? "";
+  desk.drafts.delete(incident.id);
+  send({ about, by, answer: { ...answer, note } });
+  return true;
 }
 
 /** @param {Answer} answer */
-const undo = (answer) => write((by) => ask(`v1/answers/${encodeURIComponent(answer.id)}?${new URLSearchParams({ by })}`, { method: "DELETE" }));
+async function undo(answer) {
+  const by = desk.name || (await askName());
+  if (by) send({ about: `Undo: ${answer.by} ${deedOf(answer)}`, by, undoes: answer.id });
+}
+
+/** @type {(incident: Incident) => {text: string, scope: Partial<AnswerRequest>}[]} */
+function mutableOf(incident) {
+  const { zones = [], groups = [], place, planar } = incident;
+  const objects = incident.objects.slice(0, mostOffered).map((object) => ({ text: objectName(incident, object), scope: { object } }));
+  const wider = [
+    ...[...new Set(zones)].map((zone) => ({ text: `Everything in ${zone}`, scope: { zone } })),
+    ...(place && !planar ? [{ text: "Everything within 500 m of here", scope: { place } }] : []),
+    ...groups.map((group) => ({ text: `All of ${group}`, scope: { group } })),
+  ];
+  return objects.length === 1 ? [...objects, ...wider] : [...wider, ...objects];
+}
 
 /** @param {Incident} incident */
 async function mute(incident) {
-  /** @type {[string, Partial<AnswerRequest>][]} */
-  const offers = [];
-  for (const zone of incident.zones ?? []) offers.push([`Everything in ${zone}`, { zone }]);
-  if (incident.place && !incident.planar) offers.push(["Everything within 500 m of here", { place: incident.place }]);
-  for (const group of incident.groups ?? []) offers.push([`All of ${group}`, { group }]);
-  const objects = incident.objects.slice(0, 50).map((object) => /** @type {typeof offers[0]} */ ([objectName(incident, object), { object }]));
-  offers.splice(objects.length === 1 ? 0 : offers.length, 0, ...objects);
-  desk.scopes = offers.map(([, scope]) => scope);
-  byId("mute-what").replaceChildren(...offers.map(([text], i) => new Option(text, `${i}`)));
-  if (offers.length > 0 && (await confirmed("mute-dialog"))) {
-    await give({ kind: "mute", until: field("mute-for").value, ...desk.scopes[Number(field("mute-what").value)] });
+  const offers = mutableOf(incident);
+  const kinds = [new Option(`Only ${kindName(incident.kind)}`, incident.kind)];
+  if (offers.length > 0) kinds.unshift(new Option("Every kind", ""));
+  else offers.push({ text: "The whole feed", scope: {} });
+  byId("mute-what").replaceChildren(...offers.map(({ text }, i) => new Option(text, `${i}`)));
+  byId("mute-kind").replaceChildren(...kinds);
+  if (!(await confirmed("mute-dialog"))) return false;
+  const { text, scope } = offers[Number(field("mute-what").value)];
+  return give(incident, `Mute: ${text}`, { kind: "mute", until: field("mute-for").value, of_kind: field("mute-kind").value, ...scope });
+}
+
+/** @type {(incident: Incident, kind: string) => boolean} */
+function isGiven({ acknowledged, verdict, answers = [] }, kind) {
+  return kind === "acknowledge" ? acknowledged && answers.some((answer) => answer.kind === kind && !answer.undone) : verdict === kind;
+}
+
+export const canAnswer = () => !byId("answer").hidden;
+
+/**
+ * Answers the chosen incident as it is now shown, and says whether that answer stands.
+ * @param {string} kind
+ */
+export async function answerChosen(kind) {
+  const incident = desk.chosen;
+  if (!incident || !canAnswer()) return false;
+  if (kind === "mute") return mute(incident);
+  const latest = beingSaved(incident).at(-1);
+  const repeats = latest ? latest === kind : isGiven(incident, kind);
+  if (repeats && !field("note").value.trim()) return true;
+  const [first, ...later] = incident.alerts;
+  const about = `${nameOf(incident)}: ${kind === "acknowledge" ? "acknowledged" : kind}`;
+  return give(incident, about, { kind, incident: incident.id, alerts: [first, ...later.slice(1 - mostNamed)] });
+}
+
+/** @param {(kind: string) => void} answerByKeyboard */
+export function startAnswers(answerByKeyboard) {
+  setText(byId("signer"), desk.name && `as ${desk.name}`);
+  byId("signer").addEventListener("click", askName);
+  byId("note").addEventListener("input", () => desk.chosen && desk.drafts.set(desk.chosen.id, field("note").value));
+  byId("answer").addEventListener("submit", (event) => event.preventDefault());
+  for (const button of byId("answer").querySelectorAll("button")) {
+    // A click that a key made, as Enter in the note does, counts no presses of a pointer.
+    if (button.value) button.addEventListener("click", ({ detail }) => (detail === 0 ? answerByKeyboard : answerChosen)(button.value));
+  }
+  for (const id of ["name-dialog", "mute-dialog"]) {
+    dialogOf(id).querySelector("[type=button]")?.addEventListener("click", () => dialogOf(id).close());
   }
 }
 
 /**
- * The answers of a kind that stand on an incident.
- * @type {(incident: Incident, kind: string) => Answer[]}
+ * An incident takes another id when it merges with an older one, and its note goes along.
+ * @param {Incident} incident
  */
-const standing = (incident, kind) => (incident.answers ?? []).filter((answer) => answer.kind === kind && !answer.undone);
-
-/** @type {(incident: Incident, kind: string) => boolean} */
-const isGiven = (incident, kind) => (kind === "acknowledge" ? standing(incident, kind).length > 0 : incident.verdict === kind);
-
-/** @param {string} kind */
-function press(kind) {
-  const incident = desk.chosen;
-  if (!incident || byId("answer").hidden) return;
-  if (kind === "mute") mute(incident);
-  else if (!isGiven(incident, kind) || field("note").value.trim()) give({ kind, incident: incident.id });
-}
-
-export function startAnswers() {
-  setText(byId("signer"), desk.name && `as ${desk.name}`);
-  byId("signer").addEventListener("click", askName);
-  byId("answer").addEventListener("submit", (event) => {
-    event.preventDefault();
-    press(/** @type {HTMLButtonElement} */ (event.submitter).value);
-  });
-  for (const id of ["name-dialog", "mute-dialog"]) {
-    dialogOf(id).querySelector("[type=button]")?.addEventListener("click", () => dialogOf(id).close());
+function draftOf({ id, alerts }) {
+  for (const [earlier, draft] of desk.drafts) {
+    if (earlier === id || !alerts.includes(earlier)) continue;
+    desk.drafts.delete(earlier);
+    desk.drafts.set(id, [desk.drafts.get(id), draft].filter(Boolean).join(" "));
   }
-  addEventListener("keydown", (event) => {
-    const kind = { a: "acknowledge", n: "normal", r: "real", m: "mute" }[event.key];
-    const typing = event.target instanceof Element && event.target.closest("input, select, dialog");
-    if (!kind || typing || event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
-    event.preventDefault();
-    press(kind);
-  });
+  return desk.drafts.get(id) ?? "";
 }
 
 /** @param {Incident | undefined} incident */
 export function showButtons(incident) {
-  if (incident?.id !== desk.chosen?.id) {
-    field("note").value = "";
-    setText(byId("refusal"), "");
-  }
   desk.chosen = incident;
+  const draft = incident ? draftOf(incident) : "";
+  if (field("note").value !== draft) field("note").value = draft;
   byId("answer").hidden = !incident || Boolean(setup.report ?? setup.read_only);
+  byId("answer").dataset.learning = incident?.learning?.state ?? "";
   for (const button of byId("answer").querySelectorAll("button")) {
     if (button.ariaPressed !== null) button.ariaPressed = `${Boolean(incident && isGiven(incident, button.value))}`;
   }
 }
 
 /** @param {Answer} answer */
-function deedOf({ kind, object, group, zone, area, until }) {
+function deedOf({ kind, object, group, of_kind: ofKind, zone, area, until }) {
   if (kind !== "mute") return { acknowledge: "acknowledged it", normal: "called it normal", real: "called it real" }[kind] ?? kind;
   const place = zone ?? (area?.centre && `${area.radius_m} m round ${coordinatesOf({ place: area.centre })}`);
-  return `muted ${[object, group, place].filter(Boolean).join(", ")} until ${dayAndClock(until ?? 0)}`;
+  return `muted ${[object, group, place, ofKind && kindName(ofKind)].filter(Boolean).join(", ")} until ${dayAndClock(until ?? 0)}`;
 }
 
 /** @param {Answer} answer */
 export function answerRow(answer) {
-  const said = html(answer.undone ? "del" : "span", {}, html("bdi", {}, answer.by), " ", deedOf(answer), answer.note ? html("q", {}, answer.note) : "");
+  const note = answer.note ? html("q", {}, answer.note) : "";
+  const said = html(answer.undone ? "del" : "span", {}, html("bdi", {}, answer.by), " ", deedOf(answer), note);
   const row = html("li", {}, html("time", {}, dayAndClock(answer.at)), said);
   if (answer.undone) {
     row.append(html("small", {}, "undone by ", html("bdi", {}, answer.undone.by), `, ${dayAndClock(answer.undone.at)}`));
@@ -146,6 +168,6 @@ export function answerRow(answer) {
 
 export function showMutes() {
   byId("mutes").hidden = store.mutes.length === 0;
-  setText(byId("mutes-title"), store.mutes.length === 1 ? "1 mute in force" : `${store.mutes.length} mutes in force`);
+  setText(byId("mutes-title"), `${counted(store.mutes.length, "mute")} in force`);
   rebuild(byId("mutes-list"), store.mutes, () => store.mutes.map(answerRow));
 }

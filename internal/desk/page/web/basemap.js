@@ -12,6 +12,8 @@ import { palette } from "./theme.js";
  */
 
 const maxTiles = 400;
+/** In degrees, as in basemap/excerpt.go. */
+const offshore = 0.5;
 const tileExtent = 4096;
 /** In the order that they are drawn. Those with a width are lines. @type {[string, keyof typeof palette, number?][]} */
 const mapStyles = [
@@ -37,9 +39,9 @@ function shapesOf({ paths, labels }) {
 export class Basemap {
   /** Undefined while on its way, and null if there is none. @type {Map<string, HTMLImageElement | Shapes | null | undefined>} */
   tiles = new Map();
-  template = setup.basemap ? `${placeOf("map/")}{z}/{x}/{y}?${setup.edition}` : setup.tiles;
+  template = setup.basemap?.tiles ? "{z}/{x}/{y}" : setup.basemap ? `${placeOf("map/")}{z}/{x}/{y}?${setup.edition}` : setup.tiles;
   /** @type {BaseMap} */
-  about = setup.basemap ?? { vector: false, sea: false, min_zoom: 0, max_zoom: 19 };
+  about = setup.basemap ?? { vector: false, sea: false, min_zoom: 0, max_zoom: 19, bounds: [-180, -90, 180, 90] };
 
   /** @param {() => void} loaded */
   constructor(loaded) {
@@ -53,7 +55,7 @@ export class Basemap {
     const z = Math.max(0, Math.min(most, Math.round(Math.log2(camera.scale / (vector ? 512 : 256)))));
     const { topLeft, bottomRight } = camera.corners();
     const across = 2 ** Math.max(z, least);
-    if (!this.template || z < least - 2) return drawGraticule(pen);
+    if (!this.template || z < least - 2 || !this.isInView(topLeft, bottomRight)) return drawGraticule(pen);
     /** @type {[Shapes, Square][]} */
     const labelled = [];
     for (let y = Math.max(0, Math.floor(topLeft.y * across)); y < Math.min(1, bottomRight.y) * across; y++) {
@@ -78,6 +80,17 @@ export class Basemap {
       }
     }
     drawPlaceNames(pen, labelled);
+  }
+
+  /**
+   * Away from the map there would be nothing to steer by, or nothing but sea.
+   * @type {(topLeft: Spot, bottomRight: Spot) => boolean}
+   */
+  isInView(topLeft, bottomRight) {
+    const [west, south, east, north] = this.about.bounds;
+    const [[left, top], [right, bottom]] = [unproject(topLeft), unproject(bottomRight)];
+    const overlaps = (/** @type {number} */ turn) => left + turn < east + offshore && right + turn > west - offshore;
+    return bottom < north + offshore && top > south - offshore && [-360, 0, 360].some(overlaps);
   }
 
   /** @type {(context: CanvasRenderingContext2D, shapes: Shapes, square: Square) => void} */
@@ -113,10 +126,13 @@ export class Basemap {
       this.tiles.set(url, tile);
       this.loaded();
     };
+    const carried = this.about.tiles; // by a report, which has no server to ask
+    if (carried && !carried[url]) return;
     if (this.about.vector) {
-      fetch(url).then(async (response) => keep(response.status === 200 ? shapesOf(await response.json()) : null)).catch(() => this.tiles.delete(url));
+      const tile = carried?.[url] ?? fetch(url).then((response) => (response.status === 200 ? response.json() : null));
+      Promise.resolve(tile).then((found) => keep(found && shapesOf(found)), () => this.tiles.delete(url));
     } else {
-      const image = Object.assign(new Image(), { src: url, onload: () => keep(image) });
+      const image = Object.assign(new Image(), { src: carried?.[url] ?? url, onload: () => keep(image) });
     }
   }
 }

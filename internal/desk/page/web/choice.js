@@ -1,16 +1,28 @@
 // The chosen incident and the filters live in the address, so that any view can be linked to and reloaded.
 
-/** @returns {Choice} */
+/** @type {(keyof Choice)[]} */
+const choiceNames = ["alert", "why", "at", "object", "group", "view", "verdict", "from", "to", "sort"];
+
+const addressed = () => new URLSearchParams(location.hash.slice(1));
+
 export function readChoice() {
-  const query = new URLSearchParams(location.hash.slice(1));
-  const get = (/** @type {string} */ name) => query.get(name) ?? "";
-  return { alert: get("alert"), object: get("object"), group: get("group"), view: get("view"), verdict: get("verdict"), from: get("from"), to: get("to") };
+  const query = addressed();
+  return /** @type {Choice} */ (Object.fromEntries(choiceNames.map((name) => [name, query.get(name) ?? ""])));
+}
+
+/** A mistyped filter must not pass for one that everything matches. */
+export function faultOfAddress() {
+  const unknown = [...addressed().keys()].find((name) => !choiceNames.some((known) => known === name));
+  return unknown === undefined ? "" : `The address has “${unknown}”, which is not one of ${choiceNames.join(", ")}.`;
 }
 
 /** @param {Partial<Choice>} change */
 export function linkTo(change) {
   return `#${new URLSearchParams(Object.entries({ ...readChoice(), ...change }).filter(([, value]) => value))}`;
 }
+
+/** @param {string} alert */
+export const linkToIncident = (alert) => linkTo({ alert, why: "", at: "" });
 
 /**
  * Changes the choice without adding to the browser's history.
@@ -20,9 +32,19 @@ export function choose(change) {
   location.replace(linkTo(change));
 }
 
-/** @type {(choice: Choice, groups: string[], words: string[]) => boolean} */
-export const admitsAny = (choice, groups, words) =>
-  (!choice.group || groups.includes(choice.group)) && (!choice.object || words.some((word) => word.toLowerCase().includes(choice.object.toLowerCase())));
+/** @param {string} text */
+const fold = (text) => text.normalize().toLowerCase().replace(/\s+/g, " ").trim();
 
-/** @type {(choice: Choice, incident: Incident) => boolean} */
-export const admits = (choice, { groups = [], objects, names = {}, reason }) => admitsAny(choice, groups, [...objects, ...Object.values(names), ...groups, reason]);
+/**
+ * Returns the test for the filters. As in the history, a search in quotes is for the whole of an id or a name.
+ * @type {(choice: Choice) => (groups: string[], objects: string[], words: () => string[]) => boolean}
+ */
+export function filterOf({ group, object }) {
+  const text = fold(object);
+  const whole = /^["“”](.+)["“”]$/.exec(text)?.[1];
+  return (groups, objects, words) => {
+    if (group && !groups.includes(group)) return false;
+    if (whole) return objects.some((called) => fold(called) === whole);
+    return !text || [...objects, ...groups, ...words()].some((word) => fold(word).includes(text));
+  };
+}

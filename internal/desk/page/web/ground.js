@@ -12,7 +12,8 @@ function ringsOf({ polygons, centre, radius_m: radius = 0 }) {
   if (!centre) return (polygons ?? []).flat().map((ring) => [...ring, ring[0]].map(([x, y]) => project(x, y)));
   const middle = project(...centre);
   const reach = radius / groundLength(middle.y);
-  return [Array.from({ length: 49 }, (_, i) => ({ x: middle.x + reach * Math.cos((i * Math.PI) / 24), y: middle.y + reach * Math.sin((i * Math.PI) / 24) }))];
+  const angles = Array.from({ length: 49 }, (_, i) => (i * Math.PI) / 24);
+  return [angles.map((angle) => ({ x: middle.x + reach * Math.cos(angle), y: middle.y + reach * Math.sin(angle) }))];
 }
 
 /** The base map, the zones and the usual routes. */

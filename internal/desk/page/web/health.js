@@ -1,12 +1,17 @@
-// The strip along the top, and the banner that says what is wrong.
+// The strip along the top, the banner that says what is wrong, and notices.
 
-import { byId, html, rebuild, setText } from "./dom.js";
-import { clock, count, counted, duration } from "./words.js";
+import { byId, html, rebuild, remembered, setText } from "./dom.js";
+import { setup, store } from "./store.js";
+import { clock, count, counted, dayAndClock, duration } from "./words.js";
 
-/** @typedef {{name: string, value: string, note?: string, urgent?: boolean}} Reading */
+/**
+ * @typedef {{name: string, value: string, note?: string, urgent?: boolean}} Reading
+ * @typedef {{text: string, tone: string, trouble?: string}} Condition
+ * @typedef {{id: string, text: string}} Notice
+ */
 
-/** @type {(text: string, tone: string, trouble: string, readings: Reading[]) => void} */
-function showStrip(text, tone, trouble, readings) {
+/** @type {(condition: Condition, readings: Reading[]) => void} */
+function showStrip({ text, tone, trouble = "" }, readings) {
   setText(byId("state"), text);
   byId("state").dataset.tone = tone;
   setText(byId("banner"), trouble);
@@ -35,57 +40,95 @@ function rejectsOf(health) {
   };
 }
 
-/**
- * @param {Health | undefined} health
- * @param {{open: Incident[], waiting: number, objects: number, more: boolean, lostAt: number | undefined, reading: boolean, now: number}} page
- */
-export function showHealth(health, { open, waiting, objects, more, lostAt, reading, now }) {
+/** @type {(now: number) => Reading} */
+function modelOf(now) {
+  const published = store.health?.model_published;
+  const value = published ? duration((now - Date.parse(published)) / 1000) : "–";
+  return { name: "Model age", value, note: store.pinned ? "pinned" : store.frozen ? "frozen" : "" };
+}
+
+/** @type {(text: string, trouble: string) => Condition} */
+const bad = (text, trouble) => ({ text, tone: "bad", trouble });
+
+/** @returns {Condition} */
+function conditionOf() {
+  const { health, lost, reading, feedStopped } = store;
+  const outOfDate = "so this view is out of date.";
+  const unwatched = "so nothing is being watched. Check ingest and its source.";
+  if (lost?.signedOut) return bad("Signed out", `The password has changed, ${outOfDate} Reload the page to give the new one.`);
+  if (lost) return bad("Disconnected", `The dashboard has not answered since ${clock(lost.at)}, ${outOfDate} Trying again.`);
+  if (health?.state === "no_kafka") return bad("No Kafka", `The dashboard cannot reach Kafka, ${outOfDate} Trying again.`);
+  if (health?.state === "offline") {
+    const advice = "Check that “scorer run” is running with the same brokers and prefix.";
+    return bad("No scorer", `No scorer is reporting, so no new alerts will come. ${advice}`);
+  }
+  if (reading) {
+    return { text: "Reading", tone: "waiting", trouble: "The dashboard is still reading the history, so the list is not yet up to date." };
+  }
+  if (feedStopped) return bad("No feed", `No fix has come since ${dayAndClock(feedStopped)}, ${unwatched}`);
+  if (store.incidents.some(({ open, kind }) => open && kind === "feed_silence")) {
+    return bad("No feed", `No object is reporting, ${unwatched}`);
+  }
+  if (health?.state === "scoring") return { text: "Scoring", tone: "good" };
+  return { text: { learning: "Learning", restoring: "Starting", "": "Connecting" }[health?.state ?? ""], tone: "waiting" };
+}
+
+/** @param {Incident[]} waiting */
+function unansweredOf(waiting) {
+  const open = waiting.filter((incident) => incident.open).length;
+  const unlisted = store.open > store.incidents.filter((incident) => incident.open).length;
+  const ended = waiting.length > open ? `, and ${count(waiting.length - open)} that ended` : "";
+  return open === store.open && !ended ? "" : `${count(open)}${unlisted ? "+" : ""} unanswered${ended}`;
+}
+
+/** @type {(page: {waiting: Incident[], unsaved: number, now: number}) => void} */
+export function showHealth({ waiting, unsaved, now }) {
+  const { health, positions, open } = store;
   const known = health?.state === "learning" || health?.state === "scoring";
-  const readings = [
-    { name: "Open incidents", value: count(open.length), note: waiting < open.length ? `${count(waiting)} unanswered` : "", urgent: waiting > 0 },
-    { name: "Objects", value: count(objects) + (more ? "+" : "") },
+  const condition = conditionOf();
+  if (unsaved > 0) condition.trouble = `${counted(unsaved, "answer is", "answers are")} not saved. ${condition.trouble ?? ""}`;
+  document.body.classList.toggle("stale", store.lost !== undefined || health?.state === "no_kafka");
+  showStrip(condition, [
+    { name: "Open incidents", value: count(open), note: unansweredOf(waiting), urgent: waiting.length > 0 },
+    { name: "Objects", value: count(positions?.ids.length ?? 0) + (positions?.more ? "+" : "") },
     { name: "Fixes a second", value: known ? count(health.fixes_per_second) : "–" },
     known ? lagOf(health) : { name: "Lag", value: "–" },
-    { name: "Model age", value: health?.model_published ? duration((now - Date.parse(health.model_published)) / 1000) : "–" },
+    modelOf(now),
     known ? rejectsOf(health) : { name: "Rejected", value: "–" },
-  ];
-  document.body.classList.toggle("stale", lostAt !== undefined || health?.state === "no_kafka");
-  if (lostAt !== undefined) {
-    showStrip("Disconnected", "bad", `The dashboard has not answered since ${clock(lostAt)}, so this view is out of date. Trying again.`, readings);
-  } else if (health?.state === "no_kafka") {
-    showStrip("No Kafka", "bad", "The dashboard cannot reach Kafka, so this view is out of date. Trying again.", readings);
-  } else if (health?.state === "offline") {
-    showStrip("No scorer", "bad", "No scorer is reporting, so no new alerts will come. Check that “scorer run” is running with the same brokers and prefix.", readings);
-  } else if (reading) {
-    showStrip("Reading", "waiting", "The dashboard has just started and is reading the history, so the list is not yet up to date.", readings);
-  } else if (open.some((incident) => incident.kind === "feed_silence")) {
-    showStrip("No feed", "bad", "No object is reporting, so nothing is being watched. Check ingest and its source.", readings);
-  } else if (health?.state === "scoring") {
-    showStrip("Scoring", "good", "", readings);
-  } else {
-    showStrip({ learning: "Learning", restoring: "Starting", "": "Connecting" }[health?.state ?? ""], "waiting", "", readings);
-  }
+  ]);
+}
+
+/** @param {Notice} notice */
+function noticeRow({ id, text }) {
+  const dismiss = html("button", { class: "link" }, "Got it");
+  dismiss.addEventListener("click", () => {
+    remembered(`offcourse-notice-${id}`, "seen");
+    dismiss.parentElement?.remove();
+  });
+  return html("li", {}, html("span", {}, text), dismiss);
+}
+
+/** Each notice is shown until somebody dismisses it in this browser. */
+export function showNotices() {
+  const unread = store.notices.filter(({ id }) => !remembered(`offcourse-notice-${id}`));
+  rebuild(byId("notices"), unread, () => unread.map(noticeRow));
+  setText(byId("caveat"), setup.caveat ?? "");
 }
 
 /** @param {FileReport} report */
-export function showSummary({ kind, incidents, alerts, dropped, usual }) {
-  const readings = kind === "patterns"
-    ? [{ name: "Patterns", value: count(alerts.length + dropped) }, { name: "Trips", value: count(usual) }]
-    : [
-      { name: "Incidents", value: count(incidents.length), note: dropped ? "the strangest of more" : "" },
-      { name: "Anomalous trips", value: count(alerts.length) },
-      { name: "Reference trips", value: count(usual) },
-    ];
-  showStrip("Report", "plain", "", readings);
+export function showSummary({ kind, incidents, dropped, usual }) {
+  const note = dropped > 0 ? `${count(incidents.length)} listed` : "";
+  showStrip({ text: "Report", tone: "plain" }, [
+    { name: kind === "patterns" ? "Patterns" : "Incidents", value: count(incidents.length + dropped), note },
+    { name: kind === "patterns" ? "Trips" : "Reference trips", value: count(usual) },
+  ]);
 }
 
-/**
- * Why there are no alerts at all.
- * @param {Health | undefined} health
- */
-export function quietReason(health) {
+/** Why there are no alerts at all. */
+export function quietReason() {
+  const { health } = store;
   if (!health?.state) return { title: "Connecting", text: "Waiting for the dashboard to answer." };
-  if (health.state === "scoring") return { title: "All is as usual", text: "A trip shows here as soon as it does something unusual." };
+  if (conditionOf().tone === "good") return { title: "All is as usual", text: "A trip shows here as soon as it does something unusual." };
   if (health.state !== "learning") return { title: "No incidents", text: "Nothing is being scored right now." };
   const text = `${count(health.have)} of ${counted(health.need, "trip")} seen. Alerts begin once there are enough to tell what is usual.`;
   return { title: "Learning what is usual", text, progress: Math.min(1, health.have / Math.max(1, health.need)) };

@@ -1,44 +1,39 @@
 // Joins what the page knows (store) and what a person has chosen (choice) to the map and the panels.
 
 import { showButtons, showMutes, startAnswers } from "./answers.js";
-import { admits, readChoice } from "./choice.js";
+import { faultOfAddress, readChoice } from "./choice.js";
 import { showDetail } from "./detail.js";
 import { byId, remembered, setText } from "./dom.js";
 import { world } from "./geometry.js";
-import { quietReason, showHealth, showSummary } from "./health.js";
-import { showEmpty, showFilters, showList, startList } from "./list.js";
+import { quietReason, showHealth, showNotices, showSummary } from "./health.js";
+import { answerAndMoveOn, startKeys } from "./keys.js";
+import { admitted, rowOf, showEmpty, showFilters, showList, startList } from "./list.js";
 import { FleetMap } from "./map.js";
+import { countFailed, showOutbox, startOutbox } from "./outbox.js";
 import { past, showPast, startPast, wantPast } from "./past.js";
-import { followServer, loadReport, setup, store, wantLinked, wantTrips } from "./store.js";
+import { followServer, loadReport, setup, store, wantDrawing, wantLinked } from "./store.js";
 import { startTheme } from "./theme.js";
-import { count, nameOf, stateOf, toneOf } from "./words.js";
+import { count, nameOf, needsPerson, stateOf } from "./words.js";
 
 // More than these would hide the routes; the rest are drawn when chosen.
 const mostDrawn = { open: 200, ended: 6, inReport: 20, inHistory: 100 };
 
 const fleetMap = new FleetMap();
 /** What the map and the screen reader have been told. */
-const told = { routes: store.routes, group: "", positions: store.positions, newest: "", hinted: Boolean(remembered("offcourse-map-hint")) };
+const told = { routes: store.routes, group: "", positions: store.positions, newest: 0, hinted: Boolean(remembered("offcourse-map-hint")) };
+/** How far down the window the chosen row was, for Close to put it back there. */
+let rowTop = 0;
 
 /** @type {(incidents: Incident[], inHistory: boolean) => Incident[]} */
 function drawnOf(incidents, inHistory) {
   if (inHistory) return incidents.slice(0, mostDrawn.inHistory);
   if (setup.report) return incidents.filter((incident) => !incident.cleared).slice(0, mostDrawn.inReport);
-  return /** @type {const} */ (["open", "ended"]).flatMap((state) => incidents.filter((incident) => stateOf(incident) === state).slice(0, mostDrawn[state]));
+  return /** @type {const} */ (["open", "ended"])
+    .flatMap((state) => incidents.filter((incident) => stateOf(incident) === state).slice(0, mostDrawn[state]));
 }
 
-/**
- * Returns a function that gives an incident with its trips, each with only the stretches that are part of it.
- * @type {(alerts: Alert[]) => (incident: Incident) => Drawn}
- */
-function withTripsFrom(alerts) {
-  const byAlert = new Map(alerts.flatMap((alert) => [alert, ...(alert.stretches ?? [])].map(({ id }) => [id, alert])));
-  return (incident) => ({
-    incident,
-    trips: [...new Set(incident.alerts.flatMap((id) => byAlert.get(id) ?? []))]
-      .map((trip) => ({ ...trip, stretches: trip.stretches?.filter(({ id }) => incident.alerts.includes(id)) ?? [] })),
-  });
-}
+/** @type {(incident: Incident) => Drawn} */
+const withTrips = (incident) => ({ incident, trips: store.trips.get(incident.id) ?? [] });
 
 /** @param {Choice} choice */
 function updateGround({ group }) {
@@ -47,28 +42,35 @@ function updateGround({ group }) {
     fleetMap.setRoutes(store.routes.trips.filter((trip) => !group || trip.group === group).map((trip) => trip.line));
   }
   Object.assign(told, { routes: store.routes, group, positions: store.positions });
-  byId("map-hint").hidden = told.hinted || world.planar || Boolean(setup.report ?? setup.basemap) || Boolean(setup.tiles) || setup.read_only === true;
+  byId("map-hint").hidden = [told.hinted, world.planar, setup.report, setup.basemap, setup.tiles, setup.read_only].some(Boolean);
 }
 
 /** @param {boolean} inHistory */
 function whyEmpty(inHistory) {
-  if (inHistory && !past.page) return past.trouble ? { title: "Cannot search", text: past.trouble } : { title: "Searching", text: "" };
-  if (store.incidents.length > 0) return { title: "Nothing matches", text: "Clear the filters to see everything." };
-  if (!setup.report) return quietReason(store.health);
-  return { title: "Nothing found", text: setup.report.kind === "patterns" ? "No stretch is shared by enough trips." : "No trip raised an alert." };
+  const trouble = faultOfAddress() || (inHistory ? past.trouble : "");
+  if (trouble) return { title: "Cannot search", text: trouble };
+  if (inHistory && !past.page) return { title: "Searching", text: "" };
+  if (store.incidents.length > 0) {
+    const searchesAll = inHistory || setup.report;
+    return { title: "Nothing matches", text: searchesAll ? "Clear the filters to see everything." : "Earlier incidents are in History." };
+  }
+  if (!setup.report) return quietReason();
+  const text = setup.report.kind === "patterns" ? "No stretch is shared by enough trips." : "No trip raised an alert.";
+  return { title: "Nothing found", text };
 }
 
 function updateLiveParts() {
-  const open = store.incidents.filter((incident) => incident.open);
-  const waiting = open.filter((incident) => toneOf(incident) === "open");
-  const { positions, lostAt, reading } = store;
-  const now = Date.now() + store.skew;
-  showHealth(store.health, { open, waiting: waiting.length, objects: positions?.ids.length ?? 0, more: positions?.more ?? false, lostAt, reading, now });
+  const waiting = store.incidents.filter(needsPerson);
+  showHealth({ waiting, unsaved: countFailed(), now: Date.now() + store.skew });
+  showNotices();
+  showOutbox();
   showMutes();
   document.title = waiting.length > 0 ? `(${waiting.length}) offcourse` : "offcourse";
-  if (waiting[0]?.raised_at && Date.parse(waiting[0].raised_at) > (Date.parse(told.newest) || 0)) {
-    told.newest = waiting[0].raised_at;
-    setText(byId("announcer"), `New incident for ${nameOf(waiting[0])}: ${waiting[0].reason}`);
+  const raised = waiting.map((incident) => Date.parse(incident.raised_at ?? ""));
+  const news = waiting.find((_, i) => raised[i] > told.newest);
+  if (news) {
+    told.newest = Math.max(...raised);
+    setText(byId("announcer"), `New incident for ${nameOf(news)}: ${news.reason}`);
   }
 }
 
@@ -84,49 +86,77 @@ function chosenOf({ alert }) {
   return [store.linked, ...(past.page?.incidents ?? [])].find(holds) ?? undefined;
 }
 
+/** @type {(incident: Incident) => Drawing} */
+function drawingOf(incident) {
+  if (setup.report) return setup.report.drawings[incident.id];
+  wantDrawing(incident);
+  return store.drawing ?? withTrips(incident);
+}
+
 /** @type {(listed: Incident[], inHistory: boolean) => string} */
 function countOf(listed, inHistory) {
-  const all = inHistory ? past.page?.total ?? 0 : store.incidents.length;
-  const order = inHistory ? "latest first" : !setup.report ? "open first" : setup.report.kind === "alerts" ? "strangest first" : "";
-  return all > 0 ? [listed.length < all ? `${count(listed.length)} of ${count(all)}` : count(all), order].filter(Boolean).join(", ") : "";
+  const unlisted = Math.max(0, store.open - store.incidents.filter(({ open }) => open).length);
+  const all = inHistory ? past.page?.total ?? 0 : store.incidents.length + unlisted;
+  if (all === 0) return "";
+  const total = count(all) + (inHistory && past.page?.horizon ? " or more" : "");
+  const order = inHistory || setup.report?.kind === "patterns" ? "" : setup.report ? ", strangest first" : ", urgent first";
+  return (listed.length < all ? `${count(listed.length)} of ${total}` : total) + order;
+}
+
+/** @type {(choice: Choice, inHistory: boolean) => Incident[]} */
+function listedOf(choice, inHistory) {
+  if (faultOfAddress()) return [];
+  if (!inHistory) return admitted(choice, store.incidents);
+  wantPast(choice, update);
+  return past.page?.incidents ?? [];
 }
 
 function update() {
   const choice = readChoice();
   const inHistory = choice.view === "history" && !setup.report;
-  const listed = inHistory ? past.page?.incidents ?? [] : store.incidents.filter((incident) => admits(choice, incident));
+  const listed = listedOf(choice, inHistory);
   const incident = chosenOf(choice);
-  if (inHistory) wantPast(choice, update);
-  if (incident && !setup.report) wantTrips(incident);
   if (!setup.report) updateLiveParts();
 
-  const groups = [...store.incidents, ...listed].flatMap((one) => one.groups ?? []);
-  showFilters(choice, new Set([...groups, ...store.routes.trips.map(({ group }) => group), ...(store.positions?.groups ?? [])]));
-  showList(listed, incident, inHistory ? undefined : Date.now() + store.skew);
+  const groups = [store.groups, listed.flatMap((one) => one.groups ?? []), store.routes.trips.map(({ group }) => group)];
+  showFilters(choice, new Set([...groups.flat(), ...(store.positions?.groups ?? [])]), store.more_groups);
+  showList(listed, incident, inHistory || setup.report ? undefined : Date.now() + store.skew);
   showEmpty(listed.length === 0 ? whyEmpty(inHistory) : undefined);
   showPast(inHistory);
   setText(byId("count"), countOf(listed, inHistory));
 
-  const withTrips = withTripsFrom([...store.trips.alerts, ...store.alerts]);
-  const chosen = incident && withTrips(incident);
-  const lead = chosen?.trips.toSorted((a, b) => b.score - a.score)[0];
-  const evidence = lead && store.trips.evidence[lead.id];
-  showDetail(chosen, lead, evidence, Boolean(choice.alert && !chosen && (setup.report ?? store.linked === null)));
+  const { trips = [], history = [], similar = [] } = incident ? drawingOf(incident) : {};
+  const chosen = incident && { incident, trips };
+  document.body.classList.toggle("chosen", Boolean(chosen));
+  showDetail(chosen, history, Boolean(choice.alert && !chosen && (setup.report ?? store.linked === null)));
   showButtons(incident);
   updateGround(choice);
-  fleetMap.show({ drawn: drawnOf(listed, inHistory).map(withTrips), chosen, similar: evidence?.similar ?? [], live: !setup.report });
+  fleetMap.show({ drawn: drawnOf(listed, inHistory).map(withTrips), chosen, similar, live: !setup.report });
+}
+
+/** On a phone the list is below the map, so choosing scrolls up to the map, and closing scrolls back. */
+function followChoice() {
+  const before = fleetMap.scene.chosen?.incident.id;
+  const top = rowOf(readChoice().alert)?.getBoundingClientRect().top;
+  update();
+  const chosen = fleetMap.scene.chosen?.incident.id;
+  const closed = before && !chosen && rowOf(before);
+  if (chosen && chosen !== before) {
+    rowTop = Math.max(0, Math.min(top ?? 0, innerHeight * 0.85));
+    byId("stage").style.scrollMarginTop = `${byId("banner").offsetHeight}px`;
+    byId("stage").scrollIntoView({ block: "nearest" });
+  } else if (closed) {
+    closed.focus({ preventScroll: true });
+    scrollBy(0, closed.getBoundingClientRect().top - rowTop);
+  }
 }
 
 startTheme(() => fleetMap.recolour());
 startList();
-startAnswers();
+startKeys();
+startAnswers(answerAndMoveOn);
 startPast(update);
-addEventListener("hashchange", () => {
-  const before = fleetMap.scene.chosen?.incident.id;
-  update();
-  // On a phone the list is below the map, which is then out of sight.
-  if (fleetMap.scene.chosen && fleetMap.scene.chosen.incident.id !== before) byId("stage").scrollIntoView({ block: "nearest" });
-});
+addEventListener("hashchange", followChoice);
 byId("map-hint-seen").addEventListener("click", () => {
   told.hinted = Boolean(remembered("offcourse-map-hint", "seen"));
   update();
@@ -138,6 +168,7 @@ if (setup.report) {
   loadReport(setup.report);
   showSummary(setup.report);
 } else {
+  startOutbox(update);
   followServer(update);
 }
 update();

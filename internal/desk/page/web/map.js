@@ -1,5 +1,5 @@
 import { Camera, prefersStillness } from "./camera.js";
-import { admitsAny, choose, linkTo, readChoice } from "./choice.js";
+import { choose, filterOf, linkToIncident, readChoice } from "./choice.js";
 import { byId, setText } from "./dom.js";
 import { apart, between, boundsOf, project, sizeOf, spotsOf } from "./geometry.js";
 import { steer } from "./gestures.js";
@@ -63,7 +63,7 @@ export class FleetMap {
       hover: (pixel) => this.point(pixel),
       tap: (pixel) => {
         const alert = this.point(pixel)?.alert;
-        if (alert) location.assign(linkTo({ alert }));
+        if (alert) location.assign(linkToIncident(alert));
         else if (this.scene.chosen) choose({ alert: "" });
       },
     });
@@ -89,7 +89,8 @@ export class FleetMap {
     const glided = this.glided();
     this.movers = new Map(ids.map((id, i) => {
       const [to, old] = [project(places[2 * i], places[2 * i + 1]), this.movers.get(id)];
-      return [id, { id, name: names[i], group: groups[i], heading: headings[i], x: to.x, y: to.y, from: old ? between(old.from, old, glided) : to }];
+      const from = old ? between(old.from, old, glided) : to;
+      return [id, { id, name: names[i], group: groups[i], heading: headings[i], x: to.x, y: to.y, from }];
     }));
     this.trails = new Map(Object.entries(trails));
     this.movedAt = performance.now();
@@ -100,8 +101,9 @@ export class FleetMap {
     const before = this.scene;
     this.scene = scene;
     const newChoice = scene.chosen?.incident.id !== before.chosen?.incident.id;
+    const newLines = scene.similar.length !== before.similar.length || scene.chosen?.trips.length !== before.chosen?.trips.length;
     if (newChoice) this.follow(scene.chosen?.incident.place ? "chosen" : "all");
-    else if (scene.similar.length !== before.similar.length || scene.chosen?.trips.length !== before.chosen?.trips.length) this.follow(this.following);
+    else if (newLines) this.follow(this.following);
     else this.keepInView();
     if (newChoice) this.fleet.discard();
     else this.fleet.spoil();
@@ -140,7 +142,8 @@ export class FleetMap {
     if (this.following === "chosen" && chosen) {
       const { anchor, ...lines } = this.figure(chosen);
       // Several objects share a place, not a trip.
-      const trip = [...(chosen.trips.length > 1 && lines.stretches.length > 0 ? lines.stretches : lines.trip).flat(), ...(anchor ? [anchor] : [])];
+      const framed = chosen.trips.length > 1 && lines.stretches.length > 0 ? lines.stretches : lines.trip;
+      const trip = [...framed.flat(), ...(anchor ? [anchor] : [])];
       const [alone, withPeer] = [boundsOf(trip), boundsOf([...trip, ...similar.slice(0, 1).flatMap(spotsOf)])];
       // The nearest normal trip is framed too, unless that would shrink the chosen one to a corner.
       return alone && withPeer && sizeOf(withPeer) > 2.5 * sizeOf(alone) ? alone : withPeer;
@@ -205,14 +208,14 @@ export class FleetMap {
 
   /** @param {Drawn[]} drawn those whose objects are to stand out */
   moversInView(drawn) {
-    const [choice, glided] = [readChoice(), this.glided()];
-    const alerting = new Set(drawn.flatMap(({ incident, trips }) =>
-      trips.filter((trip) => incident.open && !incident.muted && trip.status === "open" && trip.stretches?.at(-1)?.open !== false).map((trip) => trip.object)));
+    const [admits, glided] = [filterOf(readChoice()), this.glided()];
+    const alerting = new Set(drawn.filter(({ incident }) => incident.open && !incident.muted).flatMap(({ trips }) =>
+      trips.filter((trip) => trip.open && trip.stretches?.at(-1)?.open !== false).map((trip) => trip.object)));
     const seen = [];
     for (const mover of this.movers.values()) {
       const { id, name, group, heading } = mover;
       const { x, y } = this.camera.toScreen(between(mover.from, mover, glided));
-      if (this.camera.sees({ x, y }, -10) && admitsAny(choice, [group], [id, name, group])) {
+      if (this.camera.sees({ x, y }, -10) && admits([group], [id, name], () => [])) {
         seen.push({ x, y, heading, alerting: alerting.has(id), text: [name, id, group].filter(Boolean).join(" · ") });
       }
     }
@@ -223,8 +226,9 @@ export class FleetMap {
   drawIncidents(pen, drawTheirObjects) {
     const { drawn, chosen, similar, live } = this.scene;
     const urgent = (/** @type {Incident} */ incident) => incident.id === chosen?.incident.id || toneOf(incident) === "open";
+    const loud = (/** @type {Incident} */ incident) => (urgent(incident) || !live) && incident.kind !== "tracker" && !incident.cleared;
     const colour = (/** @type {Incident} */ incident) =>
-      incident.kind === "pattern" ? palette.similar : urgent(incident) || !live ? palette.hot : palette.past;
+      (incident.kind === "pattern" ? palette.similar : loud(incident) ? palette.hot : palette.past);
     const figures = drawn.filter(({ incident }) => incident.id !== chosen?.incident.id).map((one) => this.figure(one));
     pen.context.globalAlpha = chosen ? 0.25 : 1;
     for (const figure of figures.toReversed()) drawFigure(pen, figure, colour(figure.incident), urgent(figure.incident) && !chosen, false);
@@ -240,7 +244,8 @@ export class FleetMap {
       figures.unshift(figure);
     }
     drawTheirObjects();
-    this.drawMarkers(pen, figures.filter(({ incident }) => !chosen || urgent(incident)), colour, (incident) => urgent(incident) || !live);
+    const marked = figures.filter(({ incident }) => !chosen || urgent(incident));
+    this.drawMarkers(pen, marked, colour, (incident) => urgent(incident) || !live);
   }
 
   /** @type {(pen: Pen, figures: Figure[], colour: (incident: Incident) => string, named: (incident: Incident) => boolean) => void} */
@@ -252,7 +257,8 @@ export class FleetMap {
     const taken = markers.map(({ x, y }) => ({ left: x - reach, top: y - reach, right: x + reach, bottom: y + reach }));
     for (const marker of markers.toReversed()) drawMarker(pen, marker, marker.incident, colour(marker.incident));
     for (const marker of markers.filter(({ incident }) => named(incident)).slice(0, 12)) drawLabel(pen, marker, marker.incident, taken);
-    this.targets.unshift(...markers.map(({ x, y, incident }) => ({ x, y, alert: incident.id, text: `${nameOf(incident)}: ${incident.reason}` })));
+    this.targets.unshift(...markers.map(({ x, y, incident }) =>
+      ({ x, y, alert: incident.id, text: `${nameOf(incident)}: ${incident.reason}` })));
   }
 
   /**

@@ -31,10 +31,10 @@ function carriedOn(told, trail) {
 
 /** @type {(drawn: Drawn, trails: Map<string, Trail>) => Figure} */
 export function figureOf({ incident, trips }, trails) {
-  const underWay = (/** @type {Alert} */ alert) => incident.open && alert.status === "open" && !isSilence(incident);
+  const underWay = (/** @type {Trip} */ trip) => incident.open && trip.open && !isSilence(incident);
   return {
     incident,
-    trip: trips.flatMap((alert) => (underWay(alert) ? carriedOn(alert, trails.get(alert.object)) : [spotsOf(alert.line)])),
+    trip: trips.flatMap((trip) => (underWay(trip) ? carriedOn(trip, trails.get(trip.object)) : [spotsOf(trip.line)])),
     // Beyond a gap the stretch may long have ended, if the scorer lags.
     stretches: trips.flatMap(({ object, stretches = [] }) =>
       stretches.map((stretch) => (stretch.open ? carriedOn(stretch, trails.get(object))[0] : spotsOf(stretch.line)))),

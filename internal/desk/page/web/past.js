@@ -1,12 +1,14 @@
 // The history: what the server finds for the filters, and how the days compare.
 
-import { byId, html, rebuild, svg } from "./dom.js";
+import { byId, html, rebuild, setText, svg } from "./dom.js";
 import { ask, placeOf, store } from "./store.js";
 import { count, counted, dayAndClock, percent } from "./words.js";
 
 const chartedDays = 60;
 const pageSize = 100;
 const mostListed = 1000;
+/** A search is repeated by itself only after so many times as long as it took. */
+const restsTimes = 10;
 const dayMillis = 86_400_000;
 
 export const past = {
@@ -15,47 +17,55 @@ export const past = {
   /** @type {Stats | undefined} */
   stats: undefined,
   trouble: "",
-  /** The filters that were last searched for, and all that the search depended on. */
+  /** The filters that were last searched for, and all else that the search depended on. */
   filters: "",
   asked: "",
+  revision: 0,
+  /** New incidents cause no search before this time, so that a busy fleet cannot keep the server searching. */
+  restsUntil: 0,
   limit: pageSize,
   older: false,
 };
 
 /** @param {Choice} choice */
-function queryOf({ object, group, verdict, from, to }) {
-  // Dates are those of the browser's zone, as all times on the page are.
-  const instant = (/** @type {string} */ local) => (Number.isNaN(Date.parse(local)) ? "" : new Date(local).toISOString());
-  const values = { search: object, group, verdict, from: instant(`${from}T00:00`), to: instant(`${to}T23:59:59.999`) };
-  return new URLSearchParams(Object.entries(values).filter(([, value]) => value));
-}
+const queryOf = ({ object, group, verdict, from, to, sort }) =>
+  new URLSearchParams(Object.entries({ search: object, group, verdict, from, to, sort }).filter(([, value]) => value));
 
 /**
- * Searches, unless nothing has changed that could change what is found. New incidents do not
- * count as a change, so that the list holds still while it is read.
+ * Searches, unless nothing has changed that could change what is found.
  * @type {(choice: Choice, changed: () => void) => Promise<void>}
  */
 export async function wantPast(choice, changed) {
   const filters = `${queryOf(choice)}`;
   if (filters !== past.filters) Object.assign(past, { filters, limit: pageSize, older: false });
-  const asked = [filters, past.limit, past.older, store.answered, store.reading, store.lostAt].join(" ");
-  if (asked === past.asked) return;
-  past.asked = asked;
-  /** @type {HTMLAnchorElement} */ (byId("export")).href = placeOf(`v1/incidents.csv?${filters}`);
-  const found = await Promise.all([
-    ask(`v1/incidents?limit=${past.limit}&older=${past.older}&${filters}`, past.older ? { signal: null } : {}),
-    ask(`v1/stats?utc_offset=${-new Date().getTimezoneOffset()}&${filters}`),
-  ]).then(([page, stats]) => ({ page, stats, trouble: "" }), (error) => ({ page: undefined, stats: undefined, trouble: error.message }));
+  const asked = [filters, past.limit, past.older, store.answered, store.reading, store.lost?.at].join(" ");
+  const began = performance.now();
+  const overtaken = store.revision !== past.revision && began > past.restsUntil && !past.older;
+  if (asked === past.asked && !overtaken) return;
+  Object.assign(past, { asked, revision: store.revision, restsUntil: Infinity });
+  // Dates are those of the browser's zone, as all times on the page are.
+  const query = `tz=${encodeURIComponent(new Intl.DateTimeFormat().resolvedOptions().timeZone)}&${filters}`;
+  /** @type {HTMLAnchorElement} */ (byId("export")).href = placeOf(`v1/incidents.csv?${query}`);
+  const search = async () => {
+    const options = past.older ? { signal: null } : {};
+    // One after the other, since the server reads the whole topic for only one request at a time.
+    const page = await ask(`v1/incidents?limit=${past.limit}&older=${past.older}&${query}`, options);
+    return { page, stats: await ask(`v1/stats?older=${past.older}&${query}`, options), trouble: "" };
+  };
+  const found = await search().catch((error) => ({ page: undefined, stats: undefined, trouble: error.message }));
   if (asked !== past.asked) return;
-  Object.assign(past, found);
+  Object.assign(past, found, { restsUntil: began + restsTimes * (performance.now() - began) });
   changed();
 }
 
 /** @param {() => void} changed */
 export function startPast(changed) {
   byId("more").addEventListener("click", () => {
-    if (past.page?.next) past.limit = Math.min(mostListed, past.limit + 3 * pageSize);
-    else past.older = true;
+    past.limit = Math.min(mostListed, past.limit + 3 * pageSize);
+    changed();
+  });
+  byId("older").addEventListener("click", () => {
+    Object.assign(past, { older: true, page: undefined, stats: undefined });
     changed();
   });
 }
@@ -73,27 +83,44 @@ function askedADay({ days, alert_rate: rate, trips_alerted: alerted, trips_judge
 /** @param {Stats} stats */
 function daysChart(stats) {
   const last = Date.parse(stats.days[stats.days.length - 1].date);
-  const days = stats.days.filter((day) => last - Date.parse(day.date) < chartedDays * dayMillis);
-  const slots = Math.max(14, 1 + (last - Date.parse(days[0].date)) / dayMillis);
+  const ageOf = (/** @type {Stats["days"][0]} */ day) => (last - Date.parse(day.date)) / dayMillis;
+  const days = stats.days.filter((day) => ageOf(day) < chartedDays);
+  const slots = Math.max(14, 1 + ageOf(days[0]));
   const asked = askedADay(stats);
   const most = Math.max(...days.map((day) => day.alerts));
   const [width, y] = [360 / slots, (/** @type {number} */ alerts) => 62 - (48 * alerts) / Math.max(most, asked ?? 0)];
   const bars = days.map((day) => svg("rect",
-    { class: "day", x: 360 - width * (1 + (last - Date.parse(day.date)) / dayMillis), width: 0.8 * width, y: y(day.alerts), height: 62 - y(day.alerts) },
+    { class: "day", x: 360 - width * (1 + ageOf(day)), width: 0.8 * width, y: y(day.alerts), height: 62 - y(day.alerts) },
     svg("title", {}, `${day.date}: ${counted(day.alerts, "alert")} in ${counted(day.incidents, "incident")}`)));
+  const askedLine = asked ? [
+    svg("path", { class: "raised", d: `M0 ${y(asked)}H360` }),
+    svg("text", { x: 360, y: 9, "text-anchor": "end" }, `dashed: about ${count(asked)} at the rate asked for`),
+  ] : [];
+  const leftOut = days.length < stats.days.length ? "; earlier days are not charted" : "";
   return svg("svg", { class: "chart", viewBox: "0 0 360 76", role: "img", "aria-label": `Alerts a day, up to ${most}.` },
-    svg("path", { class: "grid", d: "M0 62H360" }), ...bars,
-    ...(asked ? [svg("path", { class: "raised", d: `M0 ${y(asked)}H360` }), svg("text", { x: 360, y: 9, "text-anchor": "end" }, `dashed: about ${count(asked)} at the rate asked for`)] : []),
+    svg("path", { class: "grid", d: "M0 62H360" }), ...bars, ...askedLine,
     svg("text", { x: 0, y: 9 }, `Alerts a day, up to ${count(most)}`),
-    svg("text", { x: 0, y: 74 }, new Date(last - (slots - 1) * dayMillis).toISOString().slice(0, 10)),
+    svg("text", { x: 0, y: 74 }, new Date(last - (slots - 1) * dayMillis).toISOString().slice(0, 10) + leftOut),
     svg("text", { x: 360, y: 74, "text-anchor": "end" }, days[days.length - 1].date));
 }
 
 /** @param {Stats} stats */
 function summaryOf({ days, alert_rate: rate, trips_alerted: alerted, trips_judged: judged }) {
   const [real, normal] = /** @type {const} */ (["real", "normal"]).map((verdict) => days.reduce((sum, day) => sum + day[verdict], 0));
-  const rates = rate && judged > 0 ? `${percent(alerted / judged)} of the last ${counted(judged, "trip")} alerted; ${percent(rate)} was asked for. ` : "";
-  return rates + (real + normal > 0 ? `${percent(real / (real + normal))} real, of ${count(real + normal)} with a verdict.` : "No verdicts yet.");
+  const given = real + normal;
+  const verdicts = given > 0 ? `${percent(real / given)} real, of ${count(given)} with a verdict.` : "No verdicts yet.";
+  if (!rate || judged === 0) return verdicts;
+  return `${percent(alerted / judged)} of the last ${counted(judged, "trip")} alerted; ${percent(rate)} was asked for. ${verdicts}`;
+}
+
+/** @param {IncidentPage | undefined} page */
+function omissionsOf(page) {
+  const omissions = [];
+  if (page?.horizon) omissions.push(`The list, the count and the chart may miss incidents before ${dayAndClock(page.horizon)}.`);
+  if (page?.next && past.limit >= mostListed) {
+    omissions.push(`Only ${count(mostListed)} are listed: narrow the search, or export them all.`);
+  }
+  return omissions.join(" ");
 }
 
 /** @param {boolean} shown */
@@ -102,7 +129,7 @@ export function showPast(shown) {
   if (!shown) past.asked = ""; // so that coming back searches afresh
   byId("past").hidden = !shown;
   rebuild(byId("days"), stats ?? null, () => (stats?.days.length ? [daysChart(stats), html("p", {}, summaryOf(stats))] : []));
-  const older = page?.horizon && `Also search before ${dayAndClock(page.horizon)} (slow)`;
-  const more = page?.next ? past.limit < mostListed && "Show more" : older;
-  Object.assign(byId("more"), { hidden: !shown || !more, textContent: more || "" });
+  setText(byId("omissions"), omissionsOf(page));
+  byId("older").hidden = !page?.horizon;
+  byId("more").hidden = !shown || !page?.next || past.limit >= mostListed;
 }

@@ -48,7 +48,8 @@ export class Picture {
     }
     const [from, to] = [camera.toScreen(this.drawn.topLeft), camera.toScreen(this.drawn.bottomRight)];
     // On whole pixels it is copied, which is several times faster than resampling.
-    const [left, top, width, height] = [from.x, from.y, to.x - from.x, to.y - from.y].map((n) => Math.round(n * devicePixelRatio) / devicePixelRatio);
+    const onWholePixel = (/** @type {number} */ n) => Math.round(n * devicePixelRatio) / devicePixelRatio;
+    const [left, top, width, height] = [from.x, from.y, to.x - from.x, to.y - from.y].map(onWholePixel);
     context.drawImage(pen.canvas, left, top, width, height);
   }
 }

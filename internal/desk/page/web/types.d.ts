@@ -6,42 +6,39 @@ type Line = number[];
 interface Stretch {
   id: string;
   open: boolean;
+  withdrawn?: boolean;
   reason: string;
   start: string;
   end: string;
   line: Line;
 }
 
-/** A trip or a silence, as incidents are drawn from it. */
-interface Alert {
+/** One object's way, with those of its stretches that are part of an incident. A silence is a trip with none. */
+interface Trip {
   id: string;
-  type: string;
   object: string;
   trip: string;
-  group: string;
-  status: "open" | "ended" | "cleared";
+  open: boolean;
   reason: string;
   start: string;
   end: string;
   score: number;
   p_value: number;
-  model: string;
-  planar: boolean;
   line: Line;
   stretches?: Stretch[];
   raised_by?: string;
-  raised_at?: string;
-  revision: number;
 }
 
-interface Evidence {
-  history?: { time: string; score: number }[];
+interface Look {
+  time: string;
+  score: number;
+}
+
+/** An incident's trips, the strangest first. The rest is about that one. */
+interface Drawing {
+  trips: Trip[];
+  history?: Look[];
   similar?: Line[];
-}
-
-interface Trips {
-  alerts: Alert[];
-  evidence: Record<string, Evidence>;
 }
 
 interface Area {
@@ -64,6 +61,7 @@ interface Answer {
   undone?: { by: string; at: string };
   object?: string;
   group?: string;
+  of_kind?: string;
   zone?: string;
   area?: Area;
   until?: string;
@@ -71,7 +69,10 @@ interface Answer {
 
 interface AnswerRequest {
   kind: string;
+  note: string;
   incident: string;
+  alerts: string[];
+  of_kind: string;
   object: string;
   group: string;
   zone: string;
@@ -82,6 +83,8 @@ interface AnswerRequest {
 interface Incident {
   id: string;
   kind: string;
+  severity: string;
+  rule?: string;
   objects: string[];
   groups?: string[];
   alerts: string[];
@@ -89,6 +92,7 @@ interface Incident {
   end: string;
   open: boolean;
   cleared?: boolean;
+  cleared_because?: string;
   score: number;
   reason: string;
   place?: [number, number];
@@ -98,7 +102,10 @@ interface Incident {
   names?: Record<string, string>;
   zones?: string[];
   map_url?: string;
+  status_text: string;
   acknowledged: boolean;
+  unanswered?: string[];
+  learning?: { state: "learnt" | "waiting" | "not_learnt"; text: string };
   verdict?: "real" | "normal";
   muted: boolean;
   answers?: Answer[];
@@ -120,8 +127,11 @@ interface Stats {
 
 interface Desk {
   incidents: Incident[];
+  open: number;
   mutes: Answer[];
   answered: number;
+  groups: string[];
+  more_groups: boolean;
 }
 
 interface BaseMap {
@@ -129,6 +139,10 @@ interface BaseMap {
   min_zoom: number;
   max_zoom: number;
   sea: boolean;
+  /** West, south, east and north. */
+  bounds: number[];
+  /** In a report, by "z/x/y": a Tile, or the data URL of an image. */
+  tiles?: Record<string, any>;
 }
 
 /** Paths by class, in a square 4096 wide. */
@@ -178,10 +192,13 @@ interface News {
   edition: string;
   now: string;
   revision: number;
-  /** The id of each alert, in order; left out if no alert has changed. */
-  order?: string[];
-  changed?: Alert[];
+  /** Those of each listed incident that has changed. */
+  trips?: Record<string, Trip[]>;
   model: string;
+  pinned: boolean;
+  frozen: boolean;
+  feed_stopped?: string;
+  notices?: { id: string; text: string }[];
   health: Health;
   reading: boolean;
   digest: string;
@@ -189,9 +206,10 @@ interface News {
   desk?: Desk;
 }
 
-interface FileReport extends Trips {
+interface FileReport {
   kind: "alerts" | "patterns";
   incidents: Incident[];
+  drawings: Record<string, Drawing>;
   dropped: number;
   routes: Routes;
   usual: number;
@@ -205,13 +223,17 @@ interface Setup {
   basemap?: BaseMap;
   zones?: Zone[];
   read_only?: boolean;
+  caveat?: string;
 }
 
 // The page's own.
 
 /** The chosen incident and the filters; empty for none. */
-interface Choice {
+type Choice = {
   alert: string;
+  /** The object to explain, and the time; empty for its latest fix. */
+  why: string;
+  at: string;
   object: string;
   group: string;
   /** "history", which alone heeds the filters below. */
@@ -219,11 +241,24 @@ interface Choice {
   verdict: string;
   from: string;
   to: string;
+  sort: string;
+};
+
+/** An answer, or the undoing of one, on its way to the server. */
+interface Sending {
+  id: string;
+  given: number;
+  about: string;
+  by: string;
+  answer?: Partial<AnswerRequest>;
+  undoes?: string;
+  state: "saving" | "saved" | "failed";
+  trouble: string;
 }
 
 interface Drawn {
   incident: Incident;
-  trips: Alert[];
+  trips: Trip[];
 }
 
 /** A place on the flat map. y grows downwards. */

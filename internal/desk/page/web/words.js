@@ -50,22 +50,38 @@ export function nameOf(incident) {
 export const stateOf = ({ kind, open, cleared }) => (kind === "pattern" ? kind : open ? "open" : cleared ? "cleared" : "ended");
 
 /**
+ * A critical incident may be over in seconds, and must still be seen. The server orders the list by the same rule.
+ * @param {Incident} incident
+ */
+export const needsPerson = ({ muted, acknowledged, open, severity, cleared, raised_at: live }) =>
+  !muted && !acknowledged && (open || Boolean(live) && severity === "critical" && !cleared);
+
+/**
  * Only what still needs a person is loud.
  * @param {Incident} incident
  */
-export const toneOf = (incident) => (incident.open && (incident.acknowledged || incident.muted) ? "seen" : stateOf(incident));
+export const toneOf = (incident) => (needsPerson(incident) ? "open" : incident.open ? "seen" : stateOf(incident));
 
 /** @param {Incident} incident */
-export function statusOf(incident) {
-  const [open, ended, cleared] = isSilence(incident) ? ["Silent", "Lost", "Reporting again"] : ["Open", "Ended", "All clear"];
-  const state = { open, ended, cleared, pattern: "Pattern" }[stateOf(incident)];
-  return [state, incident.verdict ?? (incident.acknowledged && "acknowledged"), incident.muted && "muted"].filter(Boolean).join(", ");
-}
+export const statusOf = ({ status_text: text }) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/**
+ * A silence has no score, nor has an alert that a rule raised.
+ * @param {Incident} incident
+ */
+export const isScored = (incident) => !isSilence(incident) && incident.score > 0;
+
+/** @type {Record<string, string | undefined>} */
+const kindNames = { off_route: "off route", hour: "odd hours", tracker: "tracker's faults", feed_silence: "silence of the feed" };
+
+/** @param {string} kind */
+export const kindName = (kind) => kindNames[kind] ?? kind;
 
 /** @type {(where: {place?: [number, number], planar?: boolean}) => string} */
 export function coordinatesOf({ place, planar }) {
   if (!place) return "";
-  return planar ? `x ${Number(place[0].toPrecision(6))}, y ${Number(place[1].toPrecision(6))}` : `${place[1].toFixed(5)}, ${place[0].toFixed(5)}`;
+  if (planar) return `x ${Number(place[0].toPrecision(6))}, y ${Number(place[1].toPrecision(6))}`;
+  return `${place[1].toFixed(5)}, ${place[0].toFixed(5)}`;
 }
 
 /**
