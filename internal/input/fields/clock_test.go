@@ -27,6 +27,8 @@ func TestATimeWithTheFieldsBesideIt(t *testing.T) {
 		{"time,gmtoff", "2026-03-24 03:15,-18000", morning},
 		{"time,UTC diff", "2026-03-24 10:15,2", morning},
 		{"time,offset_from_utc", "2026-03-24 13:45,5.5", morning},
+		{"time,UTC+/-", "2026-03-24 13:45,5.5", morning},
+		{"time,GMT ±", "2026-03-24 05:15,-3", morning},
 		{"time,offset_hours", "2026-03-24 05:15,-3", morning},
 		{"time,tz_offset_min", "2026-03-24 09:15,60", "--time-zone"},
 		{"time,Zeitverschiebung", "2026-03-24 09:15,+01:00", morning},

@@ -26,11 +26,13 @@ var (
 		"minutes s sec seconds")
 	// offsetWord matches the ways to shorten "offset", also where it is run together with what it is from.
 	offsetWord = regexp.MustCompile(`^(utc|gmt|tz|zone|timezone)?(offset|offs|ofst|ofs|off|diff|difference|delta|shift|bias)$`)
+	// eitherSign stands for the word, as in "UTC+/-".
+	eitherSign = strings.NewReplacer("+/-", " offset ", "+-", " offset ", "±", " offset ")
 )
 
 // zoneWordsOf spells every offset out.
 func zoneWordsOf(name string) (words []string) {
-	for _, word := range wordsOf(name) {
+	for _, word := range wordsOf(eitherSign.Replace(name)) {
 		if match := offsetWord.FindStringSubmatch(word); match == nil {
 			words = append(words, word)
 		} else {
