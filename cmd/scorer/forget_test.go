@@ -151,6 +151,9 @@ func (f firm) checkModelsAreWithoutTheDriver() {
 	stored := f.models()
 	kept, err := modelstore.ReadPieces(f.Context(), f.Options(), f.Topics.Models, stored.Kept)
 	f.must(err)
+	if len(kept) == 0 {
+		f.Error("there is no model")
+	}
 	for _, pieces := range kept {
 		m, err := model.FromPieces(f.Context(), nil, pieces)
 		f.must(err)
@@ -239,10 +242,15 @@ func TestForgetWaitsForAScorerAndReachesItsBacklogAndItsModelFile(t *testing.T) 
 	f.do(drain...)
 	f.checkModelsAreWithoutTheDriver()
 	ofDriver := func(e sink.Event) bool { return e.Object == driver }
-	events, first := brokertest.Events(t, f.Cluster), f.models().Manifest
+	events := brokertest.Events(t, f.Cluster)
 	if len(events) == 0 || slices.ContainsFunc(events, ofDriver) || len(f.naming()) > 0 {
 		t.Fatalf("there are %d events, and the driver is in them or in %v", len(events), f.naming())
 	}
+
+	brokertest.Delete(t, f.Cluster, f.Topics.Models)
+	f.do(drain...)
+	f.checkModelsAreWithoutTheDriver()
+	first := f.models().Manifest
 
 	f.sendDetour(drive(7, 1500))
 	f.do(drain...)

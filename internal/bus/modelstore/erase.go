@@ -19,7 +19,7 @@ type Erased struct {
 	Models  int `json:"models"`
 }
 
-// ReadPieces returns the pieces of each of some kept models.
+// ReadPieces returns the pieces of each of some kept models, or nil for one that is damaged.
 func ReadPieces(ctx context.Context, options []kgo.Opt, name string, kept []Manifest) ([][]model.Piece, error) {
 	s := newStore()
 	s.pieces = map[ref]model.Piece{}
@@ -40,7 +40,8 @@ func ReadPieces(ctx context.Context, options []kgo.Opt, name string, kept []Mani
 		for _, r := range m.Pieces {
 			piece, err := s.assemble(r)
 			if err != nil {
-				return nil, explain(name, err)
+				models[i] = nil
+				break
 			}
 			s.pieces[r], models[i] = piece, append(models[i], piece)
 		}

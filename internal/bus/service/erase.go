@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -129,6 +130,9 @@ func (t *trainer) eraseModels(ctx context.Context, orders *erasure.Set) (erased 
 }
 
 func eraseStored(ctx context.Context, eraser *model.Eraser, current *model.Model, pieces []model.Piece) (*model.Model, error) {
+	if pieces == nil {
+		return nil, modelstore.ErrDamaged
+	}
 	ctx = besideScoring(ctx, current)
 	whole, err := model.FromPieces(ctx, current, pieces)
 	if err != nil {
@@ -166,13 +170,16 @@ func (t *trainer) replaceModels(ctx context.Context, successors map[string]model
 
 // withoutForgotten keeps a model file from bringing back what has been forgotten.
 func (t *trainer) withoutForgotten(ctx context.Context, given *model.Model) (*model.Model, error) {
-	orders := t.models.Get().Erasures
-	if orders == nil {
+	// The desk's copy of the orders outlasts a deletion of the models topic.
+	copies := []*erasure.Set{t.models.Get().Erasures, t.answers.Erasures()}
+	if cmp.Or(copies...) == nil {
 		return given, nil
 	}
 	eraser := &model.Eraser{Erases: func(object string, start time.Time) bool {
-		order, found := orders.Find(object)
-		return found && order.Reaches(start)
+		return slices.ContainsFunc(copies, func(orders *erasure.Set) bool {
+			order, found := orders.Find(object)
+			return found && order.Reaches(start)
+		})
 	}}
 	return safely(func() (*model.Model, error) { return eraser.Erase(ctx, given) })
 }
