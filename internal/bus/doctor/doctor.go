@@ -169,7 +169,7 @@ func (e *examination) checkTransactions(ctx context.Context) {
 		did = "written and aborted"
 		err = patiently(ctx, func() error { return txn.Rehearse(ctx, e.Cluster.Options(), id, new(*record)) })
 	} else {
-		err = patiently(ctx, func() error { return txn.Check(ctx, e.Cluster.Options(), id) })
+		err = txn.Check(ctx, e.Cluster.Options(), id)
 	}
 	switch {
 	case err == nil:

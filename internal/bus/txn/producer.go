@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -12,9 +13,11 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"github.com/twmb/franz-go/pkg/kversion"
+
+	"offcourse/internal/base/await"
 )
 
-// checkTimeout lets a new cluster create its topic for transactions.
+// checkTimeout lets a new cluster create its topic for transactions, and an old one elect another coordinator.
 const checkTimeout = 45 * time.Second
 
 // NoCoordinator ends the error of a Check that Kafka has kept waiting.
@@ -47,11 +50,21 @@ func Check(ctx context.Context, options []kgo.Opt, id string) error {
 	defer cancel()
 	p := producer{Config: Config{Options: options, ID: id, Timeout: &Timeout{}}}
 	defer p.disconnect()
-	err := p.connect(ctx)
-	if kerr.IsRetriable(err) || errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("%w; %s", err, NoCoordinator)
+	var cause error
+	for {
+		err := p.connect(ctx)
+		if ctx.Err() == nil && !kerr.IsRetriable(err) && !errors.As(err, new(*net.OpError)) || err == nil {
+			return err
+		}
+		// A client keeps its failure, and the end of our patience says less than what came before it.
+		p.disconnect()
+		if cause == nil || ctx.Err() == nil {
+			cause = err
+		}
+		if !await.Pause(ctx, 250*time.Millisecond) {
+			return fmt.Errorf("%w; %s", cause, NoCoordinator)
+		}
 	}
-	return err
 }
 
 // Rehearse writes a record in a transaction, and aborts it.
