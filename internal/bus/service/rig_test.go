@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"flag"
 	"strconv"
 	"strings"
 	"sync"
@@ -25,7 +26,10 @@ import (
 	"offcourse/window"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "6") // these tests mostly wait; the command line can still say otherwise
+	goleak.VerifyTestMain(m)
+}
 
 // town has trips of some 60 fixes.
 func town(start time.Time, anomalyShare float64) *sim.Fleet {

@@ -25,9 +25,15 @@ type fleet struct {
 	now   time.Time
 }
 
-// With unmarked, one town names no trips, and reports also while its vehicles are parked.
+var monday = time.Date(2024, time.May, 6, 6, 0, 0, 0, time.UTC)
+
 func newFleet(anomalyShare float64, unmarked bool) *fleet {
-	f := &fleet{now: time.Date(2024, time.May, 6, 6, 0, 0, 0, time.UTC)}
+	return newFleetOn(monday, anomalyShare, unmarked)
+}
+
+// With unmarked, one town names no trips, and reports also while its vehicles are parked.
+func newFleetOn(start time.Time, anomalyShare float64, unmarked bool) *fleet {
+	f := &fleet{now: start}
 	for i := range 3 {
 		f.towns = append(f.towns, sim.New(sim.Config{
 			Seed: *seed + uint64(i), Centre: [2]float64{5.75 + 3*float64(i), 52.25}, Start: f.now,

@@ -40,8 +40,10 @@ func TestCluster(t *testing.T) {
 	if t.Failed() {
 		return
 	}
+	t.Run("doctor", func(t *testing.T) { checkDoctorOnANewCluster(t, cluster, scorer) })
 	t.Run("hosted", func(t *testing.T) { checkHosted(t, hosting, cluster, scorer, ingest) })
 	t.Run("faults", func(t *testing.T) { checkFaults(t, cluster, scorer, oldScorer) })
+	t.Run("two brokers away", func(t *testing.T) { checkTwoBrokersAway(t, cluster, scorer) })
 }
 
 // A round breaks brokers, scorers and the connections between them, all at once.
@@ -64,11 +66,14 @@ func checkFaults(t *testing.T, cluster *brokers, scorer, oldScorer string) {
 	}
 	var frozenFlags []string
 	var frozen, learning, upgraded *site
+	var careless *carelessSite
 	together(
+		func() { careless = newCarelessSite(t, cluster, scorer, refits) },
 		func() { frozen, frozenFlags = newFrozenSite(t, cluster, scorer) },
 		func() {
 			learning = newSite(t, cluster, scorer, "learning", refits)
-			learning.play(newFleet(0.15, false), history)
+			fleet := newFleet(0.15, false)
+			learning.play(fleet, fleet.drive(history))
 		},
 		func() { upgraded = newOldSite(t, cluster, oldScorer) },
 	)
@@ -77,6 +82,7 @@ func checkFaults(t *testing.T, cluster *brokers, scorer, oldScorer string) {
 	}
 	r := &round{brokers: cluster, t: t, sites: []*site{frozen, learning}, caused: map[string]int{}}
 	r.awaitCaughtUp()
+	careless.awaitCaughtUp()
 	r.began = time.Now()
 
 	// Half the time the next fault strikes while the scorers still recover from the last.
@@ -95,6 +101,7 @@ func checkFaults(t *testing.T, cluster *brokers, scorer, oldScorer string) {
 		func() { r.lane(2, r.scorerFaults(learning), sometimes(learning.awaitCaughtUp)) },
 		func() { r.lane(3, r.wireFaults(frozen), breathe) },
 		func() { r.lane(4, r.wireFaults(learning), breathe) },
+		func() { r.lane(5, careless.mistakes(), func(*rand.Rand) { careless.awaitCaughtUp() }) },
 		func() { upgraded.checkUpgrade(scorer, frozenFlags) },
 	)
 	if t.Failed() {
@@ -115,6 +122,7 @@ func checkFaults(t *testing.T, cluster *brokers, scorer, oldScorer string) {
 			committed, replayed := learning.finish(frozenFlags...)
 			checkEveryTripIsJudgedOnce(t, learning.name, committed, replayed)
 		},
+		func() { careless.check(frozenFlags) },
 	)
 }
 
@@ -122,7 +130,7 @@ func checkFaults(t *testing.T, cluster *brokers, scorer, oldScorer string) {
 func newFrozenSite(t testing.TB, cluster *brokers, scorer string) (*site, []string) {
 	flags := []string{"--model", fitModel(t, scorer, true), "--refit-every=0"}
 	s := newSite(t, cluster, scorer, "frozen", flags...)
-	s.play(newFleet(0.15, true), 0)
+	s.play(newFleet(0.15, true), nil)
 	return s, flags
 }
 
@@ -179,10 +187,9 @@ func checkEveryTripIsJudgedOnce(t testing.TB, name string, committed, replayed [
 		return slices.Sorted(slices.Values(trips))
 	}
 	have, want := trips(committed), trips(replayed)
-	for i := range min(len(have), len(want)) {
-		if have[i] != want[i] {
-			t.Fatalf("%s: got a verdict on %s, want one on %s", name, have[i], want[i])
-		}
+	if lacking, extra := without(want, have), without(have, want); len(lacking)+len(extra) > 0 {
+		t.Fatalf("%s: of %d trips, these have no verdict:\n%s\nand these verdicts are not wanted:\n%s",
+			name, len(want), strings.Join(lacking, "\n"), strings.Join(extra, "\n"))
 	}
 	models := map[string]bool{}
 	for _, event := range committed {
@@ -192,6 +199,14 @@ func checkEveryTripIsJudgedOnce(t testing.TB, name string, committed, replayed [
 		t.Fatalf("%s: %d verdicts under %d models, want %d and a refit", name, len(have), len(models), len(want))
 	}
 	t.Logf("%s: %d events on %d whole trips, under %d models", name, len(committed), len(have), len(models))
+}
+
+// without returns the lines that are not among some sorted others.
+func without(lines, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(lines), func(line string) bool {
+		_, found := slices.BinarySearch(others, line)
+		return found
+	})
 }
 
 // BenchmarkTakeover times how long after kill -9 all partitions are scored again, on

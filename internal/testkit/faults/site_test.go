@@ -4,6 +4,7 @@ package faults
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"offcourse/internal/bus/kafka"
@@ -36,6 +38,8 @@ type site struct {
 	scorers []*process
 	// stopFleet gives the path of a file with all the fixes that were sent.
 	stopFleet func() string
+	// sending is held to keep the fleet from sending.
+	sending sync.Mutex
 	// refusing says that the brokers are meant to refuse its events.
 	refusing atomic.Bool
 	lifter   sync.Once
@@ -70,19 +74,23 @@ func (s *site) awaitReady() {
 	}
 }
 
-// awaitSum returns once a metric, summed over the scorers, has reached a value.
+// sum adds a metric up over the scorers.
+func (s *site) sum(series string) (sum float64) {
+	for _, p := range s.scorers {
+		sum += p.metric(series)
+	}
+	return sum
+}
+
 func (s *site) awaitSum(series string, least float64) {
-	poll(s.t, series+" rises at "+s.name, func(context.Context) bool {
-		var sum float64
-		for _, p := range s.scorers {
-			sum += p.metric(series)
-		}
-		return sum >= least
-	})
+	poll(s.t, series+" rises at "+s.name, func(context.Context) bool { return s.sum(series) >= least })
 }
 
 // awaitCaughtUp returns once every partition is scored beyond what it holds now.
-func (s *site) awaitCaughtUp() {
+func (s *site) awaitCaughtUp() { s.awaitOffsets(1) }
+
+// awaitOffsets returns once the group is so many records beyond where each partition ends now.
+func (s *site) awaitOffsets(beyond int64) {
 	var ends []int64
 	poll(s.t, "Kafka answers", func(ctx context.Context) bool {
 		ends, _ = topic.Ends(ctx, s.client, s.cluster.Topics.Points)
@@ -92,7 +100,7 @@ func (s *site) awaitCaughtUp() {
 		offsets, err := kadm.NewClient(s.client).FetchOffsets(ctx, s.name)
 		for partition, end := range ends {
 			offset, _ := offsets.Lookup(s.cluster.Topics.Points, int32(partition))
-			records += max(0, end+1-offset.At)
+			records += max(0, end+beyond-offset.At)
 		}
 		return records, err
 	})
@@ -111,19 +119,18 @@ func (s *site) finish(replayFlags ...string) (committed, replayed []sink.Event) 
 	return brokertest.Events(s.t, s.cluster), brokertest.ParseEvents(s.t, replay)
 }
 
-// play sends a backlog of a fleet's fixes, and then some 350 a second.
-func (s *site) play(f *fleet, backlog time.Duration) {
+// play sends a backlog, and then some 350 of a fleet's fixes a second.
+func (s *site) play(f *fleet, backlog []window.Point) {
 	var sent []window.Point
 	var playing sync.WaitGroup
 	ctx, cancel := context.WithCancel(s.t.Context())
 	s.t.Cleanup(playing.Wait)
 	playing.Go(func() {
-		for span := backlog; ctx.Err() == nil; span = 20 * time.Second {
-			points := f.drive(span)
+		for points := backlog; ctx.Err() == nil; points = f.drive(20 * time.Second) {
 			sent = append(sent, points...)
-			if err := s.client.ProduceSync(s.t.Context(), brokertest.PointRecords(s.cluster, points)...).FirstErr(); err != nil && ctx.Err() == nil {
-				s.t.Errorf("sending fixes: %v", err)
-			}
+			s.sending.Lock()
+			s.send(points)
+			s.sending.Unlock()
 			time.Sleep(200 * time.Millisecond)
 		}
 	})
@@ -131,5 +138,21 @@ func (s *site) play(f *fleet, backlog time.Duration) {
 		cancel()
 		playing.Wait()
 		return writePoints(s.t, sent)
+	}
+}
+
+func (s *site) send(points []window.Point) { s.produce(brokertest.PointRecords(s.cluster, points)) }
+
+func (s *site) produce(records []*kgo.Record) {
+	err := s.client.ProduceSync(s.t.Context(), records...).FirstErr()
+	// A broker that has just thawed may have given the client the id of a topic that is deleted.
+	for errors.Is(err, kerr.UnknownTopicID) {
+		for _, record := range records {
+			s.client.PurgeTopicsFromClient(record.Topic)
+		}
+		err = s.client.ProduceSync(s.t.Context(), records...).FirstErr()
+	}
+	if err != nil && s.t.Context().Err() == nil {
+		s.t.Errorf("writing to %s: %v", records[0].Topic, err)
 	}
 }

@@ -12,12 +12,12 @@ import (
 )
 
 // release is the commit that users upgrade from.
-const release = "04cdd5d"
+const release = "00ecf9b"
 
 // newOldSite runs the release, on a model file of its own making. Half the trips are anomalous, so some alerts are always open.
 func newOldSite(t testing.TB, cluster *brokers, oldScorer string) *site {
 	s := newSite(t, cluster, oldScorer, "upgraded", "--model", fitModel(t, oldScorer, false), "--refit-every=15s")
-	s.play(newFleet(0.5, false), 0)
+	s.play(newFleet(0.5, false), nil)
 	s.awaitReady() // the release gives up if a broker is down at its start
 	return s
 }
