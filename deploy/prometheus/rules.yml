@@ -50,6 +50,21 @@ groups:
           summary: One object's fixes arrive on several partitions, which tears its trips apart.
           description: Key the points topic by object.
 
+      - alert: OffcourseFixesLost
+        # A scorer counts them as it starts, before its first scrape, so increase() would miss them.
+        expr: offcourse_records_expired_total > 0 unless offcourse_records_expired_total offset 1h == offcourse_records_expired_total
+        labels: {severity: warning}
+        annotations:
+          summary: Kafka deleted fixes before they were scored.
+          description: Raise retention.ms on the points topic, so that it outlasts the longest outage.
+
+      - alert: OffcourseTopicDeleted
+        expr: sum by (topic) (increase(offcourse_topics_replaced_total[1h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The topic {{ $labels.topic }} was deleted, and has been made again.
+          description: The scorers' logs say what was lost.
+
       - alert: OffcourseTransactionsFailing
         expr: |
           sum(rate(offcourse_transactions_total{outcome!="committed"}[10m]))

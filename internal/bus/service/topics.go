@@ -21,8 +21,9 @@ func (s *Service) noteReplacements(found map[string]topic.Description) {
 		s.topics.Status:    "nothing that matters is lost",
 	}
 	for name, have := range found {
+		replaced := s.metrics.topicsReplaced.WithLabelValues(name) // it starts at zero, so that its first rise shows
 		if s.knownTopics.Replaced(name, have.ID) {
-			s.metrics.topicsReplaced.WithLabelValues(name).Inc()
+			replaced.Inc()
 			s.log.Warn().Msgf("topic %s was deleted and has been made again: %s", name, losses[name])
 		}
 	}
