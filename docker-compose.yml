@@ -20,7 +20,7 @@ x-offcourse: &offcourse
 
 services:
   kafka:
-    image: apache/kafka:4.1.2
+    image: apache/kafka:4.2.2
     user: appuser
     restart: unless-stopped
     ports: ["127.0.0.1:9092:9092"]

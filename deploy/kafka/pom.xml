@@ -9,8 +9,8 @@
     <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka_2.13</artifactId>
-      <!-- 4.4.0 can leave a transaction hanging after a crash: see docs/operations.md. -->
-      <version>4.1.2</version>
+      <!-- 4.3.2 and 4.4.0 can leave a transaction hanging after a crash: see docs/operations.md. -->
+      <version>4.2.2</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
