@@ -117,7 +117,7 @@ func TestListedPermissionsSufficeAndEachIsAskedFor(t *testing.T) {
 		brokertest.CheckSame(t, r.drain(frozenModel()), replayed(t, points))
 	})
 	for missing := range grants {
-		t.Run("without "+missing, func(t *testing.T) { without(t, missing).start(Config{}).refuses(missing, "docs/operations.md") })
+		t.Run("without "+missing, func(t *testing.T) { without(t, missing).start(Config{}).refuses(missing, "docs/security.md") })
 	}
 }
 

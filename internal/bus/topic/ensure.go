@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"strings"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 const (
 	ensureTimeout = 30 * time.Second
 	// SeeGrants ends a complaint about a permission.
-	SeeGrants = `"scorer topics" prints the ACLs (see docs/operations.md)`
+	SeeGrants = `"scorer topics" prints the ACLs (see docs/security.md)`
 )
 
 // ErrUnfit marks a topic that an operator has to change before it can be used.
@@ -37,6 +38,8 @@ func (l Layout) Ensure(ctx context.Context, client *kgo.Client, names ...string)
 			return nil, fmt.Errorf("%w: no permission to set up topic %s; %s", ErrUnfit, name, remedy)
 		case errors.Is(err, context.DeadlineExceeded):
 			return nil, fmt.Errorf("topic %s is not ready after %v; check that the brokers are healthy: %w", name, ensureTimeout, err)
+		case errors.As(err, new(*net.OpError)):
+			return nil, fmt.Errorf("topic %s: %w; check that enough brokers are up", name, err)
 		case err != nil:
 			return nil, fmt.Errorf("topic %s: %w", name, err)
 		}
