@@ -37,6 +37,7 @@ type leaf struct {
 	simd.Segments
 	members
 	voters [fanOut]Voter
+	deeds  [fanOut]int32
 }
 
 // A node bounds its children, which lie side by side.
@@ -67,6 +68,7 @@ func NewIndex(deeds []Deed) *Index {
 	arrange(spots)
 	level := make([]extent, len(x.leaves))
 	for i, s := range spots {
+		x.leaves[i/fanOut].deeds[i%fanOut] = s.deed
 		level[i/fanOut].cover(x.leaves[i/fanOut].put(i%fanOut, x.point(deeds[s.deed].From), &deeds[s.deed]))
 	}
 	for first := 0; len(level) > 1; {

@@ -51,7 +51,9 @@ type Query struct {
 // A Match is one voter's best deed.
 type Match struct {
 	// Cost is the square of its distance, or with a Reach one over its faded size.
-	Cost  float32
+	Cost float32
+	// Deed is its place among those that the index was made of.
+	Deed  int32
 	voter Voter
 }
 
@@ -131,7 +133,7 @@ func (s *search) scan(l *leaf) {
 	var costs [fanOut]float32
 	for near := s.price(&costs, &l.members, s.probe.NearSegments(&costs, &l.Segments, l.used)); near != 0; near = near.Rest() {
 		if i := near.First(); costs[i] < s.worst && s.hears(l.voters[i]) {
-			s.keep(Match{costs[i], l.voters[i]})
+			s.keep(Match{costs[i], l.deeds[i], l.voters[i]})
 		}
 	}
 }
