@@ -32,7 +32,7 @@ func Example() {
 	}
 	// Output:
 	// anomalous: true
-	// 08:07:00 560 m from any usual route, for 6 min
+	// 08:07:00 580 m from any usual route, for 6 min
 }
 
 // crossing is 20 minutes due east, with a swing of so many metres in the middle.

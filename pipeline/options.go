@@ -23,6 +23,8 @@ type Options struct {
 	// Detector is "auto", or one of the paper's: "idk", "gdk", "lof" and "ocsvm".
 	// On the Gaussian kernel, "auto" means "idk".
 	Detector string `json:"detector"`
+	// Views chooses those of "auto": "all", "phi", "precedents", or names with commas between them.
+	Views string `json:"views,omitempty"`
 	// Psi and Psi2 are the sample sizes of the first and second level.
 	Psi  int `json:"psi,omitempty"`
 	Psi2 int `json:"psi2,omitempty"`

@@ -77,6 +77,8 @@ type Event struct {
 	Reason string `json:"reason"`
 	// Kind is the sort of anomaly that Reason tells of, if it tells of one.
 	Kind string `json:"kind,omitempty"`
+	// View names the way of looking that found it, if the default detector did.
+	View string `json:"view,omitempty"`
 	// Severity is Info, Warning or Critical. An alert that has none is a Warning.
 	Severity string `json:"severity,omitempty"`
 	// Rule names the rule that raised the alert or set its severity, if any did.

@@ -8,14 +8,13 @@ import (
 
 	"offcourse/internal/analysis/eval"
 	"offcourse/internal/analysis/labels"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
 	"offcourse/internal/judge/sample"
 	"offcourse/internal/paper/baseline"
 	"offcourse/internal/paper/embedding"
 	"offcourse/internal/paper/outlier"
 	"offcourse/internal/program/cli"
-	"offcourse/window"
 )
 
 type evalCommand struct {
@@ -47,8 +46,8 @@ func (c *evalCommand) Run(ctx context.Context, env *cli.Env) error {
 	case c.Reach > 0 && c.Labels != "":
 		return cli.Usagef("--reach sizes planted anomalies, and with --labels none are planted")
 	}
-	trips, err := alike(c.loadWithRests(ctx, env))
-	if err != nil {
+	records, err := c.loadWithRests(ctx, env)
+	if _, err := alike(history.Trips(records), err); err != nil {
 		return err
 	}
 	out := eval.NewReport(env.Stdout, outputFlags{Output: c.Output}.format(env) == "table")
@@ -56,7 +55,7 @@ func (c *evalCommand) Run(ctx context.Context, env *cli.Env) error {
 	if c.Labels != "" {
 		measure = c.labelled
 	}
-	set, err := measure(ctx, env, out, trips, settings)
+	set, err := measure(ctx, env, out, records, settings)
 	if err != nil || !c.Compare && !c.Grid {
 		return err
 	}
@@ -69,8 +68,8 @@ func (c *evalCommand) alertRates() []float64 {
 	return slices.Compact(slices.Sorted(slices.Values([]float64{0.002, 0.01, 0.05, c.AlertRate})))
 }
 
-func (c *evalCommand) labelled(ctx context.Context, env *cli.Env, out *eval.Report, all []window.Trip, s model.Settings) (set eval.Set, err error) {
-	trips := slices.DeleteFunc(slices.Clone(all), func(trip window.Trip) bool { return motion.IsRest(&trip) })
+func (c *evalCommand) labelled(ctx context.Context, env *cli.Env, out *eval.Report, all []history.Record, s model.Settings) (set eval.Set, err error) {
+	trips := history.Trips(all)
 	truths, err := labels.Truths(c.Labels, trips, env.Log)
 	if err != nil {
 		return set, err
@@ -94,16 +93,16 @@ func (c *evalCommand) labelled(ctx context.Context, env *cli.Env, out *eval.Repo
 	return set, out.Accuracy(results)
 }
 
-func (c *evalCommand) planted(ctx context.Context, env *cli.Env, out *eval.Report, trips []window.Trip, s model.Settings) (set eval.Set, err error) {
+func (c *evalCommand) planted(ctx context.Context, env *cli.Env, out *eval.Report, records []history.Record, s model.Settings) (set eval.Set, err error) {
 	rules, err := c.rules()
 	if err != nil {
 		return set, err
 	}
-	trial, err := eval.NewTrial(trips, rules, c.Reach, c.Seed)
+	trial, err := eval.NewTrial(records, rules, c.Reach, c.Seed)
 	if err != nil {
 		return set, err
 	}
-	fitted, err := model.Fit(ctx, sample.Select(slices.Concat(trial.History, trial.Rests)), s)
+	fitted, err := model.Refit(ctx, nil, sample.Select(slices.Concat(history.Of(trial.History), trial.Rests)), nil, s)
 	if err != nil {
 		return set, err
 	}

@@ -36,7 +36,7 @@ func (c *fitCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	fitted, err := model.Fit(ctx, sample.Select(trips, c.Exclude...), settings)
+	fitted, err := model.Refit(ctx, nil, sample.Select(trips, c.Exclude...), nil, settings)
 	if err != nil {
 		return err
 	}

@@ -6,7 +6,7 @@ import (
 
 	"offcourse/internal/input/cutting"
 	"offcourse/internal/input/feed"
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/program/cli"
 	"offcourse/window"
 )
@@ -41,13 +41,13 @@ func (f historyFlags) load(ctx context.Context, env *cli.Env) ([]window.Trip, er
 }
 
 // loadWithRests adds the rests between the trips, from which a model learns where objects stand, and for how long.
-func (f historyFlags) loadWithRests(ctx context.Context, env *cli.Env) ([]window.Trip, error) {
+func (f historyFlags) loadWithRests(ctx context.Context, env *cli.Env) ([]history.Record, error) {
 	var pile cutting.Pile
 	trips, err := f.cut(ctx, env, &pile)
 	if err != nil {
 		return nil, err
 	}
-	return motion.WithRests(trips, pile.Tracks()), nil
+	return history.WithRests(trips, pile.Tracks()), nil
 }
 
 func (f historyFlags) cut(ctx context.Context, env *cli.Env, pile *cutting.Pile) ([]window.Trip, error) {

@@ -16,6 +16,7 @@ type modelFlags struct {
 
 	Kernel   string `default:"isolation" enum:"isolation,gaussian" group:"Method" help:"The kernel that maps fixes: ${enum}. With gaussian, auto means idk."`
 	Detector string `default:"auto" enum:"auto,idk,gdk,lof,ocsvm" group:"Method" help:"How trips are scored: ${enum}. All but auto are exactly the paper's."`
+	Views    string `default:"all" placeholder:"LIST" group:"Method" help:"The views that auto takes: all, phi, precedents, or names such as route,standing."`
 	Psi      int    `placeholder:"N" group:"Method" help:"Sample size of the first level."`
 	Psi2     int    `name:"psi2" env:"OFFCOURSE_PSI2" placeholder:"N" group:"Method" help:"Sample size of the second level, for idk."`
 	Seed     uint64 `default:"1" group:"Method" help:"Seeds all sampling."`
@@ -26,7 +27,7 @@ type modelFlags struct {
 func (f modelFlags) settings() (model.Settings, error) {
 	settings := model.Settings{
 		AlertRate: f.AlertRate, MinDistance: f.MinDistance, MinDuration: f.MinDuration, TimeOfDay: f.TimeOfDay,
-		Kernel: f.Kernel, Detector: f.Detector, Psi: f.Psi, Psi2: f.Psi2, Seed: f.Seed,
+		Kernel: f.Kernel, Detector: f.Detector, Views: f.Views, Psi: f.Psi, Psi2: f.Psi2, Seed: f.Seed,
 		Sigma: f.Sigma, Sigma2: f.Sigma2, Neighbours: f.Neighbours,
 		Clock: f.Clock, TripLength: f.TripLength, SegmentPsi: f.SegmentPsi, Tau: f.Tau,
 	}

@@ -87,6 +87,7 @@ func (f serviceFlags) serviceConfig(ctx context.Context, env *cli.Env, start sta
 	if config.Model, config.Fit, err = start.start(ctx, env, f.modelFlags); err != nil {
 		return config, err
 	}
+	config.UsualAfter = start.usualAfter()
 	config.RefitEvery, config.Silence, config.SilenceGroups, config.MaxObjects = start.RefitEvery, f.Silence, f.SilenceGroup, f.MaxObjects
 	input.Log = env.Log
 	config.Log, config.ModelMemory = env.Log, f.modelBytes()

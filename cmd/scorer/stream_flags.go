@@ -43,14 +43,18 @@ func (f engineFlags) config(rules window.Rules, emitAll bool) (engine.Config, er
 type startFlags struct {
 	Model      string        `placeholder:"MODEL" help:"Start from this file, written by \"scorer fit\", instead of learning from nothing."`
 	RefitEvery time.Duration `default:"1h" help:"How often to refit, if the trips have changed. 0 freezes the model."`
+	UsualAfter time.Duration `default:"48h" help:"How long a change, such as a diversion, must last to become usual. 0 learns it at the next refit."`
 }
+
+// usualAfter is never 0, which the sample would take for its default.
+func (f startFlags) usualAfter() time.Duration { return max(f.UsualAfter, 1) }
 
 // start returns the model to start from, if any, and the settings for later fits.
 // Those are the model's own, but for flags that are not at their defaults.
 func (f startFlags) start(ctx context.Context, env *cli.Env, flags modelFlags) (first *model.Model, settings model.Settings, err error) {
 	settings, err = flags.settings()
-	if err == nil && f.RefitEvery < 0 {
-		err = cli.Usagef("--refit-every must not be negative")
+	if err == nil && min(f.RefitEvery, f.UsualAfter) < 0 {
+		err = cli.Usagef("--refit-every and --usual-after must not be negative")
 	}
 	if err != nil || f.Model == "" {
 		return first, settings, err
@@ -64,7 +68,7 @@ func (f startFlags) start(ctx context.Context, env *cli.Env, flags modelFlags) (
 	}
 	if settings = overridden(first.Settings(), settings); settings != first.Settings() {
 		env.Log.Info().Msgf("the flags differ from those that %s was fitted with, so its trips are fitted again", f.Model)
-		if first, err = model.Fit(ctx, first.Trips(), settings); err != nil {
+		if first, err = model.Refit(ctx, nil, first.History(), nil, settings); err != nil {
 			return first, settings, fmt.Errorf("the model %s cannot be used: %w", f.Model, err)
 		}
 	}

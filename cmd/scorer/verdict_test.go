@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -17,6 +16,7 @@ import (
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/desk/incident"
 	"offcourse/internal/input/feed"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/testkit/brokertest"
 	"offcourse/internal/testkit/pagetest"
@@ -184,9 +184,9 @@ func TestVerdictsTeachTheScorerFromABrowser(t *testing.T) {
 	choose(sim.Rogue)
 	browser.Alt("n")
 	browser.See("#said", "called it normal")
-	taught := model.Taught(window.Trip{Object: sim.Object(1)})[0].Object
 	awaitModel(t, cluster, func(pieces []model.Piece) bool {
-		return slices.ContainsFunc(pieces, func(p model.Piece) bool { return bytes.Contains(p.Data, []byte(taught)) })
+		m, err := model.FromPieces(t.Context(), nil, pieces)
+		return err == nil && slices.ContainsFunc(m.History(), func(r history.Record) bool { return r.Taught && r.Trip.Object == sim.Object(1) })
 	})
 
 	nextRogue, next := len(h.outward[sim.Rogue]), len(h.outward[sim.Diverted])

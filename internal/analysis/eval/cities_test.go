@@ -11,8 +11,8 @@ import (
 
 	"offcourse/internal/input/cutting"
 	"offcourse/internal/input/feed"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
 	"offcourse/internal/judge/regions"
 	"offcourse/internal/judge/sample"
 	"offcourse/internal/testkit/needs"
@@ -26,7 +26,7 @@ func realTrial(b *testing.B, name string) *Trial {
 	must(b, err)
 	trips, _, err := pile.Cut(b.Context(), window.Rules{})
 	must(b, err)
-	trial, err := NewTrial(motion.WithRests(trips, pile.Tracks()), window.Rules{}, 0, 1)
+	trial, err := NewTrial(history.WithRests(trips, pile.Tracks()), window.Rules{}, 0, 1)
 	must(b, err)
 	return trial
 }
@@ -39,17 +39,25 @@ func must(b *testing.B, err error) {
 }
 
 // copied returns trips, and their copies in further cities, each with objects and groups of its own.
-func copied(trips []window.Trip, cities int) []window.Trip {
-	all := slices.Clone(trips)
+func copied(records []history.Record, cities int) []history.Record {
+	all := slices.Clone(records)
 	for city := 1; city < cities; city++ {
-		for _, trip := range trips {
+		move := func(fix *window.Fix) { fix.X = math.Remainder(fix.X+2.5*float64(city), 360) }
+		for _, r := range records {
+			trip := &r.Trip
 			if trip.Object, trip.Fixes = fmt.Sprint(trip.Object, "/", city), slices.Clone(trip.Fixes); trip.Group != "" {
 				trip.Group = fmt.Sprint(trip.Group, "/", city)
 			}
 			for i := range trip.Fixes {
-				trip.Fixes[i].X = math.Remainder(trip.Fixes[i].X+2.5*float64(city), 360)
+				move(&trip.Fixes[i])
 			}
-			all = append(all, trip)
+			if r.Rest != nil {
+				r.Rest = new(*r.Rest)
+				move(&r.Rest.First)
+				move(&r.Rest.Last)
+				move(&r.Rest.Centre)
+			}
+			all = append(all, r)
 		}
 	}
 	return all
@@ -67,16 +75,16 @@ func BenchmarkFortyCities(b *testing.B) {
 	for _, name := range []string{"chicago-shuttles", "austin-buses"} {
 		b.Run(name, func(b *testing.B) {
 			ctx, trial := b.Context(), realTrial(b, name)
-			history := slices.Concat(trial.History, trial.Rests)
-			one, forty := sample.Select(history), sample.Select(copied(history, 40))
+			past := slices.Concat(history.Of(trial.History), trial.Rests)
+			one, forty := sample.Select(past), sample.Select(copied(past, 40))
 			var firstCity []regions.Cell
 			for i := range one {
 				firstCity = append(firstCity, regions.CellOf(&one[i]))
 			}
 			firstCity = slices.Compact(slices.Sorted(slices.Values(firstCity)))
 			for b.Loop() {
-				alone, _ := timed(func() (*model.Model, error) { return model.Fit(ctx, one, model.Settings{}) })
-				among, fitting := timed(func() (*model.Model, error) { return model.Fit(ctx, forty, model.Settings{}) })
+				alone, _ := timed(func() (*model.Model, error) { return model.Refit(ctx, nil, one, nil, model.Settings{}) })
+				among, fitting := timed(func() (*model.Model, error) { return model.Refit(ctx, nil, forty, nil, model.Settings{}) })
 				_, refitting := timed(func() (*model.Model, error) { return model.Refit(ctx, among, forty, firstCity, model.Settings{}) })
 				stored, err := among.MarshalBinary()
 				must(b, err)

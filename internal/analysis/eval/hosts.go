@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"offcourse/internal/analysis/plant"
-	"offcourse/internal/judge/motion"
 	"offcourse/window"
 )
 
@@ -20,7 +19,7 @@ func endlessTracks(trips []window.Trip) (tracks []window.Trip) {
 	for _, trip := range trips {
 		first, last := trip.Fixes[0].Time(), trip.Fixes[len(trip.Fixes)-1].Time()
 		track := growing[trip.Object]
-		if delete(growing, trip.Object); motion.IsNamed(&trip) || last.Sub(first) < leastDay {
+		if delete(growing, trip.Object); !trip.Unnamed || last.Sub(first) < leastDay {
 			continue
 		}
 		if days++; track == nil || first.Sub(track.Fixes[len(track.Fixes)-1].Time()) > night {

@@ -12,8 +12,8 @@ import (
 	"offcourse/internal/analysis/plant"
 	"offcourse/internal/base/parallel"
 	"offcourse/internal/base/stats"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -30,8 +30,8 @@ type Trial struct {
 	Later     []window.Trip
 	Anomalies []plant.Anomaly
 	// Rests are those within the history, and laterRests those that each later trip led to.
-	Rests      []window.Trip
-	laterRests [][]window.Trip
+	Rests      []history.Record
+	laterRests [][]history.Record
 	hosts      []window.Trip
 	rules      window.Rules
 	seed       uint64
@@ -39,8 +39,8 @@ type Trial struct {
 
 // NewTrial splits trips and rests, which were cut by rules and are in order of their
 // start. Reach is as for plant.Catalogue.
-func NewTrial(all []window.Trip, rules window.Rules, reach float64, seed uint64) (*Trial, error) {
-	trips := slices.DeleteFunc(slices.Clone(all), func(t window.Trip) bool { return len(t.Fixes) < model.MinFixes || motion.IsRest(&t) })
+func NewTrial(all []history.Record, rules window.Rules, reach float64, seed uint64) (*Trial, error) {
+	trips := slices.DeleteFunc(history.Trips(all), func(t window.Trip) bool { return len(t.Fixes) < model.MinFixes })
 	cut := int(historyShare * float64(len(trips)))
 	if cut < model.MinTrips {
 		return nil, fmt.Errorf("it takes %.0f trips of %d fixes or more to learn from some and hold out the rest, and there are %d",
@@ -63,17 +63,17 @@ func NewTrial(all []window.Trip, rules window.Rules, reach float64, seed uint64)
 	return t, nil
 }
 
-func (t *Trial) dealRests(all []window.Trip) {
-	t.laterRests = make([][]window.Trip, len(t.Later))
+func (t *Trial) dealRests(all []history.Record) {
+	t.laterRests = make([][]history.Record, len(t.Later))
 	latest, next := map[string]int{}, 0
 	for _, rest := range all {
-		if !motion.IsRest(&rest) {
+		if rest.Rest == nil {
 			continue
 		}
-		for ; next < len(t.Later) && t.Later[next].Fixes[0].UnixNano <= rest.Fixes[0].UnixNano; next++ {
+		for ; next < len(t.Later) && t.Later[next].Fixes[0].UnixNano <= rest.First().UnixNano; next++ {
 			latest[t.Later[next].Object] = next
 		}
-		if trip, follows := latest[rest.Object]; follows {
+		if trip, follows := latest[rest.Trip.Object]; follows {
 			t.laterRests[trip] = append(t.laterRests[trip], rest)
 		} else if next == 0 {
 			t.Rests = append(t.Rests, rest)
@@ -92,7 +92,7 @@ func (t *Trial) planted(anomaly, host int) (trip window.Trip, onset time.Time) {
 // that a detour may be dropped as a spike, and a long stop may end the trip.
 func (t *Trial) recut(trip *window.Trip) []window.Trip {
 	point := window.Point{Object: trip.Object, Trip: trip.ID, Group: trip.Group, Planar: trip.Planar}
-	if !motion.IsNamed(trip) {
+	if trip.Unnamed {
 		point.Trip = ""
 	}
 	points, columns := make([]window.Point, len(trip.Fixes)), len(trip.Extra)/len(trip.Fixes)
@@ -211,7 +211,7 @@ func (f *find) keepVigil(m *model.Model, trip *window.Trip, onset time.Time) {
 	var vigil model.Vigil
 	radius := m.Radius(trip.Planar)
 	for i, fix := range trip.Fixes {
-		if vigil.Stay.Take(fix, trip.Planar, radius); radius > 0 && fix.Time().After(onset) && vigil.Overstays(m, trip) {
+		if _, grown := vigil.Take(fix, trip.Planar, radius, nil); grown && radius > 0 && fix.Time().After(onset) && vigil.Overstays(m, trip) {
 			f.score = max(f.score, vigil.Raise(m, trip, nil, nil)[0].Score)
 			if delay := fix.Time().Sub(onset); !f.caught || delay < f.delay {
 				f.caught, f.beforeEnd, f.delay = true, i+1 < len(trip.Fixes), delay

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"offcourse/internal/analysis/plant"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/testkit/figures"
 	"offcourse/window"
@@ -26,7 +27,7 @@ func oneRoad(count int) []window.Trip {
 
 func newTrial(t *testing.T, trips []window.Trip, rules window.Rules) *Trial {
 	t.Helper()
-	trial, err := NewTrial(trips, rules, 0, 1)
+	trial, err := NewTrial(history.Of(trips), rules, 0, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -108,7 +109,7 @@ func TestATrialSaysWhatItLacks(t *testing.T) {
 	var short figures.Fleet
 	short.Add(30, plant.MinFixes-1, figures.Line(0, 0, 100, 0))
 	for want, trips := range map[string][]window.Trip{"it takes 17": oneRoad(16), "has 12 fixes": short.Trips} {
-		if _, err := NewTrial(trips, window.Rules{}, 0, 1); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := NewTrial(history.Of(trips), window.Rules{}, 0, 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want it to say %q", err, want)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/sample"
 	"offcourse/window"
@@ -31,7 +32,7 @@ func (r *rig) sendSamples(trips []window.Trip) {
 	r.must(nil, r.Ensure(r.t.Context(), r.Topics.Samples))
 	var records []*kgo.Record
 	for _, trip := range trips {
-		records = append(records, (&Service{topics: r.Topics}).sampleRecord(sample.NewEntry(trip, false)))
+		records = append(records, (&Service{topics: r.Topics}).sampleRecord(sample.Entry{Trip: trip}))
 	}
 	r.produce(records...)
 }
@@ -72,7 +73,7 @@ func TestAScorerFitsThePartsDealtToItsPartitions(t *testing.T) {
 	onEachBroker(t, func(t *testing.T, r *rig) {
 		trainer, other := r.pair(Config{RefitEvery: time.Hour})
 		trips := townTrips(0, 0)
-		jobs, err := model.Plan(nil, trips, nil, model.Settings{})
+		jobs, err := model.Plan(nil, history.Of(trips), nil, model.Settings{})
 		r.must(nil, err)
 		for partition := range other.current.Load().workers.Get() {
 			r.produce(modelstore.NewJob(partition, model.Settings{}, jobs[0].Piece()).Ask(r.Topics.Models)...)
@@ -89,7 +90,7 @@ func TestAScorerFitsThePartsDealtToItsPartitions(t *testing.T) {
 		other.stop()
 		r.sendSamples(country)
 		r.pair(Config{RefitEvery: time.Hour})
-		alone, err := model.Fit(t.Context(), sample.Select(country), model.Settings{})
+		alone, err := model.Refit(t.Context(), nil, sample.Select(history.Of(country)), nil, model.Settings{})
 		r.must(nil, err)
 		if stored = r.modelOf(440); stored.Manifest.Model != alone.ID() || len(stored.Jobs) > 0 {
 			t.Errorf("two scorers made model %s and left %d jobs; one makes %s", stored.Manifest.Model, len(stored.Jobs), alone.ID())

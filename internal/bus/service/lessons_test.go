@@ -88,7 +88,7 @@ func TestTheTrainerTellsWhatEachVerdictDid(t *testing.T) {
 
 func TestAVerdictTeachesAfterItsTripHasLeftTheSample(t *testing.T) {
 	t.Parallel()
-	teacher := &trainer{session: &session{Service: &Service{}}, sample: sample.New(), evicted: map[string]bool{}}
+	teacher := &trainer{session: &session{Service: &Service{}}, sample: sample.New(0), evicted: map[string]bool{}}
 	teacher.register = newRegister()
 	var first window.Trip
 	for day := 0; len(teacher.evicted) == 0; day++ {
@@ -100,13 +100,13 @@ func TestAVerdictTeachesAfterItsTripHasLeftTheSample(t *testing.T) {
 		if day == 0 {
 			first = trip
 		}
-		teacher.register.add(sample.Key(&trip), sample.NewEntry(trip, day == 0), time.Now())
-		teacher.offer(sample.NewEntry(trip, day == 0))
+		teacher.register.add((&sample.Entry{Trip: trip}).Key(), sample.Entry{Trip: trip, Anomalous: day == 0}, time.Now())
+		teacher.offer(sample.Entry{Trip: trip, Anomalous: day == 0})
 	}
 	learntFrom := func() bool {
-		return slices.ContainsFunc(teacher.sample.Trips(), func(trip window.Trip) bool { return trip.Fixes[0] == first.Fixes[0] })
+		return slices.ContainsFunc(teacher.sample.History(), func(e sample.Entry) bool { return e.First() == first.Fixes[0] })
 	}
-	if learntFrom() || teacher.evicted[sample.Key(&first)] {
+	if learntFrom() || teacher.evicted[(&sample.Entry{Trip: first}).Key()] {
 		t.Fatal("the trip that alerted should have left the sample, but not the topic")
 	}
 	teacher.lessons = []sample.Lesson{{Object: first.Object, From: first.Fixes[1].Time(), To: first.Fixes[5].Time(), Normal: true}}

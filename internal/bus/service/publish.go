@@ -128,8 +128,8 @@ func (t *trainer) seed(ctx context.Context, m *model.Model) error {
 		return nil
 	}
 	var records []*kgo.Record
-	for _, trip := range m.Trips() {
-		records = append(records, t.sampleRecord(sample.NewEntry(trip, false)))
+	for _, entry := range m.History() {
+		records = append(records, t.sampleRecord(sample.Thinned(entry)))
 	}
 	if err := t.write(ctx, records); err != nil {
 		return err

@@ -37,7 +37,7 @@ func newRegister() register {
 
 func (r *register) add(key string, entry sample.Entry, written time.Time) {
 	r.remove(key)
-	fixes := entry.Trip.Fixes
+	fixes := entry.Fixes()
 	l := &listing{key: key, object: entry.Trip.Object, from: fixes[0].Time(), to: fixes[len(fixes)-1].Time(), written: written}
 	if entry.Anomalous {
 		l.alerted = &entry
@@ -67,7 +67,7 @@ func (r *register) retire(evicted []string, now time.Time) (gone []string) {
 			gone = append(gone, key)
 		} else if !l.retired {
 			l.retired, r.retired = true, append(r.retired, l)
-			r.retiredFixes += len(l.alerted.Trip.Fixes)
+			r.retiredFixes += len(l.alerted.Fixes())
 		}
 	}
 	for ; len(r.retired) > 0; r.retired = r.retired[1:] {
@@ -90,7 +90,7 @@ func (r *register) recall(l *listing) bool {
 		return false
 	}
 	l.retired = false
-	r.retiredFixes -= len(l.alerted.Trip.Fixes)
+	r.retiredFixes -= len(l.alerted.Fixes())
 	return true
 }
 

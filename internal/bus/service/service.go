@@ -51,6 +51,8 @@ type Config struct {
 	Fit   model.Settings
 	// RefitEvery is the time between refits. With 0, the given or else the first model stays.
 	RefitEvery time.Duration
+	// UsualAfter is how long a change must last to be learnt, if sample.DefaultUsualAfter does not suit.
+	UsualAfter time.Duration
 	// ModelMemory is how many bytes the model's open parts may take, if model.DefaultMemory does not suit.
 	ModelMemory int64
 	// EmitAll adds a verdict on each normal trip.

@@ -51,7 +51,7 @@ func (s *session) train(ctx context.Context) error {
 	s.metrics.trainer.Set(1)
 	defer s.metrics.trainer.Set(0)
 	for {
-		t := &trainer{session: s, sample: sample.New(), evicted: map[string]bool{}, news: true}
+		t := &trainer{session: s, sample: sample.New(s.config.UsualAfter), evicted: map[string]bool{}, news: true}
 		err := t.run(ctx)
 		if ctx.Err() != nil || refusal(err) != nil {
 			return err
@@ -93,7 +93,7 @@ func (s *session) samplesID() topicID {
 
 func (s *Service) sampleRecord(entry sample.Entry) *kgo.Record {
 	value, _ := entry.AppendBinary(nil) // never fails
-	return &kgo.Record{Topic: s.topics.Samples, Key: []byte(sample.Key(&entry.Trip)), Value: value}
+	return &kgo.Record{Topic: s.topics.Samples, Key: []byte(entry.Key()), Value: value}
 }
 
 func (t *trainer) read(record *kgo.Record) error {
@@ -112,7 +112,7 @@ func (t *trainer) read(record *kgo.Record) error {
 	var entry sample.Entry
 	if err := entry.UnmarshalBinary(record.Value); errors.Is(err, wire.ErrNewer) {
 		return fmt.Errorf("%w; or delete the topic to gather samples afresh", err)
-	} else if err != nil || len(entry.Trip.Fixes) == 0 {
+	} else if err != nil {
 		t.rejectLog.Warn().Err(err).Int64("offset", record.Offset).Msg("deleting a damaged sample")
 		t.evicted[key] = true
 		return nil

@@ -29,12 +29,12 @@ type Departure struct {
 	Missed time.Duration
 }
 
-// Depart compares fixes with the one of the similar trips that they stray from least.
-func (f *Follower) Depart(fixes []window.Fix, whole bool) Departure {
-	set := f.bank.scale
-	own := newOutline(fixes, set.Planar, set.Step)
+// Depart compares the trip with the one of the similar trips that it strays from least.
+func (l *Look) Depart() Departure {
+	set := l.bank.scale
+	own := newOutline(l.trip.Fixes, set.Planar, set.Step)
 	best := Departure{Stray: math.Inf(1)}
-	for _, trip := range f.Similar(whole) {
+	for _, trip := range l.similar() {
 		d := own.against(newOutline(trip.Fixes, set.Planar, set.Step), set.Step)
 		if d.Follows && !best.Follows || d.Follows == best.Follows && d.Stray < best.Stray {
 			best = d

@@ -25,7 +25,7 @@ const (
 // buckets. The last bucket is kept for the trip's length.
 type sketch [sketchSize]int16
 
-type unitSketches [Views]sketch
+type unitSketches [phis]sketch
 
 type featureMap struct {
 	kernel    *kernel.Isolation
@@ -62,9 +62,9 @@ func (m *featureMap) add(point []float32, weight float32, sum *[sketchSize]float
 	}
 }
 
-// A phi is the incremental Φ of a trip, in each view.
+// A phi is both Φ of a trip, which grow with each place at a fixed cost.
 type phi struct {
-	sums [Views][sketchSize]float32
+	sums [phis][sketchSize]float32
 	// held is the latest place, reached at heldAt. It waits for the next to tell how long it was stayed at, and to bear it out.
 	held   geo.Vec
 	heldAt int64
@@ -76,19 +76,22 @@ type phi struct {
 	unheard float64
 }
 
-func (p *phi) follow(b *Bank, trip *window.Trip, look func()) {
+func (b *Bank) phiOf(trip *window.Trip) *phi {
+	p := new(phi)
 	for _, fix := range trip.Fixes {
-		p.take(b, b.scale.Place(fix), fix.UnixNano, look)
+		p.take(b, b.scale.Place(fix), fix.UnixNano)
 	}
+	p.spend(b, trip.Fixes[len(trip.Fixes)-1].UnixNano+int64(b.scale.Interval))
+	return p
 }
 
-// take takes the trip's next place, and calls look at each stage that this completes.
-func (p *phi) take(b *Bank, place geo.Vec, at int64, look func()) {
+// take takes the trip's next place.
+func (p *phi) take(b *Bank, place geo.Vec, at int64) {
 	step, leg := b.scale.Step, place.Distance(p.held)
 	if p.places > 0 && leg < b.scale.Spacing() {
 		return
 	}
-	if p.places++; p.places > 1 && leg > 2*step && time.Duration(at-p.heldAt) > gapIntervals*b.scale.Interval {
+	if p.places++; p.places > 1 && leg > 2*step && time.Duration(at-p.heldAt) > motion.HoleRatio*b.scale.Interval {
 		p.unheard += leg
 	}
 	switch {
@@ -98,23 +101,20 @@ func (p *phi) take(b *Bank, place geo.Vec, at int64, look func()) {
 		p.believed, p.sampled = place, place
 	case !motion.Roundabout(p.believed.Distance(p.held)+leg-2*step, p.believed.Distance(place)):
 		p.spend(b, at)
-		p.cover(b, look)
+		p.cover(b)
 	}
 	p.held, p.heldAt = place, at
 }
 
-// gapIntervals is how many of the fleet's usual intervals make a gap.
-const gapIntervals = 4
-
 // spend counts the time at the held place. A wait counts for only so long, or one layover would outweigh all the rest.
 func (p *phi) spend(b *Bank, until int64) {
 	point := b.point(p.held, geo.Vec{})
-	longest := float64(max(b.scale.Period/6, 8*b.scale.Interval))
+	longest := float64(max(b.scale.Period()/6, 8*b.scale.Interval))
 	b.maps[byTime].add(point[:], float32(min(float64(max(until-p.heldAt, 1))/longest, 1)), &p.sums[byTime])
 }
 
 // cover samples the way to the held place.
-func (p *phi) cover(b *Bank, look func()) {
+func (p *phi) cover(b *Bank) {
 	p.believed = p.held
 	for sample := range p.sampled.Steps(p.held, b.scale.Step) {
 		if p.samples == maxSamples {
@@ -122,32 +122,23 @@ func (p *phi) cover(b *Bank, look func()) {
 		}
 		point := b.point(sample, direction(p.sampled, sample))
 		b.maps[byWay].add(point[:], 1, &p.sums[byWay])
-		if p.sampled, p.samples = sample, p.samples+1; p.samples >= firstStage && p.samples&(p.samples-1) == 0 {
-			look()
-		}
+		p.sampled, p.samples = sample, p.samples+1
 	}
-}
-
-// finished returns the Φ of the trip, if it ends with the given fix.
-func (p *phi) finished(b *Bank, last window.Fix) unitSketches {
-	whole := *p
-	whole.spend(b, last.UnixNano+int64(b.scale.Interval))
-	return whole.unit()
 }
 
 // unit scales Φ to length 1, so that only its shape counts. Three laps have the
 // shape of one, so the length of the way is set beside it.
 func (p *phi) unit() (units unitSketches) {
-	for view := range p.sums {
+	for which := range p.sums {
 		squares := math.SmallestNonzeroFloat32
-		for _, v := range p.sums[view] {
+		for _, v := range p.sums[which] {
 			squares += float64(float64(v) * float64(v))
 		}
 		scale := unitLength / math.Sqrt(squares)
-		for i, v := range p.sums[view] {
-			units[view][i] = int16(float64(v) * scale)
+		for i, v := range p.sums[which] {
+			units[which][i] = int16(float64(v) * scale)
 		}
 	}
-	units[byWay][sketchSize-1] = int16(lengthWeight * unitLength * math.Log(float64(p.samples+firstStage)/128))
+	units[byWay][sketchSize-1] = int16(lengthWeight * unitLength * math.Log(float64(p.samples+8)/128))
 	return units
 }

@@ -45,12 +45,12 @@ func (s *Shard) dismiss(o *object, out *Output) {
 }
 
 func (s *Shard) forgetHeld(forgotten func(string) bool, out *Output) {
-	if !slices.ContainsFunc(s.held.trips, func(held heldTrip) bool { return forgotten(held.trip.Object) }) {
+	if !slices.ContainsFunc(s.held.trips, func(held heldTrip) bool { return forgotten(held.Trip.Object) }) {
 		return
 	}
 	for range len(s.held.trips) {
 		switch held := s.held.pop(); {
-		case !forgotten(held.trip.Object):
+		case !forgotten(held.Trip.Object):
 			s.held.push(held)
 		case s.model != nil && held.ledger.Seen > 0: // it may have an alert to close
 			s.concludeHeld(&held, out)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"offcourse/internal/base/wire"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/window"
 )
@@ -21,11 +22,12 @@ import (
 //
 //	page    how many earlier pages are in use, base time, entries
 //	entry   object, entryGone; or object, entryWhole or entryChanges, length, head, vigil, ledger, track
-//	held    ledger, trip
+//	held    ledger, name, record
 //
-// Version 1 has no vigil, and sets none of the flags that announce one.
+// Each version only adds fields, with flags that announce them. Version 1 has no vigil. Up to version 2
+// a held trip has no name, and a trip in place of the record.
 const (
-	stateVersion   = 2
+	stateVersion   = 3
 	maxRecordBytes = 512 << 10
 	checksumBytes  = 4
 
@@ -95,7 +97,7 @@ func (o *object) appendEntry(b []byte, base int64, whole bool, stored *model.Sta
 	if o.vigil.Stay.Fixes > 0 {
 		b = o.appendVigil(b, stored)
 	}
-	b = appendLedger(b, o.ledger, len(o.track.Trip().Fixes))
+	b = appendLedger(b, o.ledger, len(o.track.Trip().Fixes), false)
 	return o.track.AppendChanges(b, whole)
 }
 
@@ -123,29 +125,45 @@ func (o *object) readEntry(data []byte, base int64) error {
 	if o.vigil = (model.Vigil{}); watched {
 		o.vigil = vigil.of(&o.track)
 	}
+	if noted {
+		o.absence.where.Name = o.track.Trip().Name // which the format of a trip leaves out
+	}
 	o.ledger = ledger.of(r, len(o.track.Trip().Fixes))
 	return r.End()
 }
 
 func (h *heldTrip) appendBinary(b []byte) []byte {
-	b, _ = h.trip.AppendBinary(appendLedger(b, h.ledger, len(h.trip.Fixes)))
+	b, _ = h.AppendBinary(wire.AppendString(appendLedger(b, h.ledger, len(h.Trip.Fixes), true), h.Trip.Name))
 	return b
 }
 
 func readHeld(data []byte) (held heldTrip, err error) {
 	r := wire.NewReader(data)
 	ledger := readLedger(r)
-	r.Fail(held.trip.UnmarshalBinary(r.Rest()))
-	r.Require(len(held.trip.Fixes) > 0)
-	held.ledger = ledger.of(r, len(held.trip.Fixes))
+	if ledger.ofRecord {
+		name := r.Text()
+		r.Fail(held.UnmarshalBinary(r.Rest()))
+		held.Trip.Name = name
+	} else {
+		r.Fail(held.Trip.UnmarshalBinary(r.Rest()))
+		r.Require(len(held.Trip.Fixes) > 0)
+	}
+	if held.ledger = ledger.of(r, len(held.Trip.Fixes)); !ledger.ofRecord {
+		held.Record = history.FromVersion1(held.Trip)
+	}
 	return held, r.End()
 }
 
 // appendLedger counts the seen fixes from the trip's end, where the number is small.
-func appendLedger(b []byte, ledger model.Ledger, fixes int) []byte {
-	b = wire.AppendFlags(b, ledger.TripAlert, ledger.InStretch, ledger.Stood != "")
-	if ledger.Stood != "" {
-		b = wire.AppendFloat(wire.AppendString(b, ledger.Stood), ledger.StoodScore)
+func appendLedger(b []byte, ledger model.Ledger, fixes int, ofRecord bool) []byte {
+	stood := &ledger.Stood
+	worded, measured := stood.Score > 0 || stood.Reason != "", stood.Measured > 0
+	b = wire.AppendFlags(b, ledger.Trip.IsOpen(), ledger.Stretch.IsOpen(), worded, measured, ofRecord)
+	if worded {
+		b = wire.AppendFloat(wire.AppendString(b, stood.Reason), stood.Score)
+	}
+	if measured {
+		b = wire.AppendFloat(wire.AppendFloat(wire.AppendString(b, stood.View), stood.Measured), stood.Usual)
 	}
 	b = binary.AppendUvarint(b, uint64(fixes-ledger.Seen))
 	return binary.AppendUvarint(b, uint64(ledger.StretchFrom))
@@ -155,12 +173,19 @@ func appendLedger(b []byte, ledger model.Ledger, fixes int) []byte {
 type storedLedger struct {
 	model.Ledger
 	unseen int
+	// ofRecord says that a name and a record follow.
+	ofRecord bool
 }
 
 func readLedger(r *wire.Reader) (stored storedLedger) {
-	var stood bool
-	if r.Flags(&stored.TripAlert, &stored.InStretch, &stood); stood {
-		stored.Stood, stored.StoodScore = r.Text(), r.Float()
+	var worded, measured bool
+	stood := &stored.Stood
+	r.Flags((*bool)(&stored.Trip), (*bool)(&stored.Stretch), &worded, &measured, &stored.ofRecord)
+	if worded {
+		stood.Reason, stood.Score = r.Text(), r.Float()
+	}
+	if measured {
+		stood.View, stood.Measured, stood.Usual = r.Text(), r.Float(), r.Float()
 	}
 	stored.unseen, stored.StretchFrom = r.UpTo(math.MaxInt32), r.UpTo(math.MaxInt32)
 	return stored
@@ -168,6 +193,6 @@ func readLedger(r *wire.Reader) (stored storedLedger) {
 
 func (stored storedLedger) of(r *wire.Reader, fixes int) model.Ledger {
 	stored.Seen = fixes - stored.unseen
-	r.Require(stored.Seen >= 0 && stored.StretchFrom <= fixes && (!stored.InStretch || stored.StretchFrom < stored.Seen))
+	r.Require(stored.Seen >= 0 && stored.StretchFrom <= fixes && (!stored.Stretch.IsOpen() || stored.StretchFrom < stored.Seen))
 	return stored.Ledger
 }

@@ -8,13 +8,13 @@ import (
 
 	"offcourse/internal/base/wire"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/stay"
 	"offcourse/window"
 )
 
 // A vigil is stored with every fix, so it must be small:
 //
-//	vigil   flags, interval, time heard, fixes, fixes outside, approach, [first, last, centre], [alert as JSON]
+//	vigil   flags, interval, time heard, fixes, fixes outside, approach, [leap, score], [drift], [first, last, centre], [alert as JSON]
 //
 // The three places are left out if the trip's latest fixes give them, as they do for an
 // object on the move. An alert is left out if the object's entry before has it.
@@ -23,10 +23,10 @@ import (
 const maxRetraced = 64
 
 // retrace returns the places of a stay from the trip's latest fixes, or none if those cannot tell.
-func retrace(stay *motion.Stay, trip *window.Trip) (places [3]window.Fix) {
-	end := len(trip.Fixes) - int(stay.Outside)
-	if n := int(stay.Fixes); n > 0 && n <= min(end, maxRetraced) {
-		places = [...]window.Fix{trip.Fixes[end-n], trip.Fixes[end-1], motion.CentreOf(trip.Fixes[end-n:end], trip.Planar)}
+func retrace(s *stay.Stay, trip *window.Trip) (places [3]window.Fix) {
+	end := len(trip.Fixes) - int(s.Outside)
+	if n := int(s.Fixes); n > 0 && n <= min(end, maxRetraced) {
+		places = [...]window.Fix{trip.Fixes[end-n], trip.Fixes[end-1], stay.CentreOf(trip.Fixes[end-n:end], trip.Planar)}
 	}
 	return places
 }
@@ -36,10 +36,16 @@ func (o *object) appendVigil(b []byte, stored *model.StandingAlert) []byte {
 	places := [...]window.Fix{stay.First, stay.Last, stay.Centre}
 	retraced, newAlert := retrace(stay, o.track.Trip()) == places, v.Alert != nil && v.Alert != stored
 	coarse := stay.Interval%time.Millisecond == 0 && stay.Heard%time.Millisecond == 0
-	b = wire.AppendFlags(b, retraced, stay.Arrived, v.Parked, v.Alert != nil, newAlert, coarse)
+	rare := stay.Leap != 0 || v.Score != 0
+	b = wire.AppendFlags(b, retraced, stay.Arrived, v.Parked, v.Alert != nil, newAlert, coarse, stay.Drift > 0, rare, stay.Pinned)
 	b = binary.AppendVarint(binary.AppendVarint(b, int64(stay.Interval/unit(coarse))), int64(stay.Heard/unit(coarse)))
 	b = append(binary.AppendUvarint(b, uint64(stay.Fixes)), stay.Outside)
-	b = binary.AppendUvarint(b, uint64(math.Float32bits(stay.Approach)))
+	if b = binary.AppendUvarint(b, uint64(math.Float32bits(stay.Approach)>>16)); rare {
+		b = appendSmall(appendSmall(b, stay.Leap), v.Score)
+	}
+	if stay.Drift > 0 {
+		b = append(b, stay.Drift)
+	}
 	if !retraced {
 		last, _ := o.track.Last()
 		for _, fix := range differences(places, last) {
@@ -52,6 +58,24 @@ func (o *object) appendVigil(b []byte, stored *model.StandingAlert) []byte {
 		b = wire.AppendString(b, string(events))
 	}
 	return b
+}
+
+// appendSmall takes a finite number that is not negative, and spends one byte on 0.
+func appendSmall(b []byte, v float32) []byte {
+	return binary.AppendUvarint(b, uint64(math.Float32bits(v)))
+}
+
+func readSmall(r *wire.Reader) float32 {
+	return math.Float32frombits(uint32(r.UpTo(int(math.Float32bits(math.MaxFloat32)))))
+}
+
+// readApproach reads the upper half of its bits. Version 2 has them all, which makes a far larger number.
+func readApproach(r *wire.Reader) float32 {
+	approach := readSmall(r)
+	if bits := math.Float32bits(approach); bits < 1<<15 {
+		approach = math.Float32frombits(min(bits<<16, math.Float32bits(math.MaxFloat32)))
+	}
+	return stay.Rough(approach)
 }
 
 // unit is that of a vigil's stored times. Most feeds have none finer than milliseconds.
@@ -80,12 +104,18 @@ type storedVigil struct {
 }
 
 func readVigil(r *wire.Reader, before *model.StandingAlert) (v storedVigil) {
-	var alert, newAlert, coarse bool
+	var alert, newAlert, coarse, drifts, rare bool
 	stay := &v.Stay
-	r.Flags(&v.retraced, &stay.Arrived, &v.Parked, &alert, &newAlert, &coarse)
+	r.Flags(&v.retraced, &stay.Arrived, &v.Parked, &alert, &newAlert, &coarse, &drifts, &rare, &stay.Pinned)
 	stay.Interval, stay.Heard = time.Duration(r.Int())*unit(coarse), time.Duration(r.Int())*unit(coarse)
 	stay.Fixes, stay.Outside = int32(r.UpTo(math.MaxInt32)), r.Byte()
-	if stay.Approach = math.Float32frombits(uint32(r.UpTo(int(math.Float32bits(math.MaxFloat32))))); !v.retraced {
+	if stay.Approach = readApproach(r); rare {
+		stay.Leap, v.Score = readSmall(r), readSmall(r)
+	}
+	if drifts {
+		stay.Drift = r.Byte()
+	}
+	if !v.retraced {
 		for i := range v.places {
 			v.places[i] = window.Fix{UnixNano: int64(r.Uint()), X: math.Float64frombits(r.Uint()), Y: math.Float64frombits(r.Uint())}
 		}

@@ -3,8 +3,9 @@ package engine
 import (
 	"time"
 
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/view"
 	"offcourse/window"
 )
 
@@ -34,10 +35,7 @@ func settledGroups(m *model.Model) map[string]bool {
 	settled, sizes := map[string]bool{"": true}, map[string]int{}
 	for i := range trips {
 		trip := &trips[i]
-		if motion.IsRest(trip) {
-			continue
-		}
-		if sizes[trip.Group]++; sizes[trip.Group] >= motion.MinPeers || newest.Sub(trip.Fixes[0].Time()) >= peersWait {
+		if sizes[trip.Group]++; sizes[trip.Group] >= view.MinPeers || newest.Sub(trip.Fixes[0].Time()) >= peersWait {
 			settled[trip.Group] = true
 		}
 	}
@@ -55,9 +53,9 @@ func (s *Shard) judging() bool {
 	return s.model != nil && (len(s.held.trips) == 0 || s.settled != nil)
 }
 
-// A heldTrip ended before there was a model that could judge it.
+// A heldTrip is a trip or rest that ended before there was a model that could judge it.
 type heldTrip struct {
-	trip   window.Trip
+	history.Record
 	ledger model.Ledger
 }
 
@@ -89,7 +87,7 @@ func (h *heldTrips) pop() heldTrip {
 }
 
 func (h *heldTrips) count(held *heldTrip, sign int) {
-	if h.fixes += sign * len(held.trip.Fixes); motion.IsRest(&held.trip) {
+	if h.fixes += sign * len(held.Fixes()); held.Rest != nil {
 		h.rests += sign
 	}
 }
@@ -109,7 +107,7 @@ func (s *Shard) judgeHeld(out *Output) bool {
 	}
 	for s.held.untried > 0 && !s.work.spent() {
 		held := s.held.pop()
-		if s.work.spend(&held.trip); s.awaitsPeers(&held.trip, held.ledger) {
+		if s.work.spend(&held.Trip); s.awaitsPeers(&held.Trip, held.ledger) {
 			s.held.push(held)
 		} else {
 			s.concludeHeld(&held, out)
@@ -125,16 +123,16 @@ func (s *Shard) judgeAllHeld(out *Output) bool {
 			return false
 		}
 		held := s.held.pop()
-		s.work.spend(&held.trip)
+		s.work.spend(&held.Trip)
 		s.concludeHeld(&held, out)
 	}
 	return true
 }
 
 func (s *Shard) concludeHeld(held *heldTrip, out *Output) {
-	if motion.IsRest(&held.trip) {
-		out.Events = s.model.JudgeRest(&held.trip, out.Events)
+	if held.Rest != nil {
+		out.Events = s.model.JudgeRest(&held.Record, out.Events)
 	} else {
-		s.conclude(s.model.Watch(held.ledger), &held.trip, model.LastStay, out)
+		s.conclude(s.model.Watch(held.ledger), &held.Trip, model.LastStay, out)
 	}
 }

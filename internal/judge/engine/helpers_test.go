@@ -10,8 +10,9 @@ import (
 	"time"
 
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -32,13 +33,13 @@ var usual = sync.OnceValue(func() *model.Model { return fitted(80) })
 
 // usualWithLayovers has seen vehicles stand for so long after each trip.
 func usualWithLayovers(layover time.Duration) *model.Model {
-	history := usual().Trips()
-	for _, trip := range history {
-		last := trip.Fixes[len(trip.Fixes)-1]
-		stay := motion.Stay{First: last, Centre: last, Heard: layover, Arrived: true}
-		history = append(history, stay.Rest(trip.Object, trip.Group))
+	records := usual().History()
+	for _, r := range records {
+		came, left := r.Last(), r.Last()
+		left.UnixNano += int64(layover)
+		records = append(records, history.RestOf(&r.Trip, stay.Stay{First: came, Last: left, Centre: came, Heard: layover, Fixes: 9, Arrived: true}))
 	}
-	m, err := model.Fit(context.Background(), history, model.Settings{})
+	m, err := model.Refit(context.Background(), nil, records, nil, model.Settings{})
 	if err != nil {
 		panic(err)
 	}

@@ -125,13 +125,13 @@ func TestDamagedStateIsRefused(t *testing.T) {
 }
 
 func TestAllOfTheLedgerIsStored(t *testing.T) {
-	ledger := model.Ledger{Seen: 9, TripAlert: true, InStretch: true, StretchFrom: 4, Stood: "stood 9 min", StoodScore: 3}
+	ledger := model.Ledger{Seen: 9, Trip: true, Stretch: true, StretchFrom: 4, Stood: model.Stood{Score: 3, Reason: "stood 9 min", View: "stop", Measured: 540, Usual: 90}}
 	for field, value := range reflect.ValueOf(ledger).Fields() {
 		if value.IsZero() {
 			t.Errorf("%s is new: store it, and set it here", field.Name)
 		}
 	}
-	r := wire.NewReader(appendLedger(nil, ledger, 12))
+	r := wire.NewReader(appendLedger(nil, ledger, 12, false))
 	if got := readLedger(r).of(r, 12); got != ledger || r.End() != nil {
 		t.Errorf("got %+v, %v", got, r.End())
 	}

@@ -4,6 +4,7 @@ import (
 	"hash/fnv"
 	"time"
 
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/regions"
 	"offcourse/internal/judge/sample"
@@ -32,28 +33,32 @@ func (s *Shard) advance(o *object, out *Output) {
 	o.watch, o.ledger = watch, watch.Ledger()
 }
 
+// watchOf returns the watch that is to take an object's next fixes.
 func (s *Shard) watchOf(o *object, trip *window.Trip) *model.Watch {
-	switch {
-	case o.watch == nil:
-	case o.watch.Model() != s.model && s.remapCredit > 0:
-		s.remapCredit -= len(trip.Fixes)
-	default:
-		return o.watch
+	watch := o.watch
+	if watch != nil && watch.Model() != s.model && s.remapCredit > 0 {
+		watch, s.remapCredit = nil, s.remapCredit-len(trip.Fixes)
 	}
-	return s.model.Watch(o.ledger)
+	if watch == nil {
+		watch = s.model.Watch(o.ledger)
+	}
+	watch.Heed(&o.vigil)
+	return watch
 }
 
 func (s *Shard) finish(o *object, trip window.Trip, out *Output) {
 	s.work.spend(&trip)
-	verdict := model.Unjudged
+	record := history.Record{Trip: trip}
 	// An alert that is open must close, whatever else is true of its trip.
 	unsaid := o.ledger == model.Ledger{}
 	switch {
-	case o.vigil.Covers(&trip) && !o.ledger.TripAlert:
-		verdict = model.Anomalous
-		out.Verdicts[verdict]++
+	case o.vigil.Covers(&trip) && !o.ledger.Trip.IsOpen():
+		record.Anomalous = true
+		out.Verdicts[model.Anomalous]++
 	case s.judging() && (!s.awaitsPeers(&trip, o.ledger) || !s.canHold()):
-		verdict = s.conclude(s.watchOf(o, &trip), &trip, model.AllStays, out)
+		watch := s.watchOf(o, &trip)
+		watch.TakeIn(o.vigil.Stood())
+		record = watch.Record(trip, s.conclude(watch, &trip, model.AllStays, out))
 		out.Events = o.vigil.Defer(out.Events)
 	case unsaid && len(trip.Fixes) < model.MinFixes:
 		out.Verdicts[model.Unjudged]++
@@ -61,12 +66,18 @@ func (s *Shard) finish(o *object, trip window.Trip, out *Output) {
 		out.Verdicts[model.Unjudged]++
 		out.Unheld++
 	default:
-		s.held.push(heldTrip{trip, o.ledger})
+		s.held.push(heldTrip{record, o.ledger})
 	}
 	o.vigil.Defer(nil)
 	o.watch, o.ledger = nil, model.Ledger{}
-	if len(trip.Fixes) >= model.MinFixes && s.offers.admit(&trip, s.storage != nil) {
-		out.Samples = append(out.Samples, sample.NewEntry(trip, verdict == model.Anomalous))
+	if len(trip.Fixes) >= model.MinFixes {
+		s.offer(sample.Thinned(record), out)
+	}
+}
+
+func (s *Shard) offer(record history.Record, out *Output) {
+	if s.offers.admit(&record, s.storage != nil) {
+		out.Samples = append(out.Samples, record)
 	}
 }
 
@@ -89,11 +100,11 @@ type groupHour struct {
 	hour  int64
 }
 
-func (f *offers) admit(trip *window.Trip, undoable bool) bool {
+func (f *offers) admit(r *history.Record, undoable bool) bool {
 	if f.counts == nil || len(f.counts) >= maxOfferHours {
 		f.counts, f.pending = map[groupHour]int{}, nil
 	}
-	key := groupHour{regions.CellOf(trip), trip.Group, trip.Fixes[0].UnixNano / int64(time.Hour)}
+	key := groupHour{regions.CellOf(r), r.Trip.Group, r.First().UnixNano / int64(time.Hour)}
 	f.counts[key]++
 	if undoable {
 		f.pending = append(f.pending, key)
@@ -102,7 +113,7 @@ func (f *offers) admit(trip *window.Trip, undoable bool) bool {
 		return true
 	}
 	lot := fnv.New64a()
-	_, _ = lot.Write([]byte(sample.Key(trip))) // a hash never fails
+	_, _ = lot.Write([]byte(r.Key())) // a hash never fails
 	return lot.Sum64()%uint64(f.counts[key]) < offersPerHour
 }
 

@@ -4,9 +4,9 @@ import (
 	"math/bits"
 	"time"
 
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
-	"offcourse/internal/judge/sample"
+	"offcourse/internal/judge/stay"
 	"offcourse/window"
 )
 
@@ -17,31 +17,28 @@ func (v *visit) Placed(fix window.Fix) {
 	if radius == 0 {
 		return
 	}
-	stay, before := &o.vigil.Stay, o.vigil.Stay
-	if stay.Take(fix, trip.Planar, radius) {
-		if o.vigil.Parked || o.vigil.Alert != nil {
-			s.leaveStay(o, before, fix, v.out)
-		}
+	var ended stay.Stay
+	before := o.vigil.Stay.Heard
+	moved, grown := o.vigil.Take(fix, trip.Planar, max(radius, o.track.Scatter()), &ended)
+	if moved && (o.vigil.Parked || o.vigil.Alert != nil || o.vigil.Score > 0) {
+		s.leaveStay(o, ended, fix, v.out)
 	}
 	o.vigil.Parked = o.vigil.Parked || !o.isOpen() && !trip.Planar
-	if !stay.Lasts() {
-		return
-	}
-	if s.vigilant(o) && o.vigil.Overstays(s.model, trip) {
+	if grown && s.vigilant(o) && o.vigil.Overstays(s.model, trip) {
 		s.raise(o, v.out)
 	}
 	// An object may stand for good, so its rest is offered anew whenever it has doubled.
-	if bits.Len(uint(stay.Heard/motion.LeastRest)) > bits.Len(uint(before.Heard/motion.LeastRest)) {
-		s.offerRest(o, stay, v.out)
+	if bits.Len(uint(o.vigil.Stay.Heard/stay.LeastRest)) > bits.Len(uint(before/stay.LeastRest)) {
+		s.offerRest(o, &o.vigil.Stay, v.out)
 	}
 }
 
 // leaveStay takes a copy, so that only a stay that matters is moved to the heap.
-func (s *Shard) leaveStay(o *object, stay motion.Stay, next window.Fix, out *Output) {
-	if time.Duration(next.UnixNano-stay.Last.UnixNano) <= stay.Patience() {
-		s.offerRest(o, &stay, out)
+func (s *Shard) leaveStay(o *object, ended stay.Stay, next window.Fix, out *Output) {
+	if time.Duration(next.UnixNano-ended.Last.UnixNano) <= ended.Patience() {
+		s.offerRest(o, &ended, out)
 	}
-	s.endStay(o, &stay, out)
+	s.endStay(o, &ended, out)
 }
 
 func (s *Shard) vigilant(o *object) bool {
@@ -59,52 +56,75 @@ func (s *Shard) raise(o *object, out *Output) {
 	o.watch, o.ledger = watch, watch.Ledger()
 }
 
-func (o *object) rest(stay *motion.Stay) (window.Trip, bool) {
-	if !o.vigil.Parked || !stay.Lasts() || stay.Heard < motion.LeastRest {
-		return window.Trip{}, false
+func (o *object) rest(of *stay.Stay) (record history.Record, ok bool) {
+	if !o.vigil.Parked || !of.IsRest() {
+		return record, false
 	}
-	return stay.Rest(o.name, o.track.Trip().Group), true
+	record = history.RestOf(o.track.Trip(), *of)
+	record.Anomalous = o.vigil.Alert != nil
+	return record, true
 }
 
-func (s *Shard) offerRest(o *object, stay *motion.Stay, out *Output) {
-	if rest, ok := o.rest(stay); ok && s.offers.admit(&rest, s.storage != nil) {
-		out.Samples = append(out.Samples, sample.Entry{Trip: rest, Anomalous: o.vigil.Alert != nil})
+func (s *Shard) offerRest(o *object, of *stay.Stay, out *Output) {
+	if rest, ok := o.rest(of); ok {
+		s.offer(rest, out)
 	}
 }
 
 // endStay closes the alert of a stay that is over. If no model could judge it, it waits for one as trips do.
-func (s *Shard) endStay(o *object, stay *motion.Stay, out *Output) {
-	if o.vigil.Alert != nil {
+func (s *Shard) endStay(o *object, ended *stay.Stay, out *Output) {
+	alerted := o.vigil.Alert != nil
+	if alerted {
 		s.advance(o, out) // so that the order of events does not depend on how fixes are batched
-		var reason string
-		var score float64
-		if out.Events, reason, score = o.vigil.Close(s.model, stay, out.Events); reason != "" {
-			o.ledger.Stood, o.ledger.StoodScore, o.watch = reason, score, nil
-		}
-	} else if stay.Arrived && o.vigil.Parked && !s.vigilant(o) && s.canHold() {
-		if rest, ok := o.rest(stay); ok {
-			s.held.push(heldTrip{trip: rest})
-		}
+	} else if rest, ok := o.rest(ended); ok && ended.Arrived && !s.vigilant(o) && s.canHold() {
+		s.held.push(heldTrip{Record: rest})
 	}
-	o.vigil.Parked = false
+	var stood model.Stood
+	out.Events, stood = o.vigil.Close(s.model, ended, out.Events)
+	if o.vigil.Parked = false; !o.isOpen() {
+		return
+	}
+	if o.ledger.TakeIn(stood); alerted {
+		o.ledger.PassOver(len(o.track.Trip().Fixes))
+		o.watch = nil
+	} else if o.watch != nil {
+		o.watch.TakeIn(stood)
+	}
 }
 
 // standsOpen reports whether ending the object's stay would have any effect.
 func (s *Shard) standsOpen(o *object) bool {
-	return o.vigil.Alert != nil || o.vigil.Parked && o.vigil.Stay.Arrived && o.vigil.Stay.Heard >= motion.LeastRest && !s.vigilant(o)
+	return o.vigil.Alert != nil || o.vigil.Parked && o.vigil.Stay.Arrived && o.vigil.Stay.IsRest() && !s.vigilant(o)
 }
 
-// abandonStay ends the stay of an object that is no longer heard. Should it be heard there again, that is no arrival.
+// abandonStay gives the last word on the stay of an object that is no longer heard. Should it be heard there again, that is no news.
 func (s *Shard) abandonStay(o *object, out *Output) {
-	s.endStay(o, &o.vigil.Stay, out)
-	o.vigil.Stay.Arrived = false
+	if s.standsOpen(o) {
+		s.endStay(o, &o.vigil.Stay, out)
+		o.vigil.Stay.Arrived = false
+	}
+}
+
+// idleVigil closes the alert of an object that has fallen silent, and in the end forgets its stay.
+func (s *Shard) idleVigil(o *object, quiet time.Duration, out *Output) {
+	_, known := o.track.Last()
+	if !known && o.vigil.Alert == nil || quiet > o.vigil.Stay.Patience() && o.vigil.Alert != nil {
+		s.abandonStay(o, out)
+	}
+	if !known && quiet > o.vigil.Stay.Memory() {
+		s.abandonStay(o, out)
+		o.vigil = model.Vigil{}
+	}
 }
 
 // patience returns how long a silence must be to matter to an object, or 0 if it holds nothing.
 func (s *Shard) patience(o *object) time.Duration {
-	patience := o.track.Patience(&s.config.Rules)
-	if o.vigil.Alert != nil && (patience == 0 || o.vigil.Stay.Patience() < patience) {
-		return o.vigil.Stay.Patience()
+	patience, standing := o.track.Patience(&s.config.Rules), &o.vigil.Stay
+	switch {
+	case o.vigil.Alert != nil && (patience == 0 || standing.Patience() < patience):
+		return standing.Patience()
+	case patience == 0 && standing.Fixes > 0:
+		return standing.Memory()
 	}
 	return patience
 }
@@ -113,7 +133,7 @@ func (s *Shard) patience(o *object) time.Duration {
 func (o *object) recallStay() {
 	if trip := o.track.Trip(); o.vigil == (model.Vigil{}) && !trip.Planar {
 		for _, fix := range trip.Fixes {
-			o.vigil.Stay.Take(fix, false, motion.StayRadius)
+			o.vigil.Stay.Take(fix, false, stay.Radius, nil)
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"offcourse/internal/judge/model"
 	"offcourse/window"
 )
 
@@ -69,12 +68,7 @@ func (s *Shard) idle(o *object, quiet time.Duration, out *Output) {
 	}
 	s.enter(o, out)
 	s.idleTrack(o, quiet)
-	if _, known := o.track.Last(); !known || o.vigil.Alert != nil && quiet > o.vigil.Stay.Patience() {
-		s.abandonStay(o, out)
-		if !known {
-			o.vigil = model.Vigil{}
-		}
-	}
+	s.idleVigil(o, quiet, out)
 	s.leave(o, out)
 }
 

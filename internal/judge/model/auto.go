@@ -3,151 +3,175 @@ package model
 import (
 	"context"
 	"fmt"
-	"math"
+	"slices"
+	"strings"
 
+	"offcourse/internal/base/stats"
 	"offcourse/internal/base/text"
-	"offcourse/internal/judge/course"
+	"offcourse/internal/judge/calibration"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/stay"
+	"offcourse/internal/judge/view"
 	"offcourse/window"
 )
 
-// auto is the default method. It weighs a trip's course, by Φ, and its motion, place by place.
+// auto is the default method. It has the views and a calibration for each kind of object, such as walkers and aircraft.
 type auto struct {
-	tables
-	usual *motion.Usual
+	// kinds begins with the one that has most trips, which also judges groups that the model does not know.
+	kinds   []*kind
+	byGroup map[string]*kind
 	// home keeps its part from being opened a second time while anything is judged by it.
 	home *opened
-	bank *course.Bank
 }
 
-// tables are what is slow to work out from the trips, and so is stored beside them.
+type kind struct {
+	*view.Panel
+	*calibration.Calibration
+	records []history.Record
+	edition uint32
+}
+
+// tablesEdition rises whenever tables would be read differently. The first was that of another detector.
+const tablesEdition = 2
+
+// tables are what is slow to work out from the records, and so is stored beside them.
 type tables struct {
-	Survey motion.Survey
-	Rarity rarity
+	Edition      uint32
+	Calibrations []*calibration.Calibration // of each kind
 }
 
-// fitAuto takes trips and rests. With batch set, it is those very trips that will be judged.
-func fitAuto(ctx context.Context, trips []window.Trip, s Settings, batch bool) (*auto, error) {
-	scale, moves := motion.Measure(trips)
+// fitAuto takes trips and rests, and uses the tables if they are theirs. With batch set, it is those very trips that will be judged.
+func fitAuto(ctx context.Context, records []history.Record, s Settings, batch bool, known tables) (*auto, error) {
+	a, sorted := &auto{byGroup: map[string]*kind{}}, sortIntoKinds(records)
+	for i, own := range sorted {
+		k, err := learnKind(own, s)
+		if err != nil {
+			return nil, err
+		}
+		if known.Edition == k.edition && len(known.Calibrations) == len(sorted) && known.Calibrations[i].Sound() {
+			k.Calibration = known.Calibrations[i]
+		} else if err := k.calibrate(ctx, batch); err != nil {
+			return nil, err
+		}
+		for n := range own {
+			a.byGroup[own[n].Trip.Group] = k
+		}
+		a.kinds = append(a.kinds, k)
+	}
+	return a, nil
+}
+
+func learnKind(records []history.Record, s Settings) (*kind, error) {
+	scale, moves := motion.Measure(tripsOf(records))
 	if !moves {
-		return nil, fmt.Errorf("%w: none of the %d trips moves", ErrTooLittle, len(trips))
+		return nil, fmt.Errorf("%w: none of the %d trips moves", ErrTooLittle, countJourneys(records))
 	}
-	stops := motion.Stops(trips, &scale)
-	a, err := newAuto(trips, stops, s, tables{Survey: motion.Survey{Scale: scale}})
-	if err != nil {
-		return nil, err
-	}
-	return a, a.calibrate(ctx, trips, stops, batch)
+	panel, err := view.Learn(records, scale, s.viewOptions())
+	return &kind{Panel: panel, records: records, edition: s.edition()}, err
 }
 
-func newAuto(trips []window.Trip, stops []motion.Stop, s Settings, known tables) (a *auto, err error) {
-	a = &auto{tables: known, usual: motion.Learn(trips, stops, known.Survey, s.TimeOfDay)}
-	a.Survey = a.usual.Survey
-	var journeys, taught []*window.Trip
-	for i := range trips {
-		switch trip := &trips[i]; {
-		case motion.IsRest(trip):
-		case IsTaught(trip):
-			taught = append(taught, trip)
-		default:
-			journeys = append(journeys, trip)
+func tripsOf(records []history.Record) (trips []*window.Trip) {
+	for i := range records {
+		if records[i].Rest == nil {
+			trips = append(trips, &records[i].Trip)
 		}
 	}
-	if len(journeys) == 0 {
-		return nil, fmt.Errorf("%w: there are only rests", ErrTooLittle)
-	}
-	a.bank, err = course.New(journeys, taught, a.Survey.Scale, s.Psi, s.Seed)
-	return a, err
+	return trips
 }
 
-func (a *auto) scale() *motion.Scale { return &a.Survey.Scale }
+func (a *auto) tables() tables {
+	t := tables{Edition: a.kinds[0].edition}
+	for _, k := range a.kinds {
+		t.Calibrations = append(t.Calibrations, k.Calibration)
+	}
+	return t
+}
 
-func (a *auto) bytes() int { return a.usual.Bytes() + a.bank.Bytes() }
+func (a *auto) kindOf(trip *window.Trip) *kind {
+	if k := a.byGroup[trip.Group]; k != nil {
+		return k
+	}
+	return a.kinds[0]
+}
+
+func (a *auto) scaleOf(trip *window.Trip) *motion.Scale { return &a.kindOf(trip).Scale }
+
+func (a *auto) bytes() (size int) {
+	for _, k := range a.kinds {
+		size += k.Bytes()
+	}
+	return size
+}
 
 func (a *auto) String() string {
-	s := &a.Survey
-	return fmt.Sprintf("%s with peers enough; a fix every %s, steps of %s, ways within %s of each other",
-		text.Count(a.usual.Groups(), "group"), text.Duration(s.Interval), text.Distance(s.Step, s.Planar), text.Distance(s.Corridor, s.Planar))
+	var lines []string
+	for _, k := range a.kinds {
+		lines = append(lines, fmt.Sprintf("%s with peers enough; a fix every %s, steps of %s, ways within %s of each other",
+			text.Count(k.Groups(), "group"), text.Duration(k.Interval), text.Distance(k.Step, k.Planar), text.Distance(k.Corridor(), k.Planar)))
+	}
+	if len(lines) == 1 {
+		return lines[0]
+	}
+	return fmt.Sprintf("%d kinds of object, each judged by itself (%s)", len(lines), strings.Join(lines, ") ("))
 }
 
-func (a *auto) judgeStay(trip *window.Trip, stay *motion.Stay, threshold float64) (j judgement) {
-	signs := a.usual.WeighStay(trip, stay)
-	if signs.Of(motion.Standing).Evidence == 0 {
-		return j
+func (a *auto) blindSpots() []string {
+	k := a.kinds[0]
+	return slices.Concat(k.BlindSpots(countJourneys(k.records)), warnOfMixedKinds(k.records))
+}
+
+func (a *auto) judgeStay(trip *window.Trip, s *stay.Stay, threshold float64) judgement {
+	k := a.kindOf(trip)
+	look := k.Stay(trip, s)
+	if look == nil || k.Thawed(s) {
+		return judgement{}
 	}
-	for view := motion.Standing; view < motion.Ending; view++ {
-		score := a.Rarity.score(a.Rarity.level(view, signs.Of(view).Evidence))
-		if j.score = max(j.score, score); score >= threshold && !j.anomalous {
-			j.finding, j.anomalous = explainStay(stay, view, signs.Of(view)), true
-		}
+	j := judgement{score: k.Score(&look.Evidence)}
+	if j.anomalous = j.score >= threshold; j.anomalous {
+		j.finding = findingOf(look.Finding(k.leader(&look.Evidence)))
 	}
 	return j
 }
 
-type autoFollower struct {
-	*auto
-	threshold float64
-	motion    motion.Follower
-	course    course.Follower
-	stretch   stretch
-	// peaks holds the strongest sign of each view that has reached the threshold in the latest stretch.
-	peaks [motion.Moving]motion.Sign
-}
-
-func (a *auto) follow(trip *window.Trip, threshold float64) follower {
-	return a.newFollower(trip, threshold)
-}
-
-func (a *auto) newFollower(trip *window.Trip, threshold float64) *autoFollower {
-	f := &autoFollower{auto: a, threshold: threshold, motion: a.usual.Follow(trip)}
-	f.course = a.bank.Follow(trip, f.motion.HasOwnWays())
-	return f
-}
-
-func (f *autoFollower) step(trip *window.Trip, i int) (r reading) {
-	if f.motion.Step(trip.Fixes, i) {
-		// A long trip has more chances to look strange, so each of them counts for less.
-		discount := 0.0
-		if n := float64(f.motion.Waypoints()); n > f.Rarity.Long {
-			discount = math.Log(n / f.Rarity.Long)
-		}
-		if look, looked := f.course.Step(f.motion.Place(), trip.Fixes[i].UnixNano); looked {
-			r.course = f.Rarity.score(f.Rarity.courseLevel(underWay, look))
-		}
-		r.motion = f.weighSigns(discount)
+// leader returns the view that tells of a moment: the first in the list that has at least half the weight of the heaviest.
+func (k *kind) leader(evidence *calibration.Evidence) int {
+	var weights [len(view.List)]float64
+	for v := range weights {
+		weights[v] = k.Weight(v, evidence[v])
 	}
-	r.stretch = f.stretch
-	return r
+	heaviest := slices.Max(weights[:])
+	return slices.IndexFunc(weights[:], func(weight float64) bool { return weight >= heaviest/2 })
 }
 
-// weighSigns returns the highest score of the views. A stretch lasts until all that reached the threshold are calm again.
-func (f *autoFollower) weighSigns(discount float64) (highest float64) {
-	var goesOn bool
-	for view := range motion.Moving {
-		sign, peak := f.motion.Sign(view), &f.peaks[view]
-		if sign.Evidence == 0 {
-			continue
-		}
-		score := f.Rarity.score(f.Rarity.level(view, sign.Evidence) - discount)
-		if highest = max(highest, score); score >= f.threshold {
-			if !f.stretch.active {
-				f.stretch, f.peaks = stretch{active: true, first: int(sign.First)}, [motion.Moving]motion.Sign{}
-			}
-			if f.stretch.score = max(f.stretch.score, score); sign.Evidence > peak.Evidence {
-				*peak = *sign
-			}
-		}
-		if f.stretch.active && peak.Evidence > 0 {
-			goesOn, f.stretch.last = true, max(f.stretch.last, int(sign.Last))
-		}
+func findingOf(f view.Finding) finding {
+	found := sizeOf(&f)
+	if found.view, found.reason, found.unit = f.Name, f.Reason(), f.Unit; f.Unit != "" {
+		found.measured, found.usual = float64(f.Measured), float64(f.Usual)
 	}
-	f.stretch.active = goesOn
-	return highest
+	return found
 }
 
-func (f *autoFollower) finish(trip *window.Trip) float64 {
-	course := f.Rarity.courseLevel(finished, f.course.Finish(trip.Fixes[len(trip.Fixes)-1]))
-	return f.Rarity.score(max(course, f.Rarity.level(motion.Ending, f.motion.End(trip).Evidence)))
+func sizeOf(f *view.Finding) finding {
+	return finding{kind: f.Kind, distance: float64(f.Distance), duration: f.Duration}
 }
 
-func (f *autoFollower) similar(whole bool) []*window.Trip { return f.course.Similar(whole) }
+// viewOptions has what is below the minimum distance or duration give no evidence, so that a score and its verdict agree.
+func (s Settings) viewOptions() view.Options {
+	options := view.Options{Views: s.Views, TimeOfDay: s.TimeOfDay, Seed: s.Seed, Psi: s.Psi}
+	if s.MinDistance > 0 || s.MinDuration > 0 {
+		options.Counts = func(f *view.Finding) bool { return sizeOf(f).matters(s) }
+	}
+	return options
+}
+
+// BlindSpotsOf is [Model.BlindSpots] for trips that no model has been fitted to. They are in order of their start.
+func BlindSpotsOf(trips []window.Trip) []string {
+	const enough = 2000 // which bounds the cost
+	all := sortIntoKinds(history.Of(trips))[0]
+	k, err := learnKind(stats.Spread(all, enough), Settings{Views: "route"})
+	if err != nil {
+		return nil
+	}
+	return slices.Concat(k.BlindSpots(len(all)), warnOfMixedKinds(k.records))
+}

@@ -97,9 +97,8 @@ func TestTheAlertRateHoldsAcrossRefits(t *testing.T) {
 			}
 		}
 		t.Logf("groups %v: %.4f and %.4f of normal trips alert", groups, shares[0.01], shares[0.05])
-		// So tidy a fleet stays well below a low rate, as a trifle never alerts however rare it is.
 		for rate, share := range shares {
-			if rate > 0.01 && share < 0.25*rate || share > 1.5*rate {
+			if share < 0.5*rate || share > 1.5*rate {
 				t.Errorf("groups %v: %.4f of normal trips alert at a rate of %v", groups, share, rate)
 			}
 		}
@@ -198,16 +197,12 @@ func quietTrips(t *testing.T, town town, count int) []window.Trip {
 }
 
 func TestOneStrayFixIsNoAnomaly(t *testing.T) {
-	// Among sparse fixes, a stray one may land on the way behind, within the vehicle's reach. That is just how turning back looks.
-	for interval, allowed := range map[time.Duration]int{3 * time.Second: 0, 45 * time.Second: 2} {
-		town := newTown(t, sim.Config{Seed: 8, Groups: true, Interval: interval}, Settings{})
+	for seed, interval := range []time.Duration{3 * time.Second, 45 * time.Second, 10 * time.Second, 20 * time.Second} {
+		town := newTown(t, sim.Config{Seed: uint64(8 + seed/2*seed), Groups: true, Interval: interval}, Settings{})
 		for i, trip := range moved(quietTrips(t, town, 100), func(*window.Fix) {}) {
 			at := i % 10 * (len(trip.Fixes) - 1) / 9
 			trip.Fixes[at].Y += 0.002 * float64(1+i%7*i%7) // 220 m to 1.6 km
-			if !alerts(town.model, trip) {
-				continue
-			}
-			if allowed--; allowed < 0 {
+			if alerts(town.model, trip) {
 				t.Errorf("every %s, stray fix %d of %d alerts: %s", interval, at, len(trip.Fixes), live(town.model, trip)[0].Reason)
 			}
 		}

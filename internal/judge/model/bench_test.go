@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"offcourse/internal/demo/sim"
+	records "offcourse/internal/judge/history"
 )
 
 func BenchmarkFit(b *testing.B) {
@@ -32,7 +33,7 @@ func BenchmarkWatch(b *testing.B) {
 					m.Watch(Ledger{}).Finish(&later[i], NoStay, false, nil)
 				}
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*countFixes(later)), "ns/fix")
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*countFixes(records.Of(later))), "ns/fix")
 		})
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"offcourse/internal/judge/history"
 	"offcourse/window"
 )
 
@@ -33,7 +34,7 @@ func TestNoDegenerateTrackGivesAScoreThatIsNotFinite(t *testing.T) {
 			trips[i] = degenerate(random, i, planar, unit)
 		}
 		settings := Settings{AlertRate: 0.2, TimeOfDay: true, Detector: []string{"auto", "auto", "auto", "auto", "idk", "lof"}[seed/8]}
-		_, outcomes, err := Detect(t.Context(), trips, settings)
+		_, outcomes, err := Detect(t.Context(), history.Of(trips), settings)
 		if errors.Is(err, ErrTooLittle) {
 			continue
 		} else if err != nil {

@@ -6,7 +6,8 @@ import (
 	"slices"
 
 	"offcourse/internal/base/parallel"
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -44,8 +45,8 @@ func outcomeOf(events []sink.Event, verdict Verdict) (o Outcome) {
 // Detect fits a model to trips and rests, and judges the trips by it, each with the
 // stays that it led to. The outcomes come strangest first.
 // The model may be unfit for trips under way.
-func Detect(ctx context.Context, trips []window.Trip, s Settings) (*Model, []Outcome, error) {
-	jobs, err := Plan(nil, trips, nil, s)
+func Detect(ctx context.Context, records []history.Record, s Settings) (*Model, []Outcome, error) {
+	jobs, err := Plan(nil, records, nil, s)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -53,15 +54,15 @@ func Detect(ctx context.Context, trips []window.Trip, s Settings) (*Model, []Out
 	if err != nil {
 		return nil, nil, err
 	}
-	trips = slices.DeleteFunc(slices.Clone(trips), func(trip window.Trip) bool { return len(trip.Fixes) == 0 })
-	slices.SortStableFunc(trips, byStart)
-	stays := make([][]motion.Stay, len(trips))
-	if scale := m.open(m.largest()).method.scale(); scale != nil {
-		stays = staysByTrip(trips, motion.Stops(trips, scale))
+	records = slices.DeleteFunc(slices.Clone(records), func(r history.Record) bool { return r.Rest == nil && len(r.Trip.Fixes) == 0 })
+	slices.SortStableFunc(records, byStart)
+	stays := make([][]stay.Stay, len(records))
+	if radius := m.Radius(m.largest().planar); radius > 0 {
+		stays = staysByTrip(len(records), history.Stops(records, radius))
 	}
-	journeys := slices.DeleteFunc(parallel.Numbers(len(trips)), func(i int) bool { return motion.IsRest(&trips[i]) })
+	journeys := slices.DeleteFunc(parallel.Numbers(len(records)), func(i int) bool { return records[i].Rest != nil })
 	outcomes, err := parallel.Map(ctx, journeys, func(i int) Outcome {
-		return outcomeOf(m.Watch(Ledger{}).finish(&trips[i], stays[i], false, true, nil))
+		return outcomeOf(m.Watch(Ledger{}).finish(&records[i].Trip, stays[i], true, nil))
 	})
 	slices.SortStableFunc(outcomes, func(a, b Outcome) int { return cmp.Compare(b.Trip.Score, a.Trip.Score) })
 	return m, outcomes, err

@@ -4,9 +4,10 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
-	"math"
 
 	"offcourse/internal/base/stats"
+	"offcourse/internal/judge/calibration"
+	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -62,20 +63,23 @@ func (w *Watch) event(kind string, trip *window.Trip, first, last int, j judgeme
 
 // stamp puts a judgement on an event.
 func (m *Model) stamp(e sink.Event, j judgement, final bool) sink.Event {
-	e.Score, e.PValue = stats.Significant(j.score, 7), stats.Significant(math.Pow(10, -j.score), 3)
+	e.Score, e.PValue = stats.Significant(j.score, 7), stats.Significant(calibration.Share(j.score), 3)
 	e.Anomalous, e.Final, e.Model = j.anomalous, final, m.id
-	e.Kind, e.Reason, e.Distance = j.kind, j.reason, stats.Significant(j.distance, 3)
+	e.Kind, e.View, e.Reason, e.Distance = j.kind, j.view, j.reason, stats.Significant(j.distance, 3)
+	e.Measured, e.Usual, e.Unit = stats.Significant(j.measured, 4), stats.Significant(j.usual, 4), j.unit
 	return e
 }
 
 // tripEvent adds to an alert what helps to judge it by eye.
 func (w *Watch) tripEvent(trip *window.Trip, last int, j judgement, final bool) sink.Event {
 	e := w.event(sink.Trajectory, trip, 0, last, j, final)
-	if !j.anomalous && !w.ledger.TripAlert {
+	if !j.anomalous && !w.ledger.Trip.IsOpen() {
 		return e
 	}
 	e.History = append(w.model.history(trip, last), sink.Look{Time: e.End, Score: stats.Significant(e.Score, 3)})
-	for _, peer := range w.follower.similar(final) {
+	soFar := *trip
+	soFar.Fixes = trip.Fixes[:last+1]
+	for _, peer := range w.follower.similar(&soFar, final) {
 		e.Similar = append(e.Similar, sink.Peer{Object: peer.Object, Trip: peer.ID, Geometry: Outline(peer.Fixes, maxPeerPositions)})
 	}
 	return e
@@ -86,11 +90,15 @@ func (w *Watch) tripEvent(trip *window.Trip, last int, j judgement, final bool) 
 func (m *Model) history(trip *window.Trip, last int) (looks []sink.Look) {
 	w := m.Watch(Ledger{})
 	w.start(trip)
-	every := last/maxLooks + 1
-	for i := range last {
-		w.follow(trip, i)
+	var standing stay.Stay
+	scale, every := w.method.scaleOf(trip), last/maxLooks+1
+	for i, fix := range trip.Fixes[:last] {
+		if w.follow(trip, i); scale != nil {
+			standing.Take(fix, trip.Planar, scale.Radius(), nil)
+		}
 		if i%every == 0 {
-			looks = append(looks, sink.Look{Time: trip.Fixes[i].Time(), Score: stats.Significant(max(w.course, w.peak), 3)})
+			w.peak = max(w.peak, w.method.judgeStay(trip, &standing, m.threshold).score)
+			looks = append(looks, sink.Look{Time: fix.Time(), Score: stats.Significant(max(w.course, w.peak), 3)})
 		}
 	}
 	return looks

@@ -9,7 +9,7 @@ import (
 
 	"offcourse/internal/base/stats"
 	"offcourse/internal/base/text"
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/regions"
 	"offcourse/window"
 )
@@ -20,14 +20,14 @@ const (
 	maxFixes = 3_000_000
 )
 
-// Fit learns from trips and rests, which it keeps and does not change. Their order does not matter.
+// Fit learns from trips, which it keeps and does not change. Their order does not matter.
 func Fit(ctx context.Context, trips []window.Trip, s Settings) (*Model, error) {
-	return Refit(ctx, nil, trips, nil, s)
+	return Refit(ctx, nil, history.Of(trips), nil, s)
 }
 
-// Refit is like Fit, but keeps those parts of an earlier model, if there is one, that hold none of the changed cells.
-func Refit(ctx context.Context, earlier *Model, trips []window.Trip, changed []regions.Cell, s Settings) (*Model, error) {
-	jobs, err := Plan(earlier, trips, changed, s)
+// Refit is like Fit for trips and rests. It keeps those parts of an earlier model, if there is one, that hold none of the changed cells.
+func Refit(ctx context.Context, earlier *Model, records []history.Record, changed []regions.Cell, s Settings) (*Model, error) {
+	jobs, err := Plan(earlier, records, changed, s)
 	if err != nil {
 		return nil, err
 	}
@@ -64,34 +64,34 @@ func Complete(earlier *Model, jobs []*Job, s Settings, fit func(*Job) (*Part, er
 // A Job is what it takes to get one part of a model.
 type Job struct {
 	// Kept is the earlier model's part, if that still serves.
-	Kept  *Part
-	cells []regions.Cell
-	trips []window.Trip
+	Kept    *Part
+	cells   []regions.Cell
+	records []history.Record
 }
 
 // Plan divides the work of a Refit into jobs, which may be done anywhere and in any order.
-func Plan(earlier *Model, trips []window.Trip, changed []regions.Cell, s Settings) ([]*Job, error) {
+func Plan(earlier *Model, records []history.Record, changed []regions.Cell, s Settings) ([]*Job, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
 	s = s.withDefaults()
-	trips = references(trips, s)
-	if n := countJourneys(trips); n < MinTrips {
+	records = references(records, s)
+	if n := countJourneys(records); n < MinTrips {
 		return nil, fmt.Errorf("%w: %s with %d fixes or more, where %d are needed", ErrTooLittle, text.Count(n, "trip"), MinFixes, MinTrips)
 	}
 	if s.Detector != "auto" { // the paper compares each trip with all others
-		return []*Job{{cells: []regions.Cell{regions.CellOf(&trips[0])}, trips: trips}}, nil
+		return []*Job{{cells: []regions.Cell{regions.CellOf(&records[0])}, records: records}}, nil
 	}
-	split := regions.Split(trips)
+	split := regions.Split(records)
 	jobs, found := make([]*Job, len(split)), regions.NewMap(split)
 	for i := range jobs {
 		jobs[i] = &Job{cells: split[i]}
 	}
-	for _, trip := range trips {
-		job := jobs[found.Find(regions.CellOf(&trip))]
-		job.trips = append(job.trips, trip)
+	for _, r := range records {
+		job := jobs[found.Find(regions.CellOf(&r))]
+		job.records = append(job.records, r)
 	}
-	if earlier != nil && earlier.settings == s && earlier.parts[0].planar == trips[0].Planar {
+	if earlier != nil && earlier.settings == s && earlier.parts[0].planar == records[0].Trip.Planar {
 		for _, p := range earlier.parts {
 			if job := jobs[found.Find(p.cells[0])]; p.serves(job, changed) {
 				*job = Job{Kept: p}
@@ -104,73 +104,68 @@ func Plan(earlier *Model, trips []window.Trip, changed []regions.Cell, s Setting
 // serves is false too if regions have been joined or halved since.
 func (p *Part) serves(job *Job, changed []regions.Cell) bool {
 	inJob := func(c regions.Cell) bool { _, in := slices.BinarySearch(job.cells, c); return in }
-	n := countJourneys(job.trips)
+	n := countJourneys(job.records)
 	return inJob(p.cells[0]) && !slices.ContainsFunc(changed, inJob) && 4*n <= 5*p.journeys && 4*p.journeys <= 5*n
 }
 
 // Fixes tells how large the job is.
-func (j *Job) Fixes() int { return countFixes(j.trips) }
+func (j *Job) Fixes() int { return countFixes(j.records) }
 
 // Fit does the job.
 func (j *Job) Fit(ctx context.Context, s Settings) (*Part, error) { return j.fit(ctx, s, false) }
 
 func (j *Job) fit(ctx context.Context, s Settings, batch bool) (*Part, error) {
-	trips := stats.Spread(j.trips, maxTrips)
-	for countFixes(trips) > maxFixes {
-		trips = stats.Spread(trips, len(trips)*9/10)
+	records := stats.Spread(j.records, maxTrips)
+	for countFixes(records) > maxFixes {
+		records = stats.Spread(records, len(records)*9/10)
 	}
-	m, err := fitMethod(ctx, trips, s.withDefaults(), batch)
+	m, err := fitMethod(ctx, records, s.withDefaults(), batch)
 	if err != nil {
 		return nil, err
 	}
-	return newPart(j.cells, trips, m), nil
+	return newPart(j.cells, records, m), nil
 }
 
-func fitMethod(ctx context.Context, trips []window.Trip, s Settings, batch bool) (method, error) {
+func fitMethod(ctx context.Context, records []history.Record, s Settings, batch bool) (method, error) {
 	if s.Detector == "auto" {
-		return fitAuto(ctx, trips, s, batch)
+		return fitAuto(ctx, records, s, batch, tables{})
 	}
-	return fitPaper(ctx, trips, s, batch)
+	return fitPaper(ctx, history.Trips(records), s, batch)
 }
 
-// references picks the trips to learn from, oldest first.
-func references(all []window.Trip, s Settings) []window.Trip {
-	var geographic, planar []window.Trip
-	for _, trip := range all {
+// references picks the records to learn from, oldest first.
+func references(all []history.Record, s Settings) []history.Record {
+	var geographic, planar []history.Record
+	for _, r := range all {
 		switch {
-		case len(trip.Fixes) < MinFixes:
-		case s.Detector != "auto" && motion.IsRest(&trip):
-		case trip.Planar:
-			planar = append(planar, trip)
+		case r.Rest == nil && len(r.Trip.Fixes) < MinFixes:
+		case r.Rest != nil && s.Detector != "auto":
+		case r.Trip.Planar:
+			planar = append(planar, r)
 		default:
-			geographic = append(geographic, trip)
+			geographic = append(geographic, r)
 		}
 	}
-	trips := geographic
+	records := geographic
 	if len(planar) > len(geographic) {
-		trips = planar
+		records = planar
 	}
-	slices.SortStableFunc(trips, byStart)
-	return trips
+	slices.SortStableFunc(records, byStart)
+	return records
 }
 
-func byStart(a, b window.Trip) int {
-	if order := cmp.Compare(a.Fixes[0].UnixNano, b.Fixes[0].UnixNano); order != 0 {
-		return order
-	}
-	return cmp.Or(cmp.Compare(a.Object, b.Object), cmp.Compare(a.ID, b.ID))
-}
+func byStart(a, b history.Record) int { return history.Compare(&a, &b) }
 
-func countFixes(trips []window.Trip) (fixes int) {
-	for i := range trips {
-		fixes += len(trips[i].Fixes)
+func countFixes(records []history.Record) (fixes int) {
+	for i := range records {
+		fixes += len(records[i].Trip.Fixes)
 	}
 	return fixes
 }
 
-func countJourneys(trips []window.Trip) (journeys int) {
-	for i := range trips {
-		if !motion.IsRest(&trips[i]) && !IsTaught(&trips[i]) {
+func countJourneys(records []history.Record) (journeys int) {
+	for i := range records {
+		if records[i].Rest == nil {
 			journeys++
 		}
 	}

@@ -5,10 +5,9 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"offcourse/window"
+	"offcourse/internal/judge/history"
 )
 
 // An Eraser takes trips out of models. Successive models share most parts, and it fits each only once.
@@ -25,14 +24,14 @@ func (e *Eraser) Erase(ctx context.Context, m *Model) (*Model, error) {
 	var jobs []*Job
 	sums, changed := map[*Job][sha256.Size]byte{}, false
 	for _, p := range m.parts {
-		trips := p.trips()
-		left := slices.DeleteFunc(slices.Clone(trips), e.erasesTrip)
+		records := p.records()
+		left := slices.DeleteFunc(slices.Clone(records), e.erasesRecord)
 		switch {
-		case len(left) == len(trips):
+		case len(left) == len(records):
 			jobs = append(jobs, &Job{Kept: p})
 			continue
 		case countJourneys(left) >= MinTrips:
-			job := &Job{Kept: e.refitted[p.stored.Sum], cells: p.cells, trips: left}
+			job := &Job{Kept: e.refitted[p.stored.Sum], cells: p.cells, records: left}
 			jobs, sums[job] = append(jobs, job), p.stored.Sum
 		}
 		changed = true
@@ -54,10 +53,6 @@ func (e *Eraser) Erase(ctx context.Context, m *Model) (*Model, error) {
 	return erased, err
 }
 
-func (e *Eraser) erasesTrip(trip window.Trip) bool {
-	object := trip.Object
-	if voter, taught := strings.CutPrefix(object, taughtMark); taught && voter != "" {
-		object = voter[1:]
-	}
-	return e.Erases(object, trip.Fixes[0].Time())
+func (e *Eraser) erasesRecord(r history.Record) bool {
+	return e.Erases(r.Trip.Object, r.First().Time())
 }

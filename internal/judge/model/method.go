@@ -1,10 +1,11 @@
 package model
 
 import (
-	"math"
 	"time"
 
+	"offcourse/internal/judge/calibration"
 	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -14,26 +15,14 @@ import (
 type method interface {
 	// follow starts on a trip, which has at least one fix. A stretch begins at the threshold.
 	follow(trip *window.Trip, threshold float64) follower
-	// scale is nil if the method does not judge standing.
-	scale() *motion.Scale
+	// scaleOf returns the scale of a trip's kind of object, or nil if the method does not judge standing.
+	scaleOf(trip *window.Trip) *motion.Scale
 	// judgeStay scores a stay, and explains it if that reaches the threshold.
-	judgeStay(trip *window.Trip, stay *motion.Stay, threshold float64) judgement
+	judgeStay(trip *window.Trip, s *stay.Stay, threshold float64) judgement
 	// bytes returns about how much memory the method takes.
 	bytes() int
 	// String says what was inferred from the trips.
 	String() string
-}
-
-// knee is the score beyond which a tail says nothing that the data supports.
-const knee = 4
-
-// scoreOf returns the score of a level, which is the negative log of a share. It rises strictly.
-func scoreOf(level float64) float64 {
-	score := level / math.Ln10
-	if score > knee {
-		return knee + math.Log1p(score-knee)
-	}
-	return score
 }
 
 // A follower measures one trip as it grows.
@@ -47,7 +36,9 @@ type follower interface {
 	// explainCourse describes the trip up to fix last, as under way or as whole.
 	explainCourse(trip *window.Trip, last int, whole bool) finding
 	// similar returns a few reference trips most like the trip so far.
-	similar(whole bool) []*window.Trip
+	similar(trip *window.Trip, whole bool) []*window.Trip
+	// shown returns what the finished trip showed, if the next fit can be calibrated on that.
+	shown() *calibration.Showing
 }
 
 // A reading is what one fix shows.
@@ -68,12 +59,13 @@ type stretch struct {
 
 // A finding is what an alert would tell the person on duty.
 type finding struct {
-	kind, reason string
+	kind, view, reason string
 	// distance and duration are its size.
 	distance float64
 	duration time.Duration
-	// excused says that it is a gap in the data, not something that the object did.
-	excused bool
+	// measured and usual are the figures behind the reason, if it has a unit.
+	measured, usual float64
+	unit            string
 }
 
 // A judgement is a finding with its score and verdict.
@@ -85,5 +77,5 @@ type judgement struct {
 
 // matters spares a standstill the minimum distance, as it has none.
 func (f finding) matters(s Settings) bool {
-	return !f.excused && f.duration >= s.MinDuration && (f.kind == sink.Standing || f.distance >= s.MinDistance)
+	return f.duration >= s.MinDuration && (f.kind == sink.Standing || f.distance >= s.MinDistance)
 }

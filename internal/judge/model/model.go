@@ -1,25 +1,25 @@
 // Package model learns what a fleet usually does, and judges trips against it.
 //
 // A model is made of parts, one for each region, which are fitted and opened apart.
-// A part's method measures how strange a trip is. It tries each reference trip
-// against the others, to learn what normal trips show at their worst moment; the
-// alert rate then gives one threshold for all kinds of evidence. A [Watch] applies
-// that to a growing trip, and a [Vigil] to a standing object.
+// A part's method scores a trip: by default with the views of package view, whose evidence
+// package calibration adds up. The alert rate then gives one threshold for all of it.
+// A [Watch] applies that to a growing trip, and a [Vigil] to a standing object.
 //
-// A part is a function of the settings and its reference trips. Nothing here reads
+// A part is a function of the settings and its records. Nothing here reads
 // a clock or does I/O.
 package model
 
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"offcourse/internal/base/stats"
 	"offcourse/internal/base/text"
+	"offcourse/internal/judge/calibration"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/regions"
 	"offcourse/window"
 )
@@ -44,7 +44,8 @@ type Model struct {
 	threshold float64
 	parts     []*Part
 	regions   *regions.Map
-	// version1 is the stored form, if the model was read from that format.
+	// version is that of the format it was read from, which it keeps so that it keeps its id. version1 is all of a model of the first.
+	version  byte
 	version1 []byte
 	shelf    *shelf
 }
@@ -60,17 +61,15 @@ var uses atomic.Int64
 
 // assemble makes a model of parts, at least one, which were fitted with these settings.
 func assemble(s Settings, parts []*Part, memory int64) *Model {
-	m := &Model{settings: s.withDefaults(), parts: parts, shelf: new(shelf)}
+	m := &Model{settings: s.withDefaults(), parts: parts, version: version, shelf: new(shelf)}
 	cells := make([][]regions.Cell, len(parts))
 	for i, p := range parts {
 		cells[i] = p.cells
 	}
-	m.regions, m.threshold, m.id = regions.NewMap(cells), thresholdOf(m.settings.AlertRate), idOf(m.checksum())
+	m.regions, m.threshold, m.id = regions.NewMap(cells), calibration.Threshold(m.settings.AlertRate), idOf(m.checksum())
 	m.LimitMemory(memory)
 	return m
 }
-
-func thresholdOf(rate float64) float64 { return scoreOf(-math.Log(rate)) }
 
 // LimitMemory sets how many bytes the open parts may take, in this model and those that succeed it.
 // One part is always kept open, and one that is closed lingers while a trip under way is judged by it.
@@ -155,7 +154,7 @@ func (m *Model) Memory() (parts int, bytes int64) {
 // WithAlertRate returns the same model with another threshold, to try a rate cheaply.
 func (m *Model) WithAlertRate(rate float64) *Model {
 	other := *m
-	other.settings.AlertRate, other.threshold = rate, thresholdOf(rate)
+	other.settings.AlertRate, other.threshold = rate, calibration.Threshold(rate)
 	return &other
 }
 
@@ -176,18 +175,34 @@ func (m *Model) Len() (trips int) {
 	return trips
 }
 
-// Trips returns the reference trips and rests, oldest first. It reads every part. The caller must not change their fixes.
-func (m *Model) Trips() []window.Trip { return tripsOf(m.parts, maxTrips) }
+// History returns the reference trips and rests, oldest first. It reads every part. The caller must not change their fixes.
+func (m *Model) History() []history.Record { return recordsOf(m.parts, maxTrips) }
 
-func tripsOf(parts []*Part, mostOfEach int) (trips []window.Trip) {
+// Trips is History without the rests.
+func (m *Model) Trips() []window.Trip { return history.Trips(m.History()) }
+
+func recordsOf(parts []*Part, mostOfEach int) (records []history.Record) {
 	for _, p := range parts {
-		trips = append(trips, stats.Spread(p.trips(), mostOfEach)...)
+		records = append(records, stats.Spread(p.records(), mostOfEach)...)
 	}
-	if trips = slices.DeleteFunc(trips, func(trip window.Trip) bool { return IsTaught(&trip) }); len(parts) > 1 {
-		slices.SortStableFunc(trips, byStart)
+	if len(parts) > 1 {
+		slices.SortStableFunc(records, byStart)
 	}
-	return trips
+	return records
 }
+
+// Failures returns an error for each part that a trip needed, and that could not be opened. Its region's trips go unjudged.
+func (m *Model) Failures() (failures []error) {
+	for i, p := range m.parts {
+		if err := p.failure.Load(); err != nil {
+			failures = append(failures, fmt.Errorf("part %d of model %s cannot be opened: %w", i+1, m.id, *err))
+		}
+	}
+	return failures
+}
+
+// Threshold returns the score at which an alert opens.
+func (m *Model) Threshold() float64 { return m.threshold }
 
 // Settings returns the settings that the model was fitted with.
 func (m *Model) Settings() Settings { return m.settings }
@@ -204,7 +219,7 @@ func (m *Model) String() string {
 // BlindSpots returns a line for each kind of anomaly that the trips of the largest part are unfit to show.
 func (m *Model) BlindSpots() []string {
 	if a, ok := m.open(m.largest()).method.(*auto); ok {
-		return a.Survey.BlindSpots(m.largest().journeys)
+		return a.blindSpots()
 	}
 	return nil
 }

@@ -9,7 +9,9 @@ import (
 
 	"offcourse/internal/base/parallel"
 	"offcourse/internal/base/stats"
+	"offcourse/internal/judge/calibration"
 	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/stay"
 	"offcourse/internal/paper/embedding"
 	"offcourse/internal/paper/outlier"
 	"offcourse/internal/paper/stretches"
@@ -39,7 +41,7 @@ type paper struct {
 	places   map[tripKey]int
 	stages   []*stage
 	whole    *stage
-	tail     stats.Tail
+	tail     calibration.Tail
 	// ranked holds, for a batch, each reference's level.
 	ranked    []float64
 	algorithm func() (*stretches.Finder, error)
@@ -53,7 +55,7 @@ type tripKey struct {
 func keyOf(trip *window.Trip) tripKey { return tripKey{trip.Object, trip.ID, trip.Fixes[0]} }
 
 func fitPaper(ctx context.Context, trips []window.Trip, s Settings, batch bool) (*paper, error) {
-	if !slices.ContainsFunc(trips, moves) {
+	if !slices.ContainsFunc(trips, func(trip window.Trip) bool { return motion.Moves(&trip) }) {
 		return nil, fmt.Errorf("%w: none of the %d trips moves", ErrTooLittle, len(trips))
 	}
 	features, err := embedding.Fit(trips, FirstLevel(s))
@@ -75,16 +77,12 @@ func fitPaper(ctx context.Context, trips []window.Trip, s Settings, batch bool) 
 	} else if worst, err = p.fitStages(ctx, s, levels); err != nil {
 		return nil, err
 	}
-	p.tail = stats.FitTail(worst, 1, 0)
+	p.tail = calibration.FitTail(worst, 1)
 	p.prepareAlgorithm2(ctx, s, levels)
 	if !batch {
 		_, err = p.algorithm() // now, to keep it off the hot path
 	}
 	return p, err
-}
-
-func moves(trip window.Trip) bool {
-	return slices.ContainsFunc(trip.Fixes, func(f window.Fix) bool { return f.X != trip.Fixes[0].X || f.Y != trip.Fixes[0].Y })
 }
 
 func (p *paper) fitWhole(ctx context.Context, s Settings, leaveOut bool) (levels []float64, err error) {
@@ -131,11 +129,11 @@ func (p *paper) fitStages(ctx context.Context, s Settings, whole []float64) ([]f
 
 // prepareAlgorithm2 gives it the trips that Algorithm 1 finds normal.
 func (p *paper) prepareAlgorithm2(ctx context.Context, s Settings, levels []float64) {
-	tail, least := stats.FitTail(levels, 1, 0), slices.Min(levels)
+	tail, least := calibration.FitTail(levels, 1), slices.Min(levels)
 	p.algorithm = sync.OnceValues(func() (*stretches.Finder, error) {
 		var normal []window.Trip
 		for i, level := range levels {
-			if level == least || tail.Level(level) <= -math.Log(s.AlertRate) {
+			if level == least || tail.Score(level) <= calibration.Threshold(s.AlertRate) {
 				normal = append(normal, p.trips[i])
 			}
 		}
@@ -143,12 +141,12 @@ func (p *paper) prepareAlgorithm2(ctx context.Context, s Settings, levels []floa
 	})
 }
 
-func (p *paper) score(level float64) float64 { return scoreOf(p.tail.Level(level)) }
+func (p *paper) score(level float64) float64 { return p.tail.Score(level) }
 
 // The paper's detectors have nothing mixed in, so they do not judge standing.
-func (*paper) scale() *motion.Scale { return nil }
+func (*paper) scaleOf(*window.Trip) *motion.Scale { return nil }
 
-func (*paper) judgeStay(*window.Trip, *motion.Stay, float64) judgement { return judgement{} }
+func (*paper) judgeStay(*window.Trip, *stay.Stay, float64) judgement { return judgement{} }
 
 // bytes need not be known, as the model has no other part to close.
 func (*paper) bytes() int { return 0 }

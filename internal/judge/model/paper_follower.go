@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"offcourse/internal/base/text"
+	"offcourse/internal/judge/calibration"
 	"offcourse/internal/paper/embedding"
 	"offcourse/internal/paper/outlier"
 	"offcourse/internal/paper/polyline"
@@ -82,7 +83,7 @@ func (f *paperFollower) measure() (distances []float32, self int) {
 }
 
 // similar goes by the latest look, which for a finished trip is the whole.
-func (f *paperFollower) similar(bool) []*window.Trip {
+func (f *paperFollower) similar(*window.Trip, bool) []*window.Trip {
 	if f.peers == nil {
 		distances, self := f.measure()
 		for _, row := range outlier.Nearest(distances, similarTrips, func(row int) bool { return row == self }) {
@@ -95,7 +96,7 @@ func (f *paperFollower) similar(bool) []*window.Trip {
 // stray returns the farthest that a line gets from the most similar trips.
 func (f *paperFollower) stray(line *polyline.Line) (farthest float64) {
 	var peers []*polyline.Line
-	for _, peer := range f.similar(true) {
+	for _, peer := range f.similar(f.trip, true) {
 		peers = append(peers, polyline.New(peer.Fixes, peer.Planar))
 	}
 	for _, mark := range slices.Compact(line.Marks(strayMarks)) {
@@ -113,7 +114,7 @@ func lasting(fixes []window.Fix) time.Duration {
 }
 
 func (f *paperFollower) explainCourse(trip *window.Trip, last int, whole bool) finding {
-	fixes, usual := trip.Fixes[:last+1], f.similar(whole)[0].Fixes
+	fixes, usual := trip.Fixes[:last+1], f.similar(trip, whole)[0].Fixes
 	if !whole {
 		usual = usual[:min(len(usual), len(fixes))]
 	}
@@ -126,6 +127,8 @@ func (f *paperFollower) explainCourse(trip *window.Trip, last int, whole bool) f
 			text.Distance(usualLength, trip.Planar), text.Duration(lasting(usual)), text.Distance(stray, trip.Planar)),
 	}
 }
+
+func (*paperFollower) shown() *calibration.Showing { return nil }
 
 // explainStretch has nothing to explain, since step reports no stretch.
 func (*paperFollower) explainStretch(*window.Trip) finding { return finding{} }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/paper/outlier"
 	"offcourse/internal/testkit/figures"
@@ -45,7 +46,7 @@ func TestEachNamedMethodRanksADetourHighAndFlagsItsStretch(t *testing.T) {
 	fleet.Add(1, 60, swerve)
 	fixes := fleet.Trips[150].Fixes
 	eachNamedMethod(t, func(t *testing.T, s model.Settings) {
-		_, outcomes, err := model.Detect(t.Context(), fleet.Trips, s)
+		_, outcomes, err := model.Detect(t.Context(), history.Of(fleet.Trips), s)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -64,7 +65,7 @@ func TestEachNamedMethodRanksADetourHighAndFlagsItsStretch(t *testing.T) {
 func TestTripsBeyondTheReferencesFareNoWorseInABatch(t *testing.T) {
 	fleet := figures.Fleet{Noise: 50}
 	fleet.Add(2*outlier.MaxReferences, 6, figures.Line(0, 0, 1000, 0))
-	_, outcomes, err := model.Detect(t.Context(), fleet.Trips, model.Settings{Detector: "gdk", Psi: 4, SegmentPsi: 16, AlertRate: 0.05})
+	_, outcomes, err := model.Detect(t.Context(), history.Of(fleet.Trips), model.Settings{Detector: "gdk", Psi: 4, SegmentPsi: 16, AlertRate: 0.05})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -120,7 +121,7 @@ func TestEachNamedMethodAlertsUnderWayAndKeepsToTheAlertRate(t *testing.T) {
 func TestTauWidensTheStretches(t *testing.T) {
 	fleet := threeRoads(150)
 	fleet.Add(1, 60, swerve)
-	_, outcomes, err := model.Detect(t.Context(), fleet.Trips, model.Settings{Detector: "idk", SegmentPsi: 64, Tau: 0.5})
+	_, outcomes, err := model.Detect(t.Context(), history.Of(fleet.Trips), model.Settings{Detector: "idk", SegmentPsi: 64, Tau: 0.5})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -12,19 +12,16 @@ import (
 	"weak"
 
 	"offcourse/internal/base/wire"
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/regions"
-	"offcourse/window"
 )
-
-// tablesVersion rises whenever the default method would read its tables differently.
-// A part with other tables is fitted again from its trips, so the stored format stays the same.
-const tablesVersion = 1
 
 // A Part is the share of a model for one region. It is held in its stored form, and opened when a trip needs it.
 //
 // That form is the format's version, whether it is planar, its cells, its number of trips
-// without rests, a line about it, the version of its tables, those as JSON, and its trips.
+// without rests, a line about it, the edition of its tables, those as JSON, and its records.
+// Tables of another edition are worked out again, so the format stays the same when the method changes.
+// Version 2 has trips in place of records.
 type Part struct {
 	stored Piece
 
@@ -34,6 +31,8 @@ type Part struct {
 	about    string
 	tables   []byte // within stored, as is body; nil if they are of no use
 	body     []byte
+	// failure is set once it has failed to open.
+	failure atomic.Pointer[error]
 
 	opening sync.Mutex
 	opened  atomic.Pointer[opened]
@@ -44,38 +43,38 @@ type Part struct {
 
 type opened struct {
 	// method is nil if the part has a right checksum and yet makes no sense.
-	method method
-	trips  []window.Trip
-	bytes  int64
+	method  method
+	records []history.Record
+	bytes   int64
 }
 
-func newOpened(m method, trips []window.Trip) *opened {
-	const bytesAFix, bytesATrip = 24, 160
-	o := &opened{m, trips, int64(m.bytes() + bytesAFix*countFixes(trips) + bytesATrip*len(trips))}
+func newOpened(m method, records []history.Record) *opened {
+	const bytesAFix, bytesATrip = 24, 200
+	o := &opened{m, records, int64(m.bytes() + bytesAFix*countFixes(records) + bytesATrip*len(records))}
 	if a, ok := m.(*auto); ok {
 		a.home = o
 	}
 	return o
 }
 
-func newPart(cells []regions.Cell, trips []window.Trip, m method) *Part {
+func newPart(cells []regions.Cell, records []history.Record, m method) *Part {
 	var fitted []byte
 	if a, ok := m.(*auto); ok {
-		fitted, _ = json.Marshal(a.tables) // they are finite
+		fitted, _ = json.Marshal(a.tables()) // they are finite
 	}
-	p, _ := readPart(NewPiece(encodePart(cells, trips, m.String(), fitted))) // it was written just now
-	p.opened.Store(newOpened(m, trips))
+	p, _ := readPart(NewPiece(encodePart(cells, records, m.String(), fitted))) // it was written just now
+	p.opened.Store(newOpened(m, records))
 	return p
 }
 
-func encodePart(cells []regions.Cell, trips []window.Trip, about string, fitted []byte) []byte {
-	b := binary.AppendUvarint(wire.AppendFlags([]byte{version}, trips[0].Planar), uint64(len(cells)))
+func encodePart(cells []regions.Cell, records []history.Record, about string, fitted []byte) []byte {
+	b := binary.AppendUvarint(wire.AppendFlags([]byte{version}, records[0].Trip.Planar), uint64(len(cells)))
 	for _, c := range cells {
 		b = binary.AppendUvarint(b, uint64(c))
 	}
-	b = wire.AppendString(binary.AppendUvarint(b, uint64(countJourneys(trips))), about)
-	b = wire.AppendString(binary.AppendUvarint(b, tablesVersion), string(fitted))
-	return slices.Clip(appendTrips(b, trips))
+	b = wire.AppendString(binary.AppendUvarint(b, uint64(countJourneys(records))), about)
+	b = wire.AppendString(binary.AppendUvarint(b, tablesEdition), string(fitted))
+	return slices.Clip(appendRecords(b, records))
 }
 
 // ReadPart reads what Piece returned, and keeps the data. It is cheap.
@@ -96,7 +95,7 @@ func readPart(piece Piece) (*Part, error) {
 	}
 	r.Require(len(p.cells) > 0)
 	p.journeys, p.about = r.UpTo(math.MaxInt32), r.Text()
-	if known, fitted := r.Uint() == tablesVersion, r.Bytes(); known {
+	if known, fitted := r.Uint() == tablesEdition, r.Bytes(); known {
 		p.tables = fitted
 	}
 	p.body = r.Rest()
@@ -109,22 +108,28 @@ func (p *Part) Piece() Piece { return p.stored }
 // Len returns the number of its trips, not counting rests.
 func (p *Part) Len() int { return p.journeys }
 
-func (p *Part) trips() []window.Trip {
+func (p *Part) records() []history.Record {
 	if o := p.atHand(); o != nil {
-		return o.trips
+		return o.records
 	}
-	trips, _ := p.readTrips()
-	return trips
+	records, err := p.readRecords()
+	if err != nil {
+		p.failure.Store(&err)
+	}
+	return records
 }
 
-func (p *Part) readTrips() ([]window.Trip, error) {
+func (p *Part) readRecords() ([]history.Record, error) {
 	r := wire.NewReader(p.body)
-	trips := readTrips(r)
-	r.Require(len(trips) > 0 && !slices.ContainsFunc(trips, func(t window.Trip) bool { return len(t.Fixes) < MinFixes || t.Planar != p.planar }))
+	records := readRecords(r, p.stored.Data[0])
+	unfit := func(record history.Record) bool {
+		return record.Rest == nil && len(record.Trip.Fixes) < MinFixes || record.Trip.Planar != p.planar
+	}
+	r.Require(len(records) > 0 && !slices.ContainsFunc(records, unfit))
 	if err := r.End(); err != nil {
 		return nil, err
 	}
-	return trips, nil
+	return records, nil
 }
 
 func (p *Part) open(s Settings) *opened {
@@ -132,7 +137,10 @@ func (p *Part) open(s Settings) *opened {
 	defer p.opening.Unlock()
 	o := p.atHand()
 	if o == nil {
-		o, _ = p.read(context.Background(), s)
+		var err error
+		if o, err = p.read(context.Background(), s); err != nil {
+			p.failure.Store(&err)
+		}
 	}
 	p.opened.Store(o)
 	return o
@@ -156,25 +164,26 @@ func (p *Part) close() {
 }
 
 func (p *Part) read(ctx context.Context, s Settings) (*opened, error) {
-	trips, err := p.readTrips()
+	records, err := p.readRecords()
 	if err != nil {
 		return &opened{}, err
 	}
 	var m method
-	var known tables
-	if s.Detector == "auto" && json.Unmarshal(p.tables, &known) == nil && known.Survey.Sound() && known.Rarity.sound() {
-		m, err = newAuto(trips, motion.Stops(trips, &known.Survey.Scale), s, known)
+	if s.Detector == "auto" {
+		var known tables
+		_ = json.Unmarshal(p.tables, &known) // what is missing or unsound is worked out again
+		m, err = fitAuto(ctx, records, s, false, known)
 	} else {
-		m, err = fitMethod(ctx, trips, s, false)
+		m, err = fitMethod(ctx, records, s, false)
 	}
 	if err != nil {
 		return &opened{}, err
 	}
-	return newOpened(m, trips), nil
+	return newOpened(m, records), nil
 }
 
 // Piece returns a job that is not Kept, as a part that has no tables yet.
-func (j *Job) Piece() Piece { return NewPiece(encodePart(j.cells, j.trips, "", nil)) }
+func (j *Job) Piece() Piece { return NewPiece(encodePart(j.cells, j.records, "", nil)) }
 
 // ReadJob reads what Piece returned.
 func ReadJob(piece Piece) (*Job, error) {
@@ -182,6 +191,6 @@ func ReadJob(piece Piece) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	trips, err := p.readTrips()
-	return &Job{cells: p.cells, trips: trips}, err
+	records, err := p.readRecords()
+	return &Job{cells: p.cells, records: records}, err
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 
+	"offcourse/internal/judge/history"
 	"offcourse/window"
 )
 
@@ -39,13 +40,13 @@ func FromPieces(ctx context.Context, earlier *Model, pieces []Piece) (*Model, er
 	var m *Model
 	if c.parts != nil {
 		m, err = c.open(ctx, earlier)
-	} else if m, err = Fit(ctx, c.trips, c.settings); err == nil {
+	} else if m, err = Refit(ctx, nil, c.records, nil, c.settings); err == nil {
 		m.version1 = pieces[0].Data
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the model cannot be used: %w", err)
 	}
-	if m.id = c.id; earlier != nil {
+	if m.id, m.version = c.id, c.version; earlier != nil {
 		m.Succeed(earlier)
 	}
 	return m, nil
@@ -77,11 +78,11 @@ func (c contents) open(ctx context.Context, earlier *Model) (*Model, error) {
 	return m, nil
 }
 
-// Glimpse reads a model's settings, and about as many of its trips and rests as one part may have. It fits nothing.
+// Glimpse reads a model's settings, and about as many of its trips as one part may have. It fits nothing.
 func Glimpse(pieces []Piece) (Settings, []window.Trip, error) {
 	c, err := parse(pieces)
 	if err == nil && c.parts != nil {
-		c.trips = tripsOf(c.parts, max(maxTrips/len(c.parts), 2))
+		c.records = recordsOf(c.parts, max(maxTrips/len(c.parts), 2))
 	}
-	return c.settings, c.trips, err
+	return c.settings, history.Trips(c.records), err
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"offcourse/internal/judge/view"
 	"offcourse/internal/paper/embedding"
 	"offcourse/internal/paper/outlier"
 )
@@ -34,6 +35,8 @@ type Settings struct {
 	// Detector is "auto", or one of the paper's: "idk", "gdk", "lof" and "ocsvm".
 	// On the Gaussian kernel, "auto" means "idk".
 	Detector string `json:"detector"`
+	// Views chooses those of "auto": "all", "phi", "precedents", or names with commas between them.
+	Views string `json:"views,omitempty"`
 	// Psi and Psi2 are the sample sizes of the first and second level.
 	Psi  int `json:"psi,omitempty"`
 	Psi2 int `json:"psi2,omitempty"`
@@ -69,6 +72,9 @@ func (s Settings) Validate() error {
 	case !slices.Contains([]string{"", embedding.Elapsed, embedding.Order}, s.Clock):
 		return fmt.Errorf("unknown clock %q: it must be elapsed or order", s.Clock)
 	}
+	if _, err := view.Choose(s.Views); err != nil {
+		return err
+	}
 	return s.validateNumbers()
 }
 
@@ -101,6 +107,7 @@ func (s Settings) validateUse() error {
 		set, used   bool
 		name, needs string
 	}{
+		{s.Views != "", s.Detector == "auto", "--views", "--detector auto"},
 		{s.Sigma != 0, s.Kernel == embedding.Gaussian, "--sigma", "--kernel gaussian"},
 		{s.Sigma2 != 0, s.Detector == outlier.GDK || s.Detector == outlier.OCSVM, "--sigma2", "--detector gdk or ocsvm"},
 		{s.Neighbours != 0, s.Detector == outlier.LOF, "--neighbours", "--detector lof"},
@@ -135,6 +142,9 @@ func FirstLevel(s Settings) embedding.Settings {
 func (s Settings) withDefaults() Settings {
 	if s.AlertRate == 0 {
 		s.AlertRate = 0.01
+	}
+	if s.Views == "all" {
+		s.Views = ""
 	}
 	if s.Kernel == "" {
 		s.Kernel = "isolation"

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"offcourse/internal/base/wire"
+	"offcourse/internal/judge/history"
 	"offcourse/window"
 )
 
@@ -19,10 +20,10 @@ import (
 // parts, each [Part], and a checksum: the SHA-256 of all that, with each part's own in
 // its place. Numbers are varints, and the JSON and each part follow their length.
 //
-// Version 1 has trips in place of parts, and the plain SHA-256.
+// Version 2 differs only in its parts. Version 1 has trips in place of parts, and the plain SHA-256.
 const (
 	magic   = "offcourse model\n"
-	version = 2
+	version = 3
 	// MaxSize is the size in bytes of the largest model that is opened.
 	MaxSize = 1 << 30
 )
@@ -46,10 +47,10 @@ func (m *Model) MarshalBinary() ([]byte, error) {
 
 func (m *Model) head() []byte {
 	settings, _ := json.Marshal(m.settings) // valid settings hold no NaN
-	return headOf(settings, len(m.parts))
+	return headOf(m.version, settings, len(m.parts))
 }
 
-func headOf(settings []byte, parts int) []byte {
+func headOf(version byte, settings []byte, parts int) []byte {
 	return binary.AppendUvarint(wire.AppendString(append([]byte(magic), version), string(settings)), uint64(parts))
 }
 
@@ -66,23 +67,33 @@ func checksum(head []byte, parts []*Part) []byte {
 
 func idOf(checksum []byte) string { return hex.EncodeToString(checksum[:4]) }
 
-func appendTrips(b []byte, trips []window.Trip) []byte {
-	b = binary.AppendUvarint(b, uint64(len(trips)))
-	var trip []byte
-	for i := range trips {
-		trip, _ = trips[i].AppendBinary(trip[:0])
-		b = append(binary.AppendUvarint(b, uint64(len(trip))), trip...)
+func appendRecords(b []byte, records []history.Record) []byte {
+	b = binary.AppendUvarint(b, uint64(len(records)))
+	var record []byte
+	for i := range records {
+		record, _ = records[i].AppendBinary(record[:0])
+		b = append(binary.AppendUvarint(b, uint64(len(record))), record...)
 	}
 	return b
 }
 
-func readTrips(r *wire.Reader) (trips []window.Trip) {
-	for count := r.Room(r.Uint(), 1); len(trips) < count && r.Err() == nil; {
-		var trip window.Trip
-		r.Fail(trip.UnmarshalBinary(r.Bytes()))
-		trips = append(trips, trip)
+func readRecords(r *wire.Reader, stored byte) (records []history.Record) {
+	count := r.Room(r.Uint(), 1)
+	if stored < 3 {
+		var trips []window.Trip
+		for len(trips) < count && r.Err() == nil {
+			var trip window.Trip
+			r.Fail(trip.UnmarshalBinary(r.Bytes()))
+			trips = append(trips, trip)
+		}
+		return history.AllFromVersion1(trips)
 	}
-	return trips
+	for len(records) < count && r.Err() == nil {
+		var record history.Record
+		r.Fail(record.UnmarshalBinary(r.Bytes()))
+		records = append(records, record)
+	}
+	return records
 }
 
 // Decode opens a stored model, and keeps the data. A model of one part is ready on return, so keep this off the hot path.
@@ -94,7 +105,8 @@ func Decode(ctx context.Context, data []byte) (*Model, error) {
 type contents struct {
 	id       string
 	settings Settings
-	trips    []window.Trip
+	version  byte
+	records  []history.Record
 	parts    []*Part
 }
 
@@ -121,16 +133,16 @@ func parse(pieces []Piece) (c contents, err error) {
 	}
 	settings := r.Bytes()
 	var want []byte
-	if data[len(magic)] == 1 {
+	if c.version = data[len(magic)]; c.version == 1 {
 		if want = new(sha256.Sum256(data))[:]; bytes.Equal(sum, want) {
-			c.trips = readTrips(r)
+			c.records = readRecords(r, c.version)
 		}
 	} else {
 		c.parts = readParts(r, pieces[1:])
 		if r.End() != nil {
 			return c, errChecksum
 		}
-		if want = checksum(headOf(settings, len(c.parts)), c.parts); sum == nil {
+		if want = checksum(headOf(c.version, settings, len(c.parts)), c.parts); sum == nil {
 			sum = want
 		}
 	}

@@ -1,7 +1,14 @@
 package model
 
 import (
-	"offcourse/internal/judge/motion"
+	"math"
+	"time"
+
+	"offcourse/internal/base/geo"
+	"offcourse/internal/base/text"
+	"offcourse/internal/judge/alert"
+	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -12,9 +19,11 @@ import (
 // does a trajectory alert: that of the trip under way, or with none the stay's own.
 // A copy of a Vigil is a checkpoint.
 type Vigil struct {
-	Stay motion.Stay
+	Stay stay.Stay
 	// Parked says that some of the stay lies outside any trip.
 	Parked bool
+	// Score is the stay's highest so far.
+	Score float32
 	// Alert is nil unless one is open. It is replaced, never changed.
 	Alert *StandingAlert
 }
@@ -26,54 +35,126 @@ type StandingAlert struct {
 	Trajectory *sink.Event `json:"trajectory,omitempty"`
 }
 
+// The ids of a stay's events are salted, so that they are never those of a trip or stretch that began at the same fix.
+const (
+	standingSalt = "standing" // for one that is watched
+	stoodSalt    = "stood"    // for one that is judged when it is over
+)
+
 // Radius returns how far a standing object's fixes may scatter, or 0 if that is not known. The model may be nil.
 func (m *Model) Radius(planar bool) float64 {
 	if !planar {
-		return motion.StayRadius
+		return stay.Radius
 	}
 	if m != nil {
-		if method := m.methodAt(window.Fix{}, true); method != nil && method.scale() != nil {
-			return method.scale().Radius()
+		if method := m.methodAt(window.Fix{}, true); method != nil && method.scaleOf(new(window.Trip)) != nil {
+			return method.scaleOf(new(window.Trip)).Radius()
 		}
 	}
 	return 0
 }
 
-func (m *Model) judgeStay(names *window.Trip, stay *motion.Stay) (j judgement) {
-	if stay.Arrived && (stay.Heard > motion.LeastStay || names.Planar) {
-		if method := m.methodAt(stay.Centre, names.Planar); method != nil {
-			j = method.judgeStay(names, stay, m.threshold)
-		}
+// Take takes the object's next fix. If that ends the stay, it copies that to ended.
+// Once an alert is open the object must clearly leave, so that a drifting receiver cannot raise a second.
+func (v *Vigil) Take(fix window.Fix, planar bool, radius float64, ended *stay.Stay) (moved, grown bool) {
+	if v.Alert != nil {
+		radius *= stay.Widest
 	}
-	j.anomalous = j.anomalous && j.matters(m.settings)
-	return j
+	before := v.Stay.Heard
+	moved = v.Stay.Take(fix, planar, radius, ended)
+	// A parked object reports for hours, and nothing can change until its stay is somewhat longer.
+	stage := func(heard time.Duration) uint32 { return math.Float32bits(float32(heard)) >> 19 }
+	return moved, v.Stay.Lasts() && (v.Stay.Settled() || planar) && stage(v.Stay.Heard) != stage(before)
 }
 
-// Overstays reports whether the vigil should raise an alert. The trip is the object's latest, and may have ended.
+func (m *Model) judgeStay(names *window.Trip, s *stay.Stay) judgement {
+	if method := m.methodAt(s.Centre, names.Planar); s.Arrived && method != nil {
+		return method.judgeStay(names, s, m.threshold)
+	}
+	return judgement{}
+}
+
+// Overstays scores the stay, and reports whether the vigil should raise an alert. The trip is the object's latest, and may have ended.
 func (v *Vigil) Overstays(m *Model, trip *window.Trip) bool {
-	return v.Alert == nil && m.judgeStay(trip, &v.Stay).anomalous
+	if v.Alert != nil {
+		return false
+	}
+	j := m.judgeStay(trip, &v.Stay)
+	if !j.anomalous {
+		v.Score = max(v.Score, float32(j.score))
+	}
+	return j.anomalous
 }
 
 // Raise opens the alert. The watch is that of the trip under way, and has seen all its fixes; or it is nil.
 func (v *Vigil) Raise(m *Model, trip *window.Trip, w *Watch, events []sink.Event) []sink.Event {
+	var segment, own alert.State // the vigil keeps them as v.Alert
 	j := m.judgeStay(trip, &v.Stay)
-	v.Alert = &StandingAlert{Segment: m.stamp(stayEvent(sink.Segment, "standing", trip, &v.Stay), j, false)}
+	v.Alert = &StandingAlert{Segment: m.stamp(stayEvent(sink.Segment, standingSalt, trip, &v.Stay), j, false)}
 	if w == nil || !w.start(trip) {
-		own := m.stamp(stayEvent(sink.Trajectory, "standing", trip, &v.Stay), j, false)
-		v.Alert.Trajectory = &own
-		return append(events, own, v.Alert.Segment)
+		v.Alert.Trajectory = new(m.stamp(stayEvent(sink.Trajectory, standingSalt, trip, &v.Stay), j, false))
+		events = own.Open(events, func() sink.Event { return *v.Alert.Trajectory })
+	} else {
+		events = w.ledger.Trip.Open(events, func() sink.Event { return w.tripEvent(trip, len(trip.Fixes)-1, j, false) })
+		// A stretch that began at this very place was the stop's first sign. The stay carries on its alert, so that there is only one.
+		if from := w.ledger.StretchFrom; w.ledger.Stretch.IsOpen() && v.isAt(trip.Fixes[from], trip.Planar, m.Radius(trip.Planar)) {
+			v.Alert.Segment.ID, v.Alert.Segment.Start = eventID(sink.Segment, trip, from), trip.Fixes[from].Time()
+			w.ledger.Stretch.Pass(&segment)
+			w.ledger.StretchFrom = len(trip.Fixes)
+		}
 	}
-	if !w.ledger.TripAlert {
-		events = append(events, w.tripEvent(trip, len(trip.Fixes)-1, j, false))
-	}
-	w.ledger.TripAlert, w.ledger.Stood, w.ledger.StoodScore = true, j.reason, j.score
-	return append(events, v.Alert.Segment)
+	return segment.Open(events, func() sink.Event { return v.Alert.Segment })
+}
+
+func (v *Vigil) isAt(fix window.Fix, planar bool, radius float64) bool {
+	return geo.Apart(fix.X, fix.Y, v.Stay.Centre.X, v.Stay.Centre.Y, planar) <= stay.Widest*radius
 }
 
 // Covers reports whether a trip lies wholly within the open alert, which then says all that there is to say.
 func (v *Vigil) Covers(trip *window.Trip) bool {
 	return v.Alert != nil && v.Alert.Trajectory != nil && trip.Fixes[0].UnixNano >= v.Stay.First.UnixNano
 }
+
+// Stood returns what the trip under way is to take in of the stay so far.
+func (v *Vigil) Stood() Stood {
+	switch {
+	case v.Alert == nil:
+		return Stood{Score: float64(v.Score)}
+	case v.Alert.Trajectory == nil:
+		return stoodOf(&v.Alert.Segment)
+	}
+	return Stood{} // the alert is an earlier trip's
+}
+
+func stoodOf(e *sink.Event) Stood { return Stood{e.Score, e.Reason, e.View, e.Measured, e.Usual} }
+
+func (s Stood) judgement() judgement {
+	found := finding{kind: sink.Standing, view: s.View, reason: s.Reason, measured: s.Measured, usual: s.Usual}
+	if s.Measured > 0 {
+		found.unit = sink.Seconds
+	}
+	return judgement{found, s.Score, s.Reason != ""}
+}
+
+// Heed tells the watch of the object's vigil, before it takes further fixes.
+func (w *Watch) Heed(v *Vigil) { w.standing = v.Alert != nil }
+
+// TakeIn keeps the stranger of a stay and those of the trip before it.
+func (l *Ledger) TakeIn(s Stood) {
+	if alerted := s.Reason != ""; alerted && l.Stood.Reason == "" || s.Score >= l.Stood.Score && (alerted || l.Stood.Reason == "") {
+		l.Stood = s
+	}
+}
+
+// PassOver keeps the first so many fixes from beginning a stretch, as an alert that has closed told of them.
+func (l *Ledger) PassOver(fixes int) {
+	if !l.Stretch.IsOpen() {
+		l.StretchFrom = fixes
+	}
+}
+
+// TakeIn is for the ledger that the watch keeps.
+func (w *Watch) TakeIn(s Stood) { w.ledger.TakeIn(s) }
 
 // Defer takes the last of events, which closes the alert of the trip that has just ended, if that is to stay open.
 // With no events, that alert is left to close by itself.
@@ -89,61 +170,89 @@ func (v *Vigil) Defer(events []sink.Event) []sink.Event {
 	return events
 }
 
-// Close ends the alert, if one is open, of the given stay. It returns the final reason and score if
-// the trip under way is to take them in. A refit never takes the alert back, as by then the model has seen the stay.
-func (v *Vigil) Close(m *Model, stay *motion.Stay, events []sink.Event) (_ []sink.Event, reason string, score float64) {
-	if v.Alert == nil {
-		return events, "", 0
+// Close ends the given stay and its alert, if one is open. It returns what the trip under way is to take in.
+// A refit never takes the alert back, as by then the model has seen the stay.
+func (v *Vigil) Close(m *Model, ended *stay.Stay, events []sink.Event) ([]sink.Event, Stood) {
+	open, stood := v.Alert, v.Stood()
+	if v.Alert, v.Score = nil, 0; open == nil {
+		return events, stood
 	}
-	alert := *v.Alert
-	v.Alert = nil
-	segment := alert.Segment
-	segment.Final, segment.End, segment.Points, segment.Reason = true, stay.Last.Time(), int(stay.Fixes), restate(segment.Reason, stay)
-	if m != nil {
-		if j := m.judgeStay(&window.Trip{Object: segment.Object, Planar: segment.Planar}, stay); j.anomalous {
-			segment = m.stamp(segment, j, true)
-		}
+	segment, trajectory := alert.State(true), alert.State(open.Trajectory != nil && open.Trajectory.ID != "")
+	last := lastWordOn(m, open.Segment, ended)
+	events = segment.Close(events, func() sink.Event { return last })
+	events = trajectory.Close(events, func() sink.Event { return joined(*open.Trajectory, &last) })
+	if open.Trajectory != nil || !last.Anomalous {
+		return events, Stood{}
 	}
-	if alert.Trajectory == nil {
-		return append(events, segment), segment.Reason, segment.Score
+	return events, stoodOf(&last)
+}
+
+// lastWordOn brings the event that opened a stay's alert up to date. The model may be nil.
+func lastWordOn(m *Model, e sink.Event, ended *stay.Stay) sink.Event {
+	e.End, e.Points = ended.Last.Time(), int(ended.Fixes)
+	e.Measured, e.Unit, e.Reason = ended.Duration().Seconds(), sink.Seconds, "stood "+text.Duration(ended.Duration())
+	if m == nil {
+		return e
 	}
-	trip := *alert.Trajectory
-	if trip.ID == "" {
-		return append(events, segment), "", 0
+	names := &window.Trip{Object: e.Object, Group: e.Group, Planar: e.Planar}
+	if method := m.methodAt(ended.Centre, e.Planar); method != nil && method.scaleOf(names) != nil && method.scaleOf(names).Thawed(ended) {
+		reason := "its position was frozen for " + text.Duration(ended.Duration()) + " and then jumped: the tracker had lost its fix"
+		return m.stamp(e, judgement{finding: finding{kind: sink.Tracker, reason: reason}}, true)
 	}
-	if trip.Final = true; trip.End.Before(segment.End) {
-		trip.End, trip.Points = segment.End, max(trip.Points, segment.Points)
+	if j := m.judgeStay(names, ended); j.anomalous {
+		return m.stamp(e, j, true)
 	}
-	if trip.Kind == sink.Standing || trip.Score <= segment.Score {
-		trip.Kind, trip.Reason, trip.Distance, trip.Anomalous = segment.Kind, segment.Reason, segment.Distance, true
-		if trip.Score < segment.Score {
-			trip.Score, trip.PValue = segment.Score, segment.PValue
-		}
+	return e
+}
+
+// joined returns the last word on a trajectory that ended in a stay.
+func joined(trip sink.Event, stood *sink.Event) sink.Event {
+	if trip.End.Before(stood.End) {
+		trip.End, trip.Points = stood.End, max(trip.Points, stood.Points)
 	}
-	return append(events, segment, trip), "", 0
+	if trip.Kind != sink.Standing && trip.Score > stood.Score {
+		return trip
+	}
+	trip.Kind, trip.View, trip.Reason, trip.Anomalous = stood.Kind, stood.View, stood.Reason, stood.Anomalous
+	trip.Measured, trip.Usual, trip.Unit, trip.Distance = stood.Measured, stood.Usual, stood.Unit, stood.Distance
+	if trip.Score < stood.Score || !stood.Anomalous {
+		trip.Score, trip.PValue = stood.Score, stood.PValue
+	}
+	trip.History = append(trip.History[:len(trip.History):len(trip.History)], sink.Look{Time: trip.End, Score: trip.Score})
+	return trip
 }
 
 // JudgeRest appends the last and only word on a rest that nobody watched, if it was too long.
-func (m *Model) JudgeRest(rest *window.Trip, events []sink.Event) []sink.Event {
-	for _, stop := range motion.Stops([]window.Trip{*rest}, &motion.Scale{}) {
-		if j := m.judgeStay(rest, &stop.Stay); j.anomalous {
-			names := &window.Trip{Object: rest.Object, Group: rest.Group}
-			for _, kind := range []string{sink.Segment, sink.Trajectory} {
-				events = append(events, m.stamp(stayEvent(kind, "stood", names, &stop.Stay), j, true))
-			}
+func (m *Model) JudgeRest(r *history.Record, events []sink.Event) []sink.Event {
+	if j := m.judgeStay(&r.Trip, r.Rest); j.anomalous {
+		for _, kind := range []string{sink.Segment, sink.Trajectory} {
+			events = append(events, m.stamp(stayEvent(kind, stoodSalt, &r.Trip, r.Rest), j, true))
 		}
 	}
 	return events
 }
 
-// stayEvent describes a stay. Its id is salted, so that it is never that of a trip or stretch that began at the same fix.
-func stayEvent(kind, salt string, trip *window.Trip, stay *motion.Stay) sink.Event {
+func stayEvent(kind, salt string, trip *window.Trip, s *stay.Stay) sink.Event {
 	at := *trip
-	at.Fixes, at.Extra = []window.Fix{stay.First, stay.Last}, nil
+	at.Fixes, at.Extra = []window.Fix{s.First, s.Last}, nil
 	if len(trip.Fixes) == 0 {
-		at.ID = motion.UnnamedID(stay.First)
+		at.ID = s.First.Time().Format(time.RFC3339Nano) // as package window names a trip that the input did not
 	}
 	e := NewEvent(kind, &at, 0, 1)
-	e.ID, e.Points = eventID(salt+kind, &at, 0), int(stay.Fixes)
+	e.ID, e.Points = eventID(salt+kind, &at, 0), int(s.Fixes)
 	return e
+}
+
+// OthersFallSilent reports whether the trips of others often end in silence where this one was last heard, as at a depot.
+func (m *Model) OthersFallSilent(trip *window.Trip, last window.Fix) bool {
+	a, ok := m.methodAt(last, trip.Planar).(*auto)
+	return ok && a.kindOf(trip).OthersFallSilent(trip, last)
+}
+
+// Stray returns how far a fix of a trip lies from the ways of its peers, and false if the model cannot tell.
+func (m *Model) Stray(trip *window.Trip, fix window.Fix) (float64, bool) {
+	if a, ok := m.methodAt(fix, trip.Planar).(*auto); ok {
+		return a.kindOf(trip).Stray(trip, fix)
+	}
+	return 0, false
 }

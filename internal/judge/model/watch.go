@@ -1,7 +1,10 @@
 package model
 
 import (
-	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/alert"
+	"offcourse/internal/judge/calibration"
+	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -9,14 +12,21 @@ import (
 // A Ledger is what has been said about a trip under way. With the trip's fixes
 // it is all that a Watch needs to carry on, under this model or another.
 type Ledger struct {
-	Seen      int  // fixes already judged
-	TripAlert bool // the trip's alert is open
-	InStretch bool // a stretch's alert is open
+	// Seen counts the fixes already judged.
+	Seen int
+	// Trip and Stretch are the alerts of the whole trip and of its latest stretch.
+	Trip, Stretch alert.State
 	// StretchFrom is the first fix of the open stretch, or else the first that may begin one.
 	StretchFrom int
-	// Stood is the reason of the latest alert that a Vigil raised during the trip, if any, and StoodScore its score.
-	Stood      string
-	StoodScore float64
+	// Stood is the strangest stay of the trip so far, as the object's Vigil saw it.
+	Stood Stood
+}
+
+// Stood is the score of a stay. If that raised an alert, it also has the alert's reason and figures.
+type Stood struct {
+	Score           float64
+	Reason, View    string
+	Measured, Usual float64
 }
 
 // A Verdict is the outcome of a finished trip.
@@ -40,14 +50,16 @@ type Watch struct {
 	ledger   Ledger
 	follower follower
 	followed int // fixes given to the follower
+	// standing says that the object's Vigil has an alert open, which says all that there is to say.
+	standing bool
 
 	course  float64 // the score at the latest look
 	peak    float64 // the highest score of the motion
 	stretch stretch // the latest
-	// alarming says that the latest stretch is large enough for an alert.
-	alarming bool
-	// worst is the strangest alarming stretch that has ended.
+	// worst is the strangest stretch or stay that reached the threshold.
 	worst *judgement
+	// worstSpan is when the strangest stretch was.
+	worstSpan history.Span
 }
 
 // Watch starts or resumes watching a trip. Fixes that the ledger has seen raise no alert again.
@@ -92,67 +104,58 @@ func (w *Watch) follow(trip *window.Trip, i int) (looked bool) {
 	if looked = r.course > 0; looked {
 		w.course = r.course
 	}
-	w.peak = max(w.peak, r.motion)
-	if r.stretch == w.stretch {
-		return looked
-	}
-	if !w.stretch.active {
-		w.alarming = false
-	}
-	if w.stretch = r.stretch; !w.stretch.active {
+	ended := w.stretch.active && !r.stretch.active
+	if w.peak, w.stretch = max(w.peak, r.motion), r.stretch; ended {
 		w.endStretch(trip)
-	} else if !w.alarming {
-		w.alarming = w.follower.explainStretch(trip).matters(w.model.settings)
 	}
 	return looked
 }
 
 func (w *Watch) endStretch(trip *window.Trip) {
-	if w.alarming && (w.worst == nil || w.stretch.score > w.worst.score) {
-		worst := w.judgeStretch(trip)
-		w.worst = &worst
+	if w.worst == nil || w.stretch.score > w.worst.score {
+		w.worst = new(w.judgeStretch(trip))
+		w.worstSpan = history.Span{From: trip.Fixes[w.stretch.first].UnixNano, To: trip.Fixes[w.stretch.last].UnixNano}
 	}
 }
 
 func (w *Watch) judgeStretch(trip *window.Trip) judgement {
-	if !w.alarming {
-		// Only a refit takes back an open alert.
-		return judgement{finding: finding{reason: "usual by the newer model"}}
-	}
 	return judgement{w.follower.explainStretch(trip), w.stretch.score, true}
 }
 
 // announce opens and closes the alerts that fix i calls for.
 func (w *Watch) announce(trip *window.Trip, i int, looked bool, events []sink.Event) []sink.Event {
 	l := &w.ledger
-	if l.InStretch && !w.stretch.active {
+	if !w.stretch.active {
 		events = w.closeStretch(trip, i, events)
 	}
-	inAlarm := w.alarming && w.stretch.active
 	switch {
-	case l.TripAlert:
-	case inAlarm:
-		l.TripAlert, events = true, append(events, w.tripEvent(trip, i, w.judgeStretch(trip), false))
-	case looked && w.course >= w.model.threshold:
-		if found := w.follower.explainCourse(trip, i, false); found.matters(w.model.settings) {
-			l.TripAlert, events = true, append(events, w.tripEvent(trip, i, judgement{found, w.course, true}, false))
+	case w.standing:
+	case w.stretch.active:
+		events = l.Trip.Open(events, func() sink.Event { return w.tripEvent(trip, i, w.judgeStretch(trip), false) })
+		// A stretch that began within an alert that has closed is the end of that, and no news.
+		if w.stretch.first >= l.StretchFrom {
+			events = l.Stretch.Open(events, func() sink.Event {
+				l.StretchFrom = w.stretch.first
+				return w.event(sink.Segment, trip, l.StretchFrom, i, w.judgeStretch(trip), false)
+			})
 		}
-	}
-	if inAlarm && !l.InStretch && w.stretch.last >= l.StretchFrom {
-		l.InStretch, l.StretchFrom = true, max(l.StretchFrom, w.stretch.first)
-		events = append(events, w.event(sink.Segment, trip, l.StretchFrom, i, w.judgeStretch(trip), false))
+	case looked && w.course >= w.model.threshold && !l.Trip.IsOpen():
+		if found := w.follower.explainCourse(trip, i, false); found.matters(w.model.settings) {
+			events = l.Trip.Open(events, func() sink.Event { return w.tripEvent(trip, i, judgement{found, w.course, true}, false) })
+		}
 	}
 	return events
 }
 
 func (w *Watch) closeStretch(trip *window.Trip, i int, events []sink.Event) []sink.Event {
-	first, last, j := w.ledger.StretchFrom, w.stretch.last, w.judgeStretch(trip)
-	if last < first {
-		w.alarming = false // the newer model sees no stretch here
-		last, j = i, w.judgeStretch(trip)
-	}
-	w.ledger.InStretch, w.ledger.StretchFrom = false, last+1
-	return append(events, w.event(sink.Segment, trip, first, last, j, true))
+	return w.ledger.Stretch.Close(events, func() sink.Event {
+		first, last, j := w.ledger.StretchFrom, i, judgement{finding: finding{reason: "usual by the newer model"}}
+		if w.stretch.score > 0 && w.stretch.last >= first {
+			last, j = w.stretch.last, w.judgeStretch(trip)
+		}
+		w.ledger.StretchFrom = last + 1
+		return w.event(sink.Segment, trip, first, last, j, true)
+	})
 }
 
 // An Oversight says how much of a trip's standing a Vigil has the say on.
@@ -166,20 +169,21 @@ const (
 )
 
 // Finish appends the last word on each open alert, and a verdict on the trip if
-// that is anomalous or all is set. The watch must not be used afterwards.
+// that is anomalous or all is set. Afterwards, only Record may be called.
 func (w *Watch) Finish(trip *window.Trip, vigil Oversight, all bool, events []sink.Event) ([]sink.Event, Verdict) {
-	var stays []motion.Stay
-	if w.start(trip) && w.method.scale() != nil {
-		for _, stop := range motion.Stops([]window.Trip{*trip}, w.method.scale()) {
+	var stays []stay.Stay
+	if vigil != AllStays && w.start(trip) && w.method.scaleOf(trip) != nil {
+		for _, stop := range history.Stops([]history.Record{{Trip: *trip}}, w.method.scaleOf(trip).Radius()) {
 			if !stop.Open || vigil != LastStay {
 				stays = append(stays, stop.Stay)
 			}
 		}
 	}
-	return w.finish(trip, stays, vigil == AllStays, all, events)
+	return w.finish(trip, stays, all, events)
 }
 
-func (w *Watch) finish(trip *window.Trip, stays []motion.Stay, watched, all bool, events []sink.Event) ([]sink.Event, Verdict) {
+// finish also judges stays that no Vigil has seen.
+func (w *Watch) finish(trip *window.Trip, stays []stay.Stay, all bool, events []sink.Event) ([]sink.Event, Verdict) {
 	if !w.start(trip) {
 		return w.abandon(trip, events), Unjudged
 	}
@@ -188,30 +192,35 @@ func (w *Watch) finish(trip *window.Trip, stays []motion.Stay, watched, all bool
 	if w.stretch.active {
 		w.endStretch(trip)
 	}
-	if w.ledger.InStretch {
-		events = w.closeStretch(trip, last, events)
-	}
-	if w.ledger.Stood != "" {
-		w.consider(judgement{finding{kind: sink.Standing, reason: w.ledger.Stood}, w.ledger.StoodScore, true})
-	}
+	events = w.closeStretch(trip, last, events)
+	w.consider(w.ledger.Stood.judgement())
 	for i := range stays {
 		j := w.method.judgeStay(trip, &stays[i], w.model.threshold)
-		if j.anomalous = j.anomalous && j.matters(w.model.settings); watched {
-			j.score, j.anomalous = min(j.score, justBelow(w.model.threshold, j.score)), false
-		}
 		if w.consider(j); j.anomalous {
-			events = append(events, w.model.stamp(stayEvent(sink.Segment, "stood", trip, &stays[i]), j, true))
+			events = append(events, w.model.stamp(stayEvent(sink.Segment, stoodSalt, trip, &stays[i]), j, true))
 		}
 	}
-	j := w.judgeTrip(trip)
+	j, alerted := w.judgeTrip(trip), w.ledger.Trip.IsOpen()
 	events = w.paperStretches(trip, j, events)
-	if all || j.anomalous || w.ledger.TripAlert {
-		events = append(events, w.tripEvent(trip, last, j, true))
+	verdict := func() sink.Event { return w.tripEvent(trip, last, j, true) }
+	if w.ledger.Trip.IsOpen() {
+		events = w.ledger.Trip.Close(events, verdict)
+	} else if all || j.anomalous {
+		events = append(events, verdict())
 	}
-	if j.anomalous || w.ledger.TripAlert || w.ledger.StretchFrom > 0 {
+	if j.anomalous || alerted {
 		return events, Anomalous
 	}
 	return events, Normal
+}
+
+// Record returns the finished trip as the sample takes it.
+func (w *Watch) Record(trip window.Trip, verdict Verdict) history.Record {
+	var shown *calibration.Showing
+	if w.follower != nil {
+		shown = w.follower.shown()
+	}
+	return history.Record{Trip: trip, Anomalous: verdict == Anomalous, Alert: w.worstSpan, Shown: shown}
 }
 
 func (w *Watch) consider(j judgement) {
@@ -220,43 +229,29 @@ func (w *Watch) consider(j judgement) {
 	}
 }
 
-// justBelow keeps scores that may not alert under the threshold, and still in order among their like.
-func justBelow(threshold, score float64) float64 { return threshold * (1 - 0.1/(1+score)) }
-
 // judgeTrip weighs the whole course and every stretch. Earlier looks at the
 // course no longer count, which is what makes an all-clear possible.
 func (w *Watch) judgeTrip(trip *window.Trip) judgement {
-	threshold, course := w.model.threshold, w.follower.finish(trip)
+	course := w.follower.finish(trip)
 	j := judgement{finding: finding{reason: "nothing unusual"}, score: max(course, w.peak)}
-	if w.ledger.TripAlert {
-		j.reason = "the trip as a whole turned out usual"
-	}
-	if w.worst != nil {
+	switch {
+	case w.worst != nil:
 		j.finding, j.anomalous = w.worst.finding, true
-		return j
-	}
-	if course >= threshold {
-		found := w.follower.explainCourse(trip, len(trip.Fixes)-1, true)
-		if found.excused {
-			j.finding, j.score = found, max(w.peak, justBelow(threshold, course))
-		} else if found.matters(w.model.settings) {
-			j.finding, j.anomalous = found, true
+	case course >= w.model.threshold:
+		j.finding = w.follower.explainCourse(trip, len(trip.Fixes)-1, true)
+		// Only the paper's detectors score what is too small to matter.
+		if j.anomalous = j.matters(w.model.settings); !j.anomalous {
+			j.finding = finding{reason: "unusual, but within the minimum distance or duration"}
 		}
-	}
-	if !j.anomalous && j.score >= threshold {
-		j.reason = "unusual, but within the minimum distance or duration"
+	case w.ledger.Trip.IsOpen():
+		j.reason = "the trip as a whole turned out usual"
 	}
 	return j
 }
 
 // abandon closes alerts that a model of the other kind of coordinates opened.
 func (w *Watch) abandon(trip *window.Trip, events []sink.Event) []sink.Event {
-	j := judgement{finding: finding{reason: "cannot be judged by the newer model"}}
-	if w.ledger.InStretch {
-		events = append(events, w.event(sink.Segment, trip, w.ledger.StretchFrom, len(trip.Fixes)-1, j, true))
-	}
-	if w.ledger.TripAlert {
-		events = append(events, w.event(sink.Trajectory, trip, 0, len(trip.Fixes)-1, j, true))
-	}
-	return events
+	j, last := judgement{finding: finding{reason: "cannot be judged by the newer model"}}, len(trip.Fixes)-1
+	events = w.ledger.Stretch.Close(events, func() sink.Event { return w.event(sink.Segment, trip, w.ledger.StretchFrom, last, j, true) })
+	return w.ledger.Trip.Close(events, func() sink.Event { return w.event(sink.Trajectory, trip, 0, last, j, true) })
 }

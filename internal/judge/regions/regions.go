@@ -14,6 +14,7 @@ import (
 
 	"offcourse/internal/base/geo"
 	"offcourse/internal/base/stats"
+	"offcourse/internal/judge/history"
 	"offcourse/window"
 )
 
@@ -48,8 +49,8 @@ func CellAt(fix window.Fix, planar bool) (c Cell) {
 	return c
 }
 
-// CellOf returns the cell that a trip belongs to.
-func CellOf(trip *window.Trip) Cell { return CellAt(trip.Fixes[0], trip.Planar) }
+// CellOf returns the cell that a trip or rest belongs to.
+func CellOf(r *history.Record) Cell { return CellAt(r.First(), r.Trip.Planar) }
 
 func (c Cell) centre() geo.Vec {
 	var column, row Cell
@@ -62,11 +63,11 @@ func (c Cell) centre() geo.Vec {
 type load struct{ trips, fixes int }
 
 // Split returns the cells of each region, all in rising order. There is at least one region if there is a trip.
-func Split(trips []window.Trip) (regions [][]Cell) {
+func Split(trips []history.Record) (regions [][]Cell) {
 	loads := map[Cell]load{}
 	for i := range trips {
 		c := CellOf(&trips[i])
-		loads[c] = load{loads[c].trips + 1, loads[c].fixes + len(trips[i].Fixes)}
+		loads[c] = load{loads[c].trips + 1, loads[c].fixes + len(trips[i].Trip.Fixes)}
 	}
 	var stray []Cell
 	var place func(cells []Cell)
@@ -107,7 +108,7 @@ func Split(trips []window.Trip) (regions [][]Cell) {
 }
 
 // linked groups the cells in which trips start by the cells that they pass through.
-func linked(trips []window.Trip, starts []Cell) (groups [][]Cell) {
+func linked(trips []history.Record, starts []Cell) (groups [][]Cell) {
 	parents := map[Cell]Cell{}
 	var root func(c Cell) Cell
 	root = func(c Cell) Cell {
@@ -119,8 +120,8 @@ func linked(trips []window.Trip, starts []Cell) (groups [][]Cell) {
 	}
 	for i := range trips {
 		trip, last := &trips[i], CellOf(&trips[i])
-		for _, fix := range stats.Spread(trip.Fixes[1:], linkFixes) {
-			if c := CellAt(fix, trip.Planar); c != last {
+		for _, fix := range stats.Spread(trip.Fixes()[1:], linkFixes) {
+			if c := CellAt(fix, trip.Trip.Planar); c != last {
 				if a, b := root(last), root(c); a != b {
 					parents[max(a, b)] = min(a, b)
 				}

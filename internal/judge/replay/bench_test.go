@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"offcourse/internal/demo/sim"
+	records "offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/sink"
 	"offcourse/window"
@@ -63,7 +64,7 @@ func (l load) cost(b *testing.B) (fitting, scoring float64, fixes int) {
 	history, _ := window.Cut(l.trips(monday, historyVehicles, l.history/historyVehicles), window.Rules{})
 	points := l.trips(monday.AddDate(0, 1, 0), l.vehicles, 1)
 	var m *model.Model
-	fitting = cpuSeconds(b, func() { m = fit(b, history) })
+	fitting = cpuSeconds(b, func() { m = fit(b, records.Of(history)) })
 	scoring = cpuSeconds(b, func() {
 		if got, err := Run(context.Background(), from(points), nowhere{}, Config{Model: m}); err != nil || got.Normal+got.Anomalous != l.vehicles {
 			b.Fatalf("%+v, %v", got, err)

@@ -17,6 +17,7 @@ import (
 
 	"offcourse/internal/analysis/plant"
 	"offcourse/internal/input/feed"
+	records "offcourse/internal/judge/history"
 	"offcourse/internal/testkit/needs"
 	"offcourse/window"
 )
@@ -180,7 +181,7 @@ var faults = map[string]fault{
 
 func TestDirtChangesFewAlerts(t *testing.T) {
 	history, live := plantedChicago(t)
-	config := Config{Model: fit(t, history), RefitEvery: *refits}
+	config := Config{Model: fit(t, records.Of(history)), RefitEvery: *refits}
 	clean := replay(t, delivered(live, nil), config).alerted
 	if len(clean) < 45 {
 		t.Fatalf("only %d trips alert", len(clean))
@@ -198,7 +199,7 @@ func TestDirtChangesFewAlerts(t *testing.T) {
 		})
 	}
 	t.Run("on the antimeridian", func(t *testing.T) {
-		config.Model = fit(t, onAntimeridian(history))
+		config.Model = fit(t, records.Of(onAntimeridian(history)))
 		compare(t, replay(t, delivered(onAntimeridian(live), nil), config).alerted)
 	})
 }

@@ -7,8 +7,8 @@ import (
 
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/input/cutting"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -79,9 +79,9 @@ func replay(tb testing.TB, points []window.Point, config Config) *record {
 	return r
 }
 
-func fit(tb testing.TB, trips []window.Trip) *model.Model {
+func fit(tb testing.TB, records []history.Record) *model.Model {
 	tb.Helper()
-	m, err := model.Fit(context.Background(), trips, model.Settings{})
+	m, err := model.Refit(context.Background(), nil, records, nil, model.Settings{})
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -93,8 +93,8 @@ func learnt(tb testing.TB, trips int) *model.Model {
 	tb.Helper()
 	config := town
 	config.Start = monday.AddDate(0, 0, -1)
-	history, _ := sim.New(config).Trips(trips)
-	return fit(tb, history)
+	past, _ := sim.New(config).Trips(trips)
+	return fit(tb, history.Of(past))
 }
 
 var monday = time.Date(2026, 3, 2, 6, 0, 0, 0, time.UTC)
@@ -114,7 +114,7 @@ func rest(fleet *sim.Fleet) (points []window.Point) {
 	return points
 }
 
-func tripsAndRests(tb testing.TB, points []window.Point) []window.Trip {
+func tripsAndRests(tb testing.TB, points []window.Point) []history.Record {
 	tb.Helper()
 	var pile cutting.Pile
 	for i := range points {
@@ -124,5 +124,5 @@ func tripsAndRests(tb testing.TB, points []window.Point) []window.Trip {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return motion.WithRests(trips, pile.Tracks())
+	return history.WithRests(trips, pile.Tracks())
 }

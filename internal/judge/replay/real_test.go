@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"offcourse/internal/base/stats"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/window"
 )
@@ -38,7 +39,7 @@ func TestRealFeedsMakeSensibleTrips(t *testing.T) {
 			if median := time.Duration(stats.Median(lengths)); len(trips) < c.fewest || len(trips) > c.most || median < c.shortest || median > c.longest {
 				t.Fatalf("%d trips, with a median length of %v", len(trips), median)
 			}
-			_, outcomes, err := model.Detect(context.Background(), stats.Spread(trips, 1500), model.Settings{})
+			_, outcomes, err := model.Detect(context.Background(), history.Of(stats.Spread(trips, 1500)), model.Settings{})
 			if err != nil {
 				t.Fatal(err)
 			}

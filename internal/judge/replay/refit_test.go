@@ -16,11 +16,11 @@ import (
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/regions"
+	"offcourse/internal/judge/sample"
 	"offcourse/sink"
 	"offcourse/window"
 )
 
-// A fleet as tidy as this one stays below the rate, as a trifle never alerts however rare it is.
 func TestAlertRateHoldsAcrossRefits(t *testing.T) {
 	points := driveFor(town, 40*time.Hour)
 	fitter := fitOnceForAllRates()
@@ -30,8 +30,8 @@ func TestAlertRateHoldsAcrossRefits(t *testing.T) {
 			alerted, trips := got.alerts(everything)
 			ratio := float64(alerted) / float64(trips) / rate
 			t.Logf("%d of %d trips alerted under %d models: %.2f times the rate", alerted, trips, got.Fits, ratio)
-			if trips < 3000 || got.Fits < 10 || ratio < 0.1 || ratio > 1.5 {
-				t.Error("want 0.1 to 1.5 times the rate, on 3,000 trips and 10 models")
+			if trips < 3000 || got.Fits < 10 || ratio < 0.5 || ratio > 1.5 {
+				t.Error("want 0.5 to 1.5 times the rate, on 3,000 trips and 10 models")
 			}
 			wantNoBurst(t, got, rate)
 		})
@@ -45,12 +45,12 @@ func fitOnceForAllRates() fitter {
 		newest window.Fix
 	}
 	fitted := map[sampleName]*model.Model{}
-	return func(ctx context.Context, _ *model.Model, trips []window.Trip, _ []regions.Cell, settings model.Settings) (_ *model.Model, err error) {
-		name := sampleName{len(trips), trips[len(trips)-1].Fixes[0]}
+	return func(ctx context.Context, _ *model.Model, trips []sample.Entry, _ []regions.Cell, settings model.Settings) (_ *model.Model, err error) {
+		name := sampleName{len(trips), trips[len(trips)-1].First()}
 		if m := fitted[name]; m != nil {
 			return m.WithAlertRate(settings.AlertRate), nil
 		}
-		fitted[name], err = model.Fit(ctx, trips, settings)
+		fitted[name], err = model.Refit(ctx, nil, trips, nil, settings)
 		return fitted[name], err
 	}
 }
@@ -69,33 +69,35 @@ func wantNoBurst(t *testing.T, got *record, rate float64) {
 }
 
 // changedFleet drives for some hours after a change, and tells which trips were of which kind.
-func changedFleet(t *testing.T, hours time.Duration, change func(*sim.Fleet)) (*record, map[tripName]sim.Kind) {
+func changedFleet(t *testing.T, hours, usualAfter time.Duration, change func(*sim.Fleet)) (*record, map[tripName]sim.Kind) {
 	config, kinds := town, map[tripName]sim.Kind{}
 	config.Start, config.Duration = monday, hours*time.Hour
 	config.OnTrip = func(object, trip string, kind sim.Kind) { kinds[tripName{object, trip}] = kind }
 	fleet := sim.New(config)
 	change(fleet)
-	return replay(t, rest(fleet), Config{Model: learnt(t, 200), RefitEvery: time.Hour}), kinds
+	return replay(t, rest(fleet), Config{Model: learnt(t, 200), RefitEvery: time.Hour, UsualAfter: usualAfter}), kinds
 }
 
-func TestDiversionOfTheWholeFleetStopsAlerting(t *testing.T) {
-	got, kinds := changedFleet(t, 5, func(fleet *sim.Fleet) { fleet.Divert(0) })
+func TestADiversionIsNewsUntilItHasLasted(t *testing.T) {
+	t.Parallel()
+	const usualAfter = 3 * time.Hour
+	got, kinds := changedFleet(t, 7, usualAfter, func(fleet *sim.Fleet) { fleet.Divert(0) })
 	between := func(from, to time.Duration) (alerted, trips int) {
 		return got.alerts(func(e sink.Event) bool {
 			return kinds[tripName{e.Object, e.Trip}] == sim.Diverted && e.Start.Sub(monday) >= from && e.Start.Sub(monday) < to
 		})
 	}
-	if alerted, trips := between(0, 30*time.Minute); trips < 8 || alerted < trips*9/10 {
-		t.Errorf("only %d of the first %d diverted trips alerted", alerted, trips)
+	if alerted, trips := between(0, usualAfter-30*time.Minute); trips < 40 || alerted < trips*9/10 || got.Fits < 4 {
+		t.Errorf("only %d of the first %d diverted trips alerted, in a run of %d fits", alerted, trips, got.Fits)
 	}
 	// docs/models.md promises this time.
-	if alerted, trips := between(80*time.Minute, 5*time.Hour); trips < 70 || alerted > trips/10 {
-		t.Errorf("after one period and one trip, %d of %d diverted trips still alerted", alerted, trips)
+	if alerted, trips := between(usualAfter+80*time.Minute, 7*time.Hour); trips < 40 || alerted > trips/10 {
+		t.Errorf("one period and one trip after it had lasted, %d of %d diverted trips still alerted", alerted, trips)
 	}
 }
 
 func TestRepeatingRogueDoesNotBecomeNormal(t *testing.T) {
-	got, kinds := changedFleet(t, 6, func(fleet *sim.Fleet) { fleet.GoRogue(0) })
+	got, kinds := changedFleet(t, 6, 0, func(fleet *sim.Fleet) { fleet.GoRogue(0) })
 	alerted, trips := got.alerts(func(e sink.Event) bool {
 		return kinds[tripName{e.Object, e.Trip}] == sim.Rogue && !e.End.After(monday.Add(5*time.Hour+50*time.Minute))
 	})
@@ -119,7 +121,7 @@ func TestFailedFitLeavesTheLastModel(t *testing.T) {
 	config := town
 	config.AnomalyShare = 0.1
 	points, given, tries := driveFor(config, 4*time.Hour), learnt(t, 100), 0
-	got := replay(t, points, Config{Model: given, RefitEvery: time.Hour, fitter: func(context.Context, *model.Model, []window.Trip, []regions.Cell, model.Settings) (*model.Model, error) {
+	got := replay(t, points, Config{Model: given, RefitEvery: time.Hour, fitter: func(context.Context, *model.Model, []sample.Entry, []regions.Cell, model.Settings) (*model.Model, error) {
 		tries++
 		return nil, errors.New("out of luck")
 	}})

@@ -10,12 +10,12 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
 
 	"offcourse/internal/judge/engine"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/regions"
 	"offcourse/internal/judge/sample"
@@ -34,6 +34,8 @@ type Config struct {
 	Settings model.Settings
 	// RefitEvery is in the fixes' own time. 0 freezes the first model.
 	RefitEvery time.Duration
+	// UsualAfter is how long a change must last to be learnt, if sample.DefaultUsualAfter does not suit.
+	UsualAfter time.Duration
 	// ModelMemory is how many bytes the model's open parts may take, if model.DefaultMemory does not suit.
 	ModelMemory int64
 	// Lessons are people's answers, and Excluded the periods left out of learning.
@@ -45,7 +47,7 @@ type Config struct {
 	fitter fitter
 }
 
-type fitter func(context.Context, *model.Model, []window.Trip, []regions.Cell, model.Settings) (*model.Model, error)
+type fitter func(context.Context, *model.Model, []sample.Entry, []regions.Cell, model.Settings) (*model.Model, error)
 
 // A Summary tells what became of the input.
 type Summary struct {
@@ -68,6 +70,8 @@ type run struct {
 	out     engine.Output // counts add up over the whole run
 	summary Summary
 	lastFit time.Time // by the fleet's clock
+	// toldUpTo is when the latest change that was logged became usual.
+	toldUpTo time.Time
 }
 
 // Run replays the source into the sink, which it does not close. If the source
@@ -80,15 +84,15 @@ func Run(ctx context.Context, source Source, to sink.Sink, config Config) (Summa
 	if config.fitter == nil {
 		config.fitter = model.Refit
 	}
-	r := &run{Config: config, sink: to, fleet: engine.NewFleet(config.Engine), sample: sample.New()}
+	r := &run{Config: config, sink: to, fleet: engine.NewFleet(config.Engine), sample: sample.New(config.UsualAfter)}
 	r.sample.Teach(config.Lessons)
 	r.sample.Exclude(config.Excluded)
 	if config.Model != nil {
 		r.use(config.Model)
 	}
 	if config.Model != nil && config.RefitEvery > 0 {
-		for _, trip := range config.Model.Trips() {
-			r.sample.Add(sample.Entry{Trip: trip})
+		for _, record := range config.Model.History() {
+			r.sample.Add(record)
 		}
 	}
 	ctx, stop := context.WithCancel(ctx)
@@ -101,6 +105,11 @@ func Run(ctx context.Context, source Source, to sink.Sink, config Config) (Summa
 		}
 	}
 	err := r.finish(ctx)
+	if r.summary.Model != nil {
+		for _, failure := range r.summary.Model.Failures() {
+			r.Log.Error().Err(failure).Msg("the trips of a region were not judged")
+		}
+	}
 	return r.summarise(), cmp.Or(err, ctx.Err(), in.err)
 }
 
@@ -132,7 +141,7 @@ func (r *run) collect() {
 	offers := r.out.Samples
 	if r.summary.Model == nil || r.RefitEvery > 0 {
 		slices.SortFunc(offers, func(a, b sample.Entry) int {
-			return cmp.Or(cmp.Compare(a.Trip.Fixes[0].UnixNano, b.Trip.Fixes[0].UnixNano), strings.Compare(a.Trip.Object, b.Trip.Object))
+			return cmp.Or(history.Compare(&a, &b), cmp.Compare(a.Last().UnixNano, b.Last().UnixNano))
 		})
 		for _, entry := range offers {
 			r.sample.Add(entry)
@@ -143,8 +152,8 @@ func (r *run) collect() {
 
 // fit leaves the last model in place if it fails.
 func (r *run) fit(ctx context.Context) {
-	trips, changed := r.sample.Take()
-	fitted, err := r.fitter(ctx, r.summary.Model, trips, changed, r.Settings)
+	records, changed := r.sample.Take()
+	fitted, err := r.fitter(ctx, r.summary.Model, records, changed, r.Settings)
 	r.lastFit, r.summary.FitError = r.fleet.Now(), err
 	if err != nil {
 		if ctx.Err() == nil {
@@ -158,7 +167,20 @@ func (r *run) fit(ctx context.Context) {
 	}
 	r.Log.WithLevel(level).Msgf("fitted %s", fitted)
 	r.summary.Fits++
+	r.tellChanges()
 	r.use(fitted)
+}
+
+// tellChanges says once of each change that it has become usual.
+func (r *run) tellChanges() {
+	for _, change := range r.sample.Changes() {
+		if change.Usual.After(r.toldUpTo) {
+			r.Log.Info().Msg(change.String())
+		}
+	}
+	if changes := r.sample.Changes(); len(changes) > 0 {
+		r.toldUpTo = changes[len(changes)-1].Usual
+	}
 }
 
 func (r *run) use(m *model.Model) {

@@ -140,8 +140,7 @@ func TestBreakdownAlertsThoughStopsEndTrips(t *testing.T) {
 			delete(broken, e.Object)
 		}
 	}
-	// One of them stops beside another route's terminal, where that is usual.
-	if len(broken) > 1 {
+	if len(broken) > 0 {
 		t.Errorf("no alert for the breakdowns of %v", broken)
 	}
 }

@@ -4,15 +4,11 @@ import (
 	"maps"
 	"slices"
 	"time"
-
-	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
-	"offcourse/window"
 )
 
 // A Lesson is a person's word on what an object did between two times.
 //
-// If it was normal, the trip counts as if a quorum had made it. If not, it is never
+// If it was normal, all that the trip did is usual from then on. If not, it is never
 // learnt from, nor is any trip that raised an alert and came by the same place,
 // nor one that went the same new way after that had stopped alerting.
 type Lesson struct {
@@ -38,7 +34,7 @@ func (s *Sample) Teach(lessons []Lesson) {
 		s.lessons[l.Object] = append(s.lessons[l.Object], l)
 	}
 	s.retake(func(it *item) bool {
-		return !maps.Equal(verdicts(before, &it.Trip), verdicts(s.lessons, &it.Trip))
+		return !maps.Equal(verdicts(before, &it.Entry), verdicts(s.lessons, &it.Entry))
 	})
 }
 
@@ -46,7 +42,7 @@ func (s *Sample) Teach(lessons []Lesson) {
 func (s *Sample) Exclude(periods []Period) {
 	before := s.excluded
 	s.excluded = slices.Clone(periods)
-	s.retake(func(it *item) bool { return within(before, &it.Trip) != within(periods, &it.Trip) })
+	s.retake(func(it *item) bool { return within(before, &it.Entry) != within(periods, &it.Entry) })
 }
 
 // retake makes a refit due for the areas of the trips that are now seen differently.
@@ -59,15 +55,15 @@ func (s *Sample) retake(differs func(*item) bool) {
 			delete(s.reserve, it.key)
 			s.insert(it)
 		}
-		a, _, _ := s.home(&it.Trip)
+		a, _, _ := s.home(&it.Entry)
 		a.taught = true
 	}
 }
 
 // verdicts returns the set of values of Normal among the lessons about a trip.
-func verdicts(lessons map[string][]Lesson, trip *window.Trip) (said map[bool]bool) {
-	for _, l := range lessons[trip.Object] {
-		if (Period{l.From, l.To}).overlaps(trip) {
+func verdicts(lessons map[string][]Lesson, e *Entry) (said map[bool]bool) {
+	for _, l := range lessons[e.Trip.Object] {
+		if e.Overlaps(l.From, l.To) {
 			if said == nil {
 				said = map[bool]bool{}
 			}
@@ -77,36 +73,46 @@ func verdicts(lessons map[string][]Lesson, trip *window.Trip) (said map[bool]boo
 	return said
 }
 
-func (s *school) answered(it *item) bool { return verdicts(s.lessons, &it.Trip) != nil }
+func (s *school) answered(it *item) bool { return verdicts(s.lessons, &it.Entry) != nil }
 
-// teach returns the trips of items, which are in order, as people's words would have them.
-func (s *school) teach(items []*item) []window.Trip {
+func (s *school) calledNormal(it *item) bool {
+	said := verdicts(s.lessons, &it.Entry)
+	return said[true] && !said[false]
+}
+
+// teach returns the records of items, which are in order, as people's words would have them, and without those that are news.
+func (s *school) teach(items []*item, news map[*item]bool) []Entry {
 	var scenes []scene
 	for _, it := range items {
 		for _, l := range s.lessons[it.Trip.Object] {
-			if !l.Normal && (Period{l.From, l.To}).overlaps(&it.Trip) {
-				scenes = append(scenes, sceneOf(&it.Trip, l))
+			if !l.Normal && it.Overlaps(l.From, l.To) {
+				scenes = append(scenes, sceneOf(&it.Entry, l.From, l.To))
 			}
 		}
 	}
 	repeats := unalertedRepeats(scenes, items)
-	trips, latest := make([]window.Trip, 0, len(items)), map[string]int{}
+	isReal := func(it *item) bool {
+		sawIt := func(c scene) bool { return c.saw(&it.Entry) }
+		return verdicts(s.lessons, &it.Entry)[false] || repeats[it] || it.Anomalous && slices.ContainsFunc(scenes, sawIt)
+	}
+	records, latest, unfinished := make([]Entry, 0, len(items)), map[string]int{}, map[int]bool{}
 	for _, it := range items {
-		trip, said := &it.Trip, verdicts(s.lessons, &it.Trip)
-		switch {
-		case said[true] && !said[false]:
-			trips = append(append(trips, *trip), model.Taught(*trip)...)
-		case said[false] || repeats[it] || within(s.excluded, trip) || it.Anomalous && slices.ContainsFunc(scenes, func(c scene) bool { return c.saw(trip) }):
+		switch at, has := latest[it.Trip.Object]; {
+		case s.calledNormal(it):
+			records = append(records, it.Entry)
+			records[len(records)-1].Taught = true
+		case !news[it] && !isReal(it) && !within(s.excluded, &it.Entry):
+			latest[it.Trip.Object], records = len(records), append(records, it.Entry)
+		case has && it.Rest != nil && end(&records[at]) >= start(&it.Entry):
 			// Without its rest, the trip that led there would seem to have parked for good.
-			if at, has := latest[trip.Object]; has && motion.IsRest(trip) && end(&trips[at]) >= start(trip) {
-				trips[at].Fixes = nil
-				delete(latest, trip.Object)
-			}
-		default:
-			if trips = append(trips, *trip); len(scenes)+len(s.excluded) > 0 {
-				latest[trip.Object] = len(trips) - 1
-			}
+			unfinished[at] = true
 		}
 	}
-	return slices.DeleteFunc(trips, func(trip window.Trip) bool { return trip.Fixes == nil })
+	kept := records[:0]
+	for at := range records {
+		if !unfinished[at] {
+			kept = append(kept, records[at])
+		}
+	}
+	return kept
 }

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"offcourse/window"
 )
 
 // A Period is a time that is left out of learning, such as a storm or a strike.
@@ -14,12 +12,8 @@ import (
 // It is written FROM/TO, each a time in RFC 3339 or a date. A date is all of that day in UTC, and may stand alone.
 type Period struct{ From, To time.Time }
 
-func (p Period) overlaps(trip *window.Trip) bool {
-	return !trip.Fixes[0].Time().After(p.To) && !trip.Fixes[len(trip.Fixes)-1].Time().Before(p.From)
-}
-
-func within(periods []Period, trip *window.Trip) bool {
-	return slices.ContainsFunc(periods, func(p Period) bool { return p.overlaps(trip) })
+func within(periods []Period, e *Entry) bool {
+	return slices.ContainsFunc(periods, func(p Period) bool { return e.Overlaps(p.From, p.To) })
 }
 
 func (p Period) String() string { return p.From.Format(time.RFC3339) + "/" + p.To.Format(time.RFC3339) }

@@ -6,7 +6,6 @@ import (
 
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/regions"
-	"offcourse/window"
 )
 
 const (
@@ -19,9 +18,8 @@ const (
 	// one period. As a fit costs in proportion to the sample, that bounds what learning costs for each trip.
 	newShare = 1.0 / 3
 
-	// So many anomalous trips of a group in so short a time may be the first of a diversion, and bring a fit after one period.
+	// So many anomalous trips of a group within the span of a crowd may be a diversion that has lasted, and bring a fit after one period.
 	diversionTrips = 3
-	diversionSpan  = 6 * time.Hour
 )
 
 // policy knows what was last fitted.
@@ -57,8 +55,8 @@ func (n *news) hear(it *item, group string, answered bool) {
 	if n.anomalous == nil {
 		n.anomalous = map[string][]int64{}
 	}
-	at := start(&it.Trip)
-	recent := slices.DeleteFunc(n.anomalous[group], func(other int64) bool { return time.Duration(at-other).Abs() > diversionSpan })
+	at := start(&it.Entry)
+	recent := slices.DeleteFunc(n.anomalous[group], func(other int64) bool { return time.Duration(at-other).Abs() > crowdSpan })
 	if len(recent)+1 >= diversionTrips {
 		n.diverted = true
 	} else {
@@ -119,9 +117,9 @@ func (s *Sample) Fittable() bool {
 	return s.Len() >= model.MinTrips && slices.ContainsFunc(s.areas, func(a *area) bool { return a.fresh > 0 || a.taught })
 }
 
-// Take returns what model.Refit needs: all trips, and the cells of the regions that Due has just
+// Take returns what model.Refit needs: all records, and the cells of the regions that Due has just
 // found due, or else of all. Whether the fit succeeds or not, those are not due until they change again.
-func (s *Sample) Take() (trips []window.Trip, changed []regions.Cell) {
+func (s *Sample) Take() (records []Entry, changed []regions.Cell) {
 	all := !slices.Contains(s.due, true)
 	for region, t := range s.tallies() {
 		if all || s.due[region] {
@@ -136,7 +134,7 @@ func (s *Sample) Take() (trips []window.Trip, changed []regions.Cell) {
 		}
 	}
 	s.due, s.took = s.due[:0], true
-	return s.Trips(), changed
+	return s.History(), changed
 }
 
 // Abandon says that no model came of Take.
@@ -169,8 +167,8 @@ func (s *Sample) Fitted(m *model.Model) {
 		return
 	}
 	s.inModel = map[string]bool{}
-	for _, trip := range m.Trips() {
-		s.inModel[Key(&trip)] = true
+	for _, record := range m.History() {
+		s.inModel[record.Key()] = true
 	}
 	for _, a := range s.areas {
 		a.see(func(it *item) bool { return s.inModel[it.key] })

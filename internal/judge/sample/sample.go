@@ -6,8 +6,8 @@
 // of the fullest group gives up its oldest trip. So the sample follows the fleet as it
 // changes, yet a quiet night does not push out the day, nor a large group or city a small one.
 //
-// Anomalous trips are kept like any other. That is how a diversion that the whole
-// fleet takes becomes normal; it is the model that keeps one rogue from doing so.
+// Anomalous trips are kept like any other, and it is the model that keeps one rogue from making a
+// thing usual. What several do is kept from the model until it has lasted: see happening.go.
 package sample
 
 import (
@@ -17,10 +17,9 @@ import (
 	"strings"
 	"time"
 
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
 	"offcourse/internal/judge/regions"
-	"offcourse/window"
 )
 
 const (
@@ -48,6 +47,9 @@ type Sample struct {
 	starts []int64 // of the latest trips added
 	added  int
 	ageing bool
+	// usualAfter is how long a happening must last, and changes are those that have.
+	usualAfter time.Duration
+	changes    []Change
 	policy
 	school
 }
@@ -78,39 +80,41 @@ type group struct {
 	size
 }
 
-// New returns an empty sample.
-func New() *Sample {
-	return &Sample{items: map[string]*item{}, ageing: true, school: school{reserve: map[string]*item{}}}
+// New returns an empty sample, in which a change must last for usualAfter to be learnt. 0 means [DefaultUsualAfter].
+func New(usualAfter time.Duration) *Sample {
+	s := &Sample{items: map[string]*item{}, ageing: true, usualAfter: cmp.Or(usualAfter, DefaultUsualAfter)}
+	s.reserve = map[string]*item{}
+	return s
 }
 
-// Select returns the trips that a sample would keep of a history, given in order
+// Select returns the records that a sample would keep of a history, given in order
 // of their start. None is too old: whoever gives a history means all of it.
-func Select(history []window.Trip, excluded ...Period) []window.Trip {
-	s := New()
+func Select(records []Entry, excluded ...Period) []Entry {
+	s := New(0)
 	s.ageing, s.excluded = false, excluded
-	for _, trip := range history {
-		s.Add(Entry{Trip: trip})
+	for _, record := range records {
+		s.Add(record)
 	}
-	return s.Trips()
+	return s.History()
 }
 
 // Add offers a trip or rest, and returns the keys of those that are not kept, which may
 // include its own. Offering one that is there already changes nothing, unless it has grown.
 func (s *Sample) Add(e Entry) (evicted []string) {
-	key := Key(&e.Trip)
-	if len(e.Trip.Fixes) < model.MinFixes {
+	key := e.Key()
+	if e.Rest == nil && len(e.Trip.Fixes) < model.MinFixes {
 		return []string{key}
 	}
 	fresh := !s.inModel[key]
 	if known := s.items[key]; known != nil {
-		if end(&e.Trip) <= end(&known.Trip) {
+		if end(&e) <= end(&known.Entry) {
 			return nil
 		}
 		s.Remove(key)
 	}
-	it := &item{Entry: NewEntry(e.Trip, e.Anomalous), key: key, fresh: fresh}
+	it := &item{Entry: Thinned(e), key: key, fresh: fresh}
 	a, g := s.insert(it)
-	now := s.present(start(&e.Trip))
+	now := s.present(start(&e))
 	if g.name != "" && g.trips > maxGroupTrips {
 		evicted = s.evictFrom(g, now, evicted)
 	}
@@ -126,8 +130,9 @@ func (s *Sample) Add(e Entry) (evicted []string) {
 	for s.fixes > maxFixes {
 		evicted = s.evictFrom(slices.MaxFunc(slices.MaxFunc(s.areas, byFixes).groups, byFixes), now, evicted)
 	}
-	if s.added++; s.ageing && s.added%max(presentTrips, len(s.areas)) == 0 {
-		evicted = s.evictOld(now, evicted)
+	s.added++
+	if batch := max(presentTrips, len(s.areas)); s.ageing && s.added%batch == 0 {
+		evicted = s.evictOld(now, 2*batch, evicted)
 	}
 	return evicted
 }
@@ -139,7 +144,7 @@ func (s *Sample) Remove(key string) {
 	if it == nil {
 		return
 	}
-	a, g, stratum := s.home(&it.Trip)
+	a, g, stratum := s.home(&it.Entry)
 	*stratum = slices.DeleteFunc(*stratum, func(other *item) bool { return other == it })
 	delete(s.items, key)
 	if s.count(a, g, it, -1); g.trips == 0 {
@@ -153,16 +158,14 @@ func (s *Sample) Remove(key string) {
 // Len returns the number of trips, not counting rests.
 func (s *Sample) Len() int { return s.trips - s.rests }
 
-// Trips returns the trips and rests to learn from, in order of their start. The caller must not change their fixes.
-func (s *Sample) Trips() []window.Trip {
+// History returns the trips and rests to learn from, in order of their start. The caller must not change their fixes.
+func (s *Sample) History() []Entry {
 	items := slices.AppendSeq(slices.Collect(maps.Values(s.items)), maps.Values(s.reserve))
-	slices.SortFunc(items, func(a, b *item) int { return compare(&a.Trip, &b.Trip) })
-	return s.teach(items)
+	slices.SortFunc(items, compare)
+	return s.teach(items, s.news(items))
 }
 
-func compare(a, b *window.Trip) int {
-	return cmp.Or(cmp.Compare(start(a), start(b)), strings.Compare(a.Object, b.Object))
-}
+func compare(a, b *item) int { return history.Compare(&a.Entry, &b.Entry) }
 
 func byTrips[T interface{ sized() *size }](a, b T) int {
 	return cmp.Compare(a.sized().trips, b.sized().trips)
@@ -173,8 +176,8 @@ func byFixes[T interface{ sized() *size }](a, b T) int {
 }
 
 func (s *Sample) insert(it *item) (*area, *group) {
-	a, g, stratum := s.home(&it.Trip)
-	at, _ := slices.BinarySearchFunc(*stratum, it, func(a, b *item) int { return compare(&a.Trip, &b.Trip) })
+	a, g, stratum := s.home(&it.Entry)
+	at, _ := slices.BinarySearchFunc(*stratum, it, compare)
 	*stratum = slices.Insert(*stratum, at, it)
 	s.items[it.key] = it
 	s.count(a, g, it, +1)
@@ -195,9 +198,9 @@ func (s *Sample) count(a *area, g *group, it *item, sign int) {
 }
 
 // home finds or makes the place where a trip belongs.
-func (s *Sample) home(trip *window.Trip) (*area, *group, *[]*item) {
-	cell, name := regions.CellOf(trip), trip.Group
-	if motion.IsRest(trip) {
+func (s *Sample) home(e *Entry) (*area, *group, *[]*item) {
+	cell, name := regions.CellOf(e), e.Trip.Group
+	if e.Rest != nil {
 		name = restsGroup
 	}
 	at, found := slices.BinarySearchFunc(s.areas, cell, func(a *area, cell regions.Cell) int { return cmp.Compare(a.cell, cell) })
@@ -208,7 +211,7 @@ func (s *Sample) home(trip *window.Trip) (*area, *group, *[]*item) {
 	if at, found = slices.BinarySearchFunc(a.groups, name, func(g *group, name string) int { return strings.Compare(g.name, name) }); !found {
 		a.groups = slices.Insert(a.groups, at, &group{name: name})
 	}
-	return a, a.groups[at], &a.groups[at].strata[trip.Fixes[0].Time().Hour()]
+	return a, a.groups[at], &a.groups[at].strata[e.First().Time().Hour()]
 }
 
 // present returns the median start of the latest trips, which no one wrong clock can move.
@@ -220,7 +223,7 @@ func (s *Sample) present(latest int64) int64 {
 }
 
 // age counts time ahead like time past, or a misdated trip would stay for ever.
-func (it *item) age(now int64) time.Duration { return time.Duration(now - start(&it.Trip)).Abs() }
+func (it *item) age(now int64) time.Duration { return time.Duration(now - start(&it.Entry)).Abs() }
 
 func oldest(stratum []*item, now int64) *item {
 	first, last := stratum[0], stratum[len(stratum)-1]
@@ -249,19 +252,20 @@ func (s *Sample) evict(it *item, evicted []string) []string {
 	return append(evicted, it.key)
 }
 
-func (s *Sample) evictOld(now int64, evicted []string) []string {
+// evictOld takes only so many, or a few minutes of wrong dates across the fleet would empty the sample.
+func (s *Sample) evictOld(now int64, most int, evicted []string) []string {
 	var old []*item
 	for _, a := range s.areas {
 		for _, g := range a.groups {
 			for _, stratum := range &g.strata {
-				for i := 0; i < len(stratum) && time.Duration(now-start(&stratum[i].Trip)) > maxAge; i++ {
+				for i := 0; i < len(stratum) && time.Duration(now-start(&stratum[i].Entry)) > maxAge; i++ {
 					old = append(old, stratum[i])
 				}
 			}
 		}
 	}
-	slices.SortFunc(old, func(a, b *item) int { return compare(&a.Trip, &b.Trip) })
-	for _, it := range old[:min(len(old), max(s.Len()-minKept, 0))] {
+	slices.SortFunc(old, compare)
+	for _, it := range old[:min(len(old), most, max(s.Len()-minKept, 0))] {
 		evicted = s.evict(it, evicted)
 	}
 	return evicted

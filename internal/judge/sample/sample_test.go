@@ -1,14 +1,12 @@
 package sample
 
 import (
-	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"testing"
 	"time"
 
-	"offcourse/internal/base/wire"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/regions"
 	"offcourse/window"
@@ -35,7 +33,7 @@ func fill(s *Sample, group string, start time.Time, n int) (evicted []string) {
 func fit(t *testing.T, s *Sample) *model.Model {
 	t.Helper()
 	trips, _ := s.Take()
-	m, err := model.Fit(t.Context(), trips, model.Settings{})
+	m, err := model.Refit(t.Context(), nil, trips, nil, model.Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,11 +41,11 @@ func fit(t *testing.T, s *Sample) *model.Model {
 }
 
 func count(s *Sample, keep func(window.Trip) bool) int {
-	return len(slices.DeleteFunc(s.Trips(), func(t window.Trip) bool { return !keep(t) }))
+	return len(slices.DeleteFunc(history.Trips(s.History()), func(t window.Trip) bool { return !keep(t) }))
 }
 
 func TestNightsDoNotPushOutTheDay(t *testing.T) {
-	s := New()
+	s := New(0)
 	fill(s, "7", monday.Add(12*time.Hour), 300)
 	for night := range 10 {
 		fill(s, "7", monday.AddDate(0, 0, 1+night).Add(2*time.Hour), 400)
@@ -60,7 +58,7 @@ func TestNightsDoNotPushOutTheDay(t *testing.T) {
 }
 
 func TestLargeGroupsDoNotPushOutASmallOne(t *testing.T) {
-	s := New()
+	s := New(0)
 	fill(s, "small", monday, 40)
 	evicted := 0
 	for group := range 10 {
@@ -72,19 +70,19 @@ func TestLargeGroupsDoNotPushOutASmallOne(t *testing.T) {
 }
 
 func TestLongTripsAreThinnedAndBounded(t *testing.T) {
-	s, long := New(), trip("", "", monday, 3*maxTripFixes)
+	s, long := New(0), trip("", "", monday, 3*maxTripFixes)
 	for i := range regions.MaxFixes/maxTripFixes + 5 {
 		long.Object = fmt.Sprint(i)
 		s.Add(Entry{Trip: long})
 	}
-	kept := s.Trips()[0].Fixes
+	kept := history.Trips(s.History())[0].Fixes
 	if s.Len() != regions.MaxFixes/maxTripFixes || len(kept) != maxTripFixes || kept[0] != long.Fixes[0] || kept[maxTripFixes-1] != long.Fixes[len(long.Fixes)-1] {
 		t.Errorf("%d trips of %d fixes are kept", s.Len(), len(kept))
 	}
 }
 
 func TestOldTripsGoButNotByOneWrongClock(t *testing.T) {
-	s := New()
+	s := New(0)
 	fill(s, "old", monday, 700)
 	fill(s, "misdated", monday.AddDate(10, 0, 0), 1)
 	if fill(s, "old", monday.Add(time.Hour), 99); s.Len() != 800 {
@@ -93,6 +91,14 @@ func TestOldTripsGoButNotByOneWrongClock(t *testing.T) {
 	fill(s, "new", monday.Add(maxAge+2*time.Hour), 700)
 	if old := count(s, func(t window.Trip) bool { return t.Group == "old" }); old != 0 || s.Len() != 701 {
 		t.Errorf("%d of %d trips are old", old, s.Len())
+	}
+}
+
+func TestAFewMinutesOfWrongDatesAcrossTheFleetDoNotEmptyTheSample(t *testing.T) {
+	s := New(0)
+	fill(s, "", monday, 3000)
+	if fill(s, "", monday.AddDate(10, 0, 0), 2*presentTrips); s.Len() < 2900 {
+		t.Errorf("%d of 3,000 trips are left", s.Len())
 	}
 }
 
@@ -113,13 +119,13 @@ func TestWhenAFitIsDue(t *testing.T) {
 		"a diversion begins":     {200, 0, diversionTrips, time.Hour, time.Hour, true},
 		"not changed":            {200, 0, 0, 99 * time.Hour, time.Hour, false},
 	} {
-		s := New()
+		s := New(0)
 		if fill(s, "", monday, c.fitted); c.fitted > 0 {
 			s.Fitted(fit(t, s))
 		}
 		fill(s, "", monday.Add(time.Hour), c.more)
 		for i := range c.anomalous {
-			s.Add(Entry{trip(fmt.Sprint(i), "", monday, model.MinFixes), true})
+			s.Add(Entry{Trip: trip(fmt.Sprint(i), "", monday, model.MinFixes), Anomalous: true})
 		}
 		if got := s.Due(c.since, c.every); got != c.want {
 			t.Errorf("%s: due is %v", name, got)
@@ -131,28 +137,11 @@ func TestWhenAFitIsDue(t *testing.T) {
 }
 
 func TestSuccessorKnowsWhatTheModelHasSeen(t *testing.T) {
-	first, next := New(), New()
+	first, next := New(0), New(0)
 	fill(first, "", monday, 200)
 	next.Fitted(fit(t, first))
 	if fill(next, "", monday, 200); next.Len() != 200 || next.Fittable() {
 		t.Errorf("the same %d trips count as new", next.Len())
-	}
-}
-
-func TestEntryIsStoredWhole(t *testing.T) {
-	want := Entry{trip("bus", "7", monday, 40), true}
-	data, _ := want.AppendBinary(nil)
-	var got Entry
-	if err := got.UnmarshalBinary(data); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v, %v", got, err)
-	}
-	for n := range data {
-		if err := got.UnmarshalBinary(data[:n]); !errors.Is(err, wire.ErrDamaged) {
-			t.Errorf("cut to %d bytes: %v", n, err)
-		}
-	}
-	if data[0]++; !errors.Is(got.UnmarshalBinary(data), wire.ErrNewer) {
-		t.Error("a newer format was read")
 	}
 }
 
@@ -166,12 +155,12 @@ func FuzzEntry(f *testing.F) {
 		if e.UnmarshalBinary(data) != nil {
 			return
 		}
-		s := New()
+		s := New(0)
 		evicted := s.Add(e)
-		if s.Len()+len(evicted) != 1 {
+		if len(s.items)+len(evicted) != 1 {
 			t.Errorf("%d trips are kept and %d evicted", s.Len(), len(evicted))
 		}
-		if s.Remove(Key(&e.Trip)); s.Len() != 0 || s.fixes != 0 || len(s.areas) != 0 {
+		if s.Remove(e.Key()); s.Len() != 0 || s.fixes != 0 || len(s.areas) != 0 {
 			t.Error("the trip left a trace")
 		}
 	})

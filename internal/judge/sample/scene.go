@@ -7,6 +7,7 @@ import (
 	"offcourse/internal/base/geo"
 	"offcourse/internal/base/stats"
 	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/stay"
 	"offcourse/window"
 )
 
@@ -20,32 +21,33 @@ const (
 type scene struct {
 	place  geo.Vec
 	radius float64
+	planar bool
 	group  string
 	began  time.Time
 	spots  []geo.Vec // along the way, in order
 }
 
-func sceneOf(trip *window.Trip, l Lesson) scene {
-	during := *trip
-	during.Fixes = slices.DeleteFunc(slices.Clone(trip.Fixes), func(f window.Fix) bool { return f.Time().Before(l.From) || f.Time().After(l.To) })
+func sceneOf(e *Entry, from, to time.Time) scene {
+	trip, during := &e.Trip, e.Trip
+	during.Fixes = slices.DeleteFunc(slices.Clone(e.Fixes()), func(f window.Fix) bool { return f.Time().Before(from) || f.Time().After(to) })
 	if len(during.Fixes) == 0 {
-		during.Fixes = trip.Fixes
+		during.Fixes = e.Fixes()
 	}
 	middle, radius := during.Fixes[len(during.Fixes)/2], motion.Extent(&during)/2
 	if !trip.Planar {
-		radius = max(radius, 4*motion.StayRadius)
+		radius = max(radius, 4*stay.Radius)
 	}
-	c := scene{place: geo.Embed(middle.X, middle.Y, trip.Planar), radius: radius, group: trip.Group, began: l.From}
+	c := scene{place: geo.Embed(middle.X, middle.Y, trip.Planar), radius: radius, planar: trip.Planar, group: trip.Group, began: from}
 	for _, fix := range stats.Spread(during.Fixes, sceneSpots) {
 		c.spots = append(c.spots, geo.Embed(fix.X, fix.Y, trip.Planar))
 	}
 	return c
 }
 
-func (c scene) saw(trip *window.Trip) bool {
-	from := geo.Embed(trip.Fixes[0].X, trip.Fixes[0].Y, trip.Planar)
-	for _, fix := range trip.Fixes[1:] {
-		to := geo.Embed(fix.X, fix.Y, trip.Planar)
+func (c scene) saw(e *Entry) bool {
+	from := geo.Embed(e.First().X, e.First().Y, e.Trip.Planar)
+	for _, fix := range e.Fixes()[1:] {
+		to := geo.Embed(fix.X, fix.Y, e.Trip.Planar)
 		if c.place.Distance(c.place.Foot(from, to)) <= c.radius {
 			return true
 		}
@@ -69,7 +71,7 @@ func unalertedRepeats(scenes []scene, items []*item) map[*item]bool {
 		w.places = w.places[:0]
 		for i, c := range scenes {
 			q := &inquiries[i]
-			if it.Anomalous || q.usual || it.Trip.Group != c.group || motion.IsRest(&it.Trip) {
+			if it.Anomalous || q.usual || it.Trip.Group != c.group || it.Rest != nil {
 				continue
 			}
 			if len(w.places) == 0 {
@@ -100,7 +102,7 @@ type way struct {
 }
 
 func (w *way) follow(trip *window.Trip) {
-	if w.longest, w.noise = 0, motion.StayRadius; trip.Planar {
+	if w.longest, w.noise = 0, stay.Radius; trip.Planar {
 		w.noise = 0
 	}
 	for i, fix := range trip.Fixes {

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"offcourse/internal/judge/history"
 	"offcourse/window"
 )
 
@@ -32,14 +33,14 @@ func TestALateVerdictUnlearnsANewWayButNotAUsualOne(t *testing.T) {
 		"too little is known":   {[]string{usual}, detour, []string{usual, detour, usual, back, detour}},
 		"it was usual for some": {[]string{detour, usual}, detour, []string{detour, usual, detour, usual, back, detour}},
 	} {
-		s := New()
+		s := New(0)
 		for hour, way := range slices.Concat(test.before, []string{test.judged, detour, usual, back, detour}) {
 			s.Add(Entry{Trip: drive(way, hour), Anomalous: hour == len(test.before)})
 		}
 		judged := drive(test.judged, len(test.before))
 		s.Teach([]Lesson{{Object: judged.Object, From: judged.Fixes[110].Time(), To: judged.Fixes[190].Time()}})
 		var got []string
-		for _, trip := range s.Trips() {
+		for _, trip := range history.Trips(s.History()) {
 			got = append(got, trip.ID)
 		}
 		if !slices.Equal(got, test.want) {

@@ -17,7 +17,6 @@ import (
 	"offcourse/internal/input/cutting"
 	"offcourse/internal/input/feed"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/motion"
 	"offcourse/window"
 )
 
@@ -174,7 +173,7 @@ func describeTrips(trips []window.Trip) string {
 }
 
 func blindSpots(trips []window.Trip) []string {
-	return motion.BlindSpotsOf(slices.DeleteFunc(slices.Clone(trips), func(trip window.Trip) bool {
+	return model.BlindSpotsOf(slices.DeleteFunc(slices.Clone(trips), func(trip window.Trip) bool {
 		return len(trip.Fixes) < model.MinFixes || trip.Planar != trips[0].Planar
 	}))
 }

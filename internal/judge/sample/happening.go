@@ -1,0 +1,167 @@
+package sample
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"offcourse/internal/base/text"
+	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/precedent"
+	"offcourse/internal/judge/stay"
+)
+
+// DefaultUsualAfter is how long a change must last to become usual, unless the sample is told otherwise.
+const DefaultUsualAfter = 48 * time.Hour
+
+// crowdSpan is the time within which alerts at one place are taken to have one cause.
+const crowdSpan = 6 * time.Hour
+
+// A Change is something that raised alerts for so long that it has become usual, such as a lasting diversion.
+type Change struct {
+	Group string `json:"group,omitempty"`
+	// Place is longitude and latitude, or planar x and y.
+	Place  [2]float64 `json:"place"`
+	Planar bool       `json:"planar,omitempty"`
+	// Since is when it first raised an alert, and Usual when it had lasted long enough.
+	Since time.Time `json:"since"`
+	Usual time.Time `json:"usual"`
+}
+
+func (c Change) String() string {
+	who := "the fleet"
+	if c.Group != "" {
+		who = text.Line(c.Group)
+	}
+	first, second := c.Place[1], c.Place[0] // people put the latitude first
+	if c.Planar {
+		first, second = second, first
+	}
+	return fmt.Sprintf("what %s has done at %.5f, %.5f since %s has lasted, and is now usual", who, first, second, c.Since.Format(time.RFC3339))
+}
+
+// A happening is several alerts of one group at one place, such as those of a closed street.
+//
+// Many doing a thing at once is news, not custom. Yet two of those trips would be precedents enough for
+// all that follow. So no trip that came by is learnt from, alerting or not, until the happening has lasted.
+type happening struct {
+	scene
+	// sightings are its alerts, in order.
+	sightings []history.Span
+	taught    bool
+}
+
+// Changes returns the happenings that were usual by the last Take, oldest first.
+func (s *Sample) Changes() []Change { return s.changes }
+
+// news returns the items, which are in order, that belong to a happening which has not lasted.
+func (s *Sample) news(items []*item) map[*item]bool {
+	byGroup := map[string][]*item{}
+	for _, it := range items {
+		byGroup[it.Trip.Group] = append(byGroup[it.Trip.Group], it)
+	}
+	withheld := map[*item]bool{}
+	s.changes = nil
+	for _, own := range byGroup {
+		for _, h := range s.happenings(own) {
+			crowds := h.crowds()
+			if len(crowds) == 0 || h.taught {
+				continue
+			}
+			// A young model or a new group has little custom to go by, and so gives way sooner.
+			wait := min(s.usualAfter, time.Duration(crowds[0].From-start(&own[0].Entry))/2)
+			since, usual, lasted := lasting(crowds, wait)
+			if !lasted {
+				h.withhold(own, crowds, withheld)
+			} else if wait == s.usualAfter {
+				x, y := h.place.Coordinates(h.planar)
+				s.changes = append(s.changes, Change{h.group, [2]float64{x, y}, h.planar, time.Unix(0, since).UTC(), time.Unix(0, usual).UTC()})
+			}
+		}
+	}
+	slices.SortFunc(s.changes, func(a, b Change) int {
+		return cmp.Or(a.Usual.Compare(b.Usual), cmp.Compare(a.Group, b.Group), slices.Compare(a.Place[:], b.Place[:]))
+	})
+	return withheld
+}
+
+// happenings gathers the alerts of one group by their places.
+func (s *Sample) happenings(items []*item) (all []*happening) {
+	for _, it := range items {
+		span, known := alertOf(&it.Entry)
+		if !known {
+			continue
+		}
+		here := sceneOf(&it.Entry, time.Unix(0, span.From), time.Unix(0, span.To))
+		at := slices.IndexFunc(all, func(h *happening) bool { return h.place.Distance(here.place) <= min(h.radius, here.radius) })
+		if at < 0 {
+			at, all = len(all), append(all, &happening{scene: here})
+		}
+		all[at].sightings = append(all[at].sightings, span)
+		all[at].taught = all[at].taught || s.calledNormal(it)
+	}
+	for _, h := range all {
+		slices.SortFunc(h.sightings, func(a, b history.Span) int { return cmp.Compare(a.From, b.From) })
+	}
+	return all
+}
+
+// alertOf returns when an entry alerted: during its strangest stretch, or else its longest stay.
+func alertOf(e *Entry) (span history.Span, known bool) {
+	if !e.Anomalous || e.Alert != span {
+		return e.Alert, e.Anomalous
+	}
+	for _, stop := range history.Stops([]Entry{*e}, stay.Radius) {
+		if !e.Trip.Planar && stop.Settled() && stop.Duration() > time.Duration(span.To-span.From) {
+			span, known = history.Span{From: stop.First.UnixNano, To: stop.Last.UnixNano}, true
+		}
+	}
+	return span, known
+}
+
+// crowds returns the times during which a quorum of alerts came close on one another.
+func (h *happening) crowds() (crowds []history.Span) {
+	crowd, size := h.sightings[0], 0
+	for i, sighting := range h.sightings {
+		if time.Duration(sighting.From-crowd.To) > crowdSpan {
+			crowd, size = sighting, 0
+		}
+		crowd.To, size = max(crowd.To, sighting.To), size+1
+		if over := i+1 == len(h.sightings) || time.Duration(h.sightings[i+1].From-crowd.To) > crowdSpan; over && size >= precedent.Quorum {
+			crowds = append(crowds, crowd)
+		}
+	}
+	return crowds
+}
+
+// lasting reports whether crowds have come for the length of a wait, and from when to when. They may pause
+// for a night and a little more, but a race that comes again a week later has not lasted a week.
+func lasting(crowds []history.Span, wait time.Duration) (since, usual int64, lasted bool) {
+	const longestPause = 36 * time.Hour
+	for i, crowd := range crowds {
+		if i == 0 || time.Duration(crowd.From-crowds[i-1].To) > longestPause {
+			since = crowd.From
+		}
+		if time.Duration(crowd.To-since) >= wait {
+			return since, max(since+int64(wait), crowd.From), true
+		}
+	}
+	return 0, 0, false
+}
+
+// withhold marks the items that came by during a crowd, or so near to it in time that they may have met the same.
+func (h *happening) withhold(items []*item, crowds []history.Span, withheld map[*item]bool) {
+	for _, crowd := range crowds {
+		from, to := time.Unix(0, crowd.From).Add(-crowdSpan/2), time.Unix(0, crowd.To).Add(crowdSpan/2)
+		first, _ := slices.BinarySearchFunc(items, from.Add(-24*time.Hour), func(it *item, t time.Time) int { return it.First().Time().Compare(t) })
+		for _, it := range items[first:] {
+			if it.First().Time().After(to) {
+				break
+			}
+			if !withheld[it] && it.Overlaps(from, to) && h.saw(&it.Entry) {
+				withheld[it] = true
+			}
+		}
+	}
+}

@@ -1,0 +1,23 @@
+package view
+
+import (
+	"fmt"
+)
+
+// speed asks how much faster the object goes than the fastest quorum of those who passed here.
+type speed struct{ byWays }
+
+func newSpeed(*reference) View { return &lasting{gauge: speed{}} }
+
+func (speed) read(m *Moment) reading {
+	p, enough := m.passers()
+	if !enough {
+		return reading{}
+	}
+	distance, seconds := m.trail.Progress(1)
+	return reading{surprise: m.trail.Pace(1) - p.fastest, weight: m.trail.Strides(), measured: distance / seconds, usual: m.SpeedOf(p.fastest)}
+}
+
+func (speed) explain(m *Moment, s *Sign) string {
+	return fmt.Sprintf("went %s where at most %s is usual, for %s", m.speed(s.Measured), m.speed(s.Usual), m.during(s))
+}

@@ -1,0 +1,104 @@
+package view
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"offcourse/internal/base/geo"
+	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/precedent"
+	"offcourse/internal/judge/stay"
+	"offcourse/window"
+)
+
+// vanishers is how many must have fallen silent at a place for it to be where trackers are switched off.
+const vanishers = 5
+
+// standing asks who else stood here for as long.
+type standing struct{}
+
+func newStanding(*reference) View { return standing{} }
+
+// briefStop returns the seconds that an object may stand anywhere.
+func (r *reference) briefStop() float64 {
+	if r.Planar { // planar times may only give the order
+		return 2 * r.Interval.Seconds()
+	}
+	return max(2*r.Interval, stay.Brief).Seconds()
+}
+
+// stayReach returns how far away a stay has a precedent, if others pass within a distance of it. Where they
+// come close, they show that this very spot is no place to stand, whatever they do in the next street.
+func (r *reference) stayReach(passedWithin float64) float64 {
+	return 4*r.Radius() + min(r.Step/2, r.Radius()+2*passedWithin)
+}
+
+func (standing) learn(*Moment) {}
+
+func (standing) ready([]Moment) error { return nil }
+
+func (standing) weigh(m *Moment, s *Sign) {
+	excess, usual := m.overstay()
+	// The fewer pass, the less the lack of a precedent says. Where hardly anybody has been, it takes a long stay for the fleet.
+	if excess > 0 && m.usualStay > usual {
+		remoteness := min(m.passedWithin()/(knownGround*m.Stride), 1)
+		usual *= math.Pow(m.usualStay/usual, remoteness)
+		excess = min(excess, max(math.Log(m.stay.Heard.Seconds()/usual), 0))
+	}
+	*s = Sign{Evidence: float32(excess), Measured: float32(m.stay.Duration().Seconds()), Usual: float32(usual)}
+}
+
+func (standing) explain(_ *Moment, s *Sign) string {
+	return fmt.Sprintf("stood %s where up to %s is usual", duration(s.Measured), duration(s.Usual))
+}
+
+// overstay returns the log of the ratio by which a stay outlasts what is usual there, and what that is.
+func (m *Moment) overstay() (excess, usual float64) {
+	d := deed{size: m.stay.Heard.Seconds(), place: m.place(), reach: m.stayReach(0)}
+	// Most stays have a precedent close by, which spares the other searches.
+	if excess, usual = m.stays.excess(m, d); excess == 0 || m.mayHaveParked() {
+		return 0, usual
+	}
+	d.reach = m.stayReach(m.passedWithin())
+	return m.stays.excess(m, d)
+}
+
+// passedWithin returns the distance from a stay within which a bundle of others have come by.
+func (m *Moment) passedWithin() float64 {
+	if !m.knowsPassing {
+		m.passing.nearness, m.knowsPassing = m.nearAnyWay(m.fleet, m.place()), true
+	}
+	return m.passing.bundle
+}
+
+// mayHaveParked reports whether a stay is where others fall silent. For all that is known, those stood there for good.
+// That is no precedent within a trip that the input names, as the input says that the trip goes on.
+func (m *Moment) mayHaveParked() bool {
+	return (len(m.trip.Fixes) == 0 || m.trip.Unnamed) && m.othersVanish(m.stayReach(m.passedWithin()))
+}
+
+// othersVanish reports whether trips often end in silence within reach.
+func (m *Moment) othersVanish(reach float64) bool {
+	var room [vanishers]precedent.Match
+	return len(m.silences.Search(&precedent.Query{Jury: m.jury, Place: m.place(), Within: reach, Enough: -1}, room[:0])) == vanishers
+}
+
+// findSilences notes where trips were interrupted, unless their object was next heard elsewhere, and so did not stand there.
+func (r *reference) findSilences() {
+	var silences []precedent.Deed
+	next := map[string]window.Fix{}
+	isNear := func(fix window.Fix, place geo.Vec) bool {
+		return r.Place(fix).Distance(place) <= r.stayReach(math.Inf(1))
+	}
+	for _, record := range slices.Backward(r.records) {
+		trip, end := &record.Trip, r.Place(record.Last())
+		again, heard := next[trip.Object]
+		next[trip.Object] = record.First()
+		if trip.Interrupted && motion.Extent(trip) >= r.Spacing() && (!heard || isNear(again, end)) {
+			voter := precedent.Voter{Object: r.objects[trip.Object].number, Period: r.periodOf(record.Last().UnixNano)}
+			silences = append(silences, precedent.Deed{From: end, To: end, Size: 1, Voter: voter})
+		}
+	}
+	r.silences = precedent.NewIndex(silences)
+}

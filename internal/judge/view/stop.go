@@ -1,0 +1,52 @@
+package view
+
+import (
+	"math"
+)
+
+// stop asks the kernel how many of the fleet's stays are like this one, anywhere: so long, after so
+// sudden a stop. A long stay may be common among boats, and yet unheard of out of full speed.
+type stop struct {
+	density
+}
+
+// suddenness is how much a stop out of the fleet's brisk speed differs from a gentle one, beside the log of a length.
+const suddenness = 3
+
+func newStop(*reference) View { return new(stop) }
+
+func (*stop) point(m *Moment, seconds float64) [2]float32 {
+	approach := min(float64(m.stay.Approach)/m.Brisk, 1)
+	return [...]float32{float32(math.Log(seconds)), float32(suddenness * approach)}
+}
+
+func (*stop) learn(*Moment) {}
+
+// ready takes each stay at each doubling of its length, as a stay under way must be compared with the beginnings of others.
+func (v *stop) ready(probes []Moment) error {
+	for i := range probes {
+		m := &probes[i]
+		for seconds := m.stay.Heard.Seconds(); seconds > m.briefStop()/2; seconds /= 2 {
+			point := v.point(m, seconds)
+			v.add(m, point[:])
+		}
+	}
+	return v.density.ready()
+}
+
+// weigh multiplies how far the stay outlasts its precedents by how rare its kind is. So what is customary at a place is no evidence.
+func (v *stop) weigh(m *Moment, s *Sign) {
+	excess, usual := m.overstay()
+	if *s = (Sign{Measured: float32(m.stay.Duration().Seconds()), Usual: float32(usual)}); excess > 0 {
+		point := v.point(m, m.stay.Heard.Seconds())
+		s.Evidence = float32(excess * max(v.surprise(point[:]), 0) / -math.Log(leastBeta))
+	}
+}
+
+func (*stop) explain(m *Moment, s *Sign) string {
+	reason := standing{}.explain(m, s)
+	if float64(m.stay.Approach) > m.Brisk/2 {
+		return reason + ", after a sudden stop"
+	}
+	return reason
+}
