@@ -123,12 +123,20 @@ type exclusionRecord struct {
 	Period sample.Period `json:"period"`
 }
 
+type changeRecord struct {
+	listing.Header
+	modelstore.Change
+}
+
 func modelRecords(stored modelstore.Contents) (records []any) {
 	for _, m := range stored.Kept {
 		records = append(records, modelRecord{listing.Of("model"), m.Model, m.Published, m.Trips, m.Model == stored.Manifest.Model, m.Model == stored.Pin, m.Excluded})
 	}
 	for _, period := range stored.Excluded {
 		records = append(records, exclusionRecord{listing.Of("exclusion"), period})
+	}
+	for _, change := range stored.Manifest.Changes {
+		records = append(records, changeRecord{listing.Of("change"), change})
 	}
 	return records
 }
@@ -151,6 +159,9 @@ func modelRows(stored modelstore.Contents) [][]string {
 	}
 	for _, period := range stored.Excluded {
 		rows = append(rows, []string{"", "", "", "left out of learning: " + period.String()})
+	}
+	for _, change := range stored.Manifest.Changes {
+		rows = append(rows, []string{"", change.Learnt.UTC().Format(time.DateTime), "", change.String()})
 	}
 	return rows
 }

@@ -63,3 +63,40 @@ func TestThePageSaysWhatEachVerdictDid(t *testing.T) {
 	browser.See("#figures", "frozen")
 	judge(diverted, "normal", "will not be learnt, because the model is frozen")
 }
+
+func TestALastingChangeIsToldOnce(t *testing.T) {
+	t.Parallel()
+	browser := pagetest.Start(t)
+	connection, _ := brokertest.Embedded(t)
+	cluster, h, brokers := brokertest.Connect(t, connection), newHabits(t), "--brokers="+connection.Brokers[0]
+	if err := cluster.Ensure(t.Context(), cluster.Topics.All()...); err != nil {
+		t.Fatal(err)
+	}
+	runUntil(t, "", "run", brokers, "--listen=127.0.0.1:0", "--refit-every=1ms", "--usual-after=30m", "--model", h.modelFile)
+	url, _ := runUntil(t, "Dashboard: ", "dashboard", brokers, "--listen=127.0.0.1:0")
+	drive := func() {
+		t.Helper()
+		records := brokertest.PointRecords(cluster, h.drive(12))
+		if err := brokertest.Client(t, cluster).ProduceSync(t.Context(), records...).FirstErr(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	drive()
+	browser.Open(url)
+	browser.See("#notices", "is now usual")
+	told := strings.TrimPrefix(browser.Value(`document.querySelector("#notices span").textContent.slice(0, -1)`), "A lasting change: ")
+	browser.Value(`[...document.querySelectorAll("#notices li")].find((li) => li.textContent.includes("` + told + `")).lastChild.click()`)
+
+	inUse := func() string { return strings.Split(succeeds(t, "", "models", brokers), "\n")[1] }
+	before := inUse()
+	drive()
+	brokertest.Await(t, "another refit", func() bool { return inUse() != before })
+	if listed := succeeds(t, "", "models", brokers); strings.Count(listed, told) != 1 {
+		t.Errorf("the change is not listed once:\n%s", listed)
+	}
+	browser.Reload()
+	browser.See("#state", "Scoring")
+	if strings.Contains(browser.Value(`document.querySelector("#notices").textContent`), told) {
+		t.Error("the notice has come back")
+	}
+}

@@ -89,6 +89,8 @@ type Manifest struct {
 	Settings string          `json:"settings,omitempty"`
 	Excluded []sample.Period `json:"excluded,omitempty"`
 	Trips    int             `json:"trips,omitempty"`
+	// Changes are those that this line of models has come to take for usual, oldest first.
+	Changes []Change `json:"changes,omitempty"`
 }
 
 func parseManifest(value []byte) (Manifest, error) {

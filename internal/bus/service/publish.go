@@ -164,7 +164,9 @@ func (t *trainer) fit(ctx context.Context) error {
 		return nil
 	}
 	t.metrics.refitDuration.Observe(time.Since(began).Seconds())
-	if err := t.publish(ctx, fitted, modelstore.Manifest{Origin: t.models.Get().Manifest.Origin}); err != nil {
+	last := t.models.Get().Manifest
+	manifest := modelstore.Manifest{Origin: last.Origin, Changes: last.ChangesWith(t.sample.Changes(), time.Now().UTC())}
+	if err := t.publish(ctx, fitted, manifest); err != nil {
 		return err
 	}
 	t.sample.Fitted(fitted)

@@ -19,6 +19,7 @@ import (
 	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
+	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/bus/status"
 	"offcourse/internal/desk/basemap"
 	"offcourse/internal/desk/board"
@@ -72,6 +73,7 @@ type Dashboard struct {
 	kafkaUp   bool
 	model     string
 	alertRate float64
+	changes   []modelstore.Change
 	training  *incident.Training // nil until the models topic has been read
 	routes    []byte             // gzipped JSON
 

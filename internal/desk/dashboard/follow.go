@@ -168,7 +168,7 @@ func (d *Dashboard) followPoints(ctx context.Context) error {
 func (d *Dashboard) followModels(ctx context.Context) error {
 	var drawn string
 	return modelstore.Follow(ctx, d.cluster.Options(), d.cluster.Topics.Models, func(contents modelstore.Contents) error {
-		d.change(func() { d.training = incident.TrainingOf(contents) })
+		d.change(func() { d.training, d.changes = incident.TrainingOf(contents), contents.Manifest.Changes })
 		if contents.Manifest.Model == drawn {
 			return nil
 		}

@@ -3,6 +3,7 @@ package dashboard
 import (
 	"encoding/json"
 	"net/http"
+	"slices"
 	"strconv"
 	"time"
 
@@ -14,6 +15,9 @@ import (
 
 // noKafka is a state of health that only the dashboard knows.
 const noKafka = "no_kafka"
+
+// changesToldFor gives each shift of a week the chance to read that a change has become usual.
+const changesToldFor = 7 * 24 * time.Hour
 
 // news is News in the page's types.d.ts.
 type news struct {
@@ -46,14 +50,26 @@ type notice struct {
 
 func digest(content []byte) string { return strconv.FormatUint(xxhash.Sum64(content), 16) }
 
+// notices needs the mutex.
+func (d *Dashboard) notices(now time.Time) (notices []notice) {
+	texts := slices.Clone(d.warnings)
+	for _, change := range slices.Backward(d.changes) {
+		if now.Sub(change.Learnt) < changesToldFor {
+			texts = append(texts, "A lasting change: "+change.String()+".")
+		}
+	}
+	for _, text := range texts {
+		notices = append(notices, notice{digest([]byte(text)), text})
+	}
+	return notices
+}
+
 func (d *Dashboard) news(r *http.Request) []byte {
 	n := news{Edition: d.edition, Now: time.Now(), Trips: map[string][]board.Trip{}}
 	d.change(func() {
 		n.Run, n.Revision, n.Reading = d.cases.run, d.cases.book.Revision(), d.reading
 		n.Model, n.Health, n.FeedStopped = d.model, d.health, d.pulse.StoppedAt(n.Now)
-		for _, warning := range d.warnings {
-			n.Notices = append(n.Notices, notice{digest([]byte(warning)), warning})
-		}
+		n.Notices = d.notices(n.Now)
 		if d.training != nil {
 			n.Pinned, n.Frozen = d.training.Pinned, d.training.Frozen
 		}

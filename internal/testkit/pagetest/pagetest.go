@@ -171,7 +171,7 @@ func (b Browser) await(condition string) string {
 			return value
 		}
 		if time.Now().After(deadline) || b.t.Failed() {
-			b.t.Fatalf("never true: %s (error: %v)\nThe page reads:\n%s", condition, err, b.Value("document.body.innerText"))
+			b.t.Fatalf("never true: %s (error: %v)\nThe page reads:\n%s", condition, err, b.Value("document.body?.innerText"))
 		}
 	}
 }
