@@ -53,7 +53,6 @@ func TestAllOfAPointsTopicThatIsMadeAgainIsScored(t *testing.T) {
 		r.reconnect()
 		r.send(points[1000:2500])
 		s.reach("fixes_total", 2500)
-		s.awaitLog(r.Topics.Points + " was deleted and has been made again")
 		s.stop()
 
 		// This time the old offsets are sure to be committed for the new topic, as a timer may do it.
@@ -68,6 +67,7 @@ func TestAllOfAPointsTopicThatIsMadeAgainIsScored(t *testing.T) {
 		})
 		r.must(nil, kadm.NewClient(r.client).CommitAllOffsets(t.Context(), r.Topics.Prefix, stale))
 		brokertest.CheckSame(t, r.drain(frozenModel()), replayed(t, points))
+		s.awaitLog(r.Topics.Points + " was deleted and has been made again")
 	})
 }
 
@@ -84,6 +84,10 @@ func TestADeletedTopicIsMadeAgain(t *testing.T) {
 
 				brokertest.Delete(t, r.Cluster, name)
 				r.send(points[1000:])
+				r.await("the topic is there again", func() bool {
+					topics, err := kadm.NewClient(r.client).ListTopics(t.Context())
+					return err == nil && topics.Has(name)
+				})
 				s.awaitLog(name + " was deleted and has been made again")
 				s.reach("fixes_total", 3000)
 				r.await("it is ready, with a model in Kafka and a sample to fit the next to", func() bool {
