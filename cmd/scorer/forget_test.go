@@ -21,6 +21,7 @@ import (
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/desk/incident"
 	"offcourse/internal/input/feed"
+	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/testkit/brokertest"
 	"offcourse/sink"
@@ -157,7 +158,7 @@ func (f firm) checkModelsAreWithoutTheDriver() {
 	for _, pieces := range kept {
 		m, err := model.FromPieces(f.Context(), nil, pieces)
 		f.must(err)
-		if slices.ContainsFunc(m.Trips(), func(trip window.Trip) bool { return trip.Object == driver }) || m.Len() < 30 {
+		if slices.ContainsFunc(m.History(), func(r history.Record) bool { return r.Trip.Object == driver }) || m.Len() < 30 {
 			f.Errorf("model %s, of %d trips, holds the driver or has lost others", m.ID(), m.Len())
 		}
 	}

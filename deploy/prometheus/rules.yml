@@ -117,6 +117,14 @@ groups:
           description: The last model stays in use. The trainer's log says why.
 
       # The floor of 20 trips keeps a small fleet's chance runs from firing it.
+      - alert: OffcourseRegionUnjudged
+        # As with lost fixes, the count may rise before the first scrape.
+        expr: offcourse_parts_failed_total > 0 unless offcourse_parts_failed_total offset 1h == offcourse_parts_failed_total
+        labels: {severity: critical}
+        annotations:
+          summary: A part of the model cannot be opened, so the trips of its region are not judged.
+          description: The scorer's log says why. Pin an earlier model with "scorer models", or wait for a refit.
+
       - alert: OffcourseAlertRateHigh
         expr: |
           sum(increase(offcourse_trips_total{verdict="anomalous"}[6h])) > 20

@@ -8,6 +8,7 @@ tests:
     input_series:
       - {series: offcourse_fixes_total, values: 0+600x60}
       - {series: 'offcourse_records_rejected_total{reason="bad_time"}', values: 0+1x60}
+      - {series: offcourse_parts_failed_total, values: 0x60}
       - {series: offcourse_records_expired_total, values: 7x60} # lost over an hour ago
       - {series: 'offcourse_topics_replaced_total{topic="offcourse.state"}', values: 0x60}
       - {series: offcourse_lag_seconds, values: 0.2x60}
@@ -32,6 +33,7 @@ tests:
       - {series: offcourse_fixes_total, values: 0x60}
       - {series: 'offcourse_records_rejected_total{reason="bad_time"}', values: 0+100x60}
       - {series: offcourse_split_objects_total, values: 0+1x60}
+      - {series: offcourse_parts_failed_total, values: _x30 1x30}
       - {series: offcourse_records_expired_total, values: _x30 7x30}
       - {series: 'offcourse_topics_replaced_total{topic="offcourse.state"}', values: 0x30 1x30}
       - {series: offcourse_ingest_write_failures_total, values: 0+1x60}
@@ -50,7 +52,7 @@ tests:
     promql_expr_test:
       - expr: count(ALERTS{alertstate="firing"})
         eval_time: 1h
-        exp_samples: [{value: 15}] # all but the two below
+        exp_samples: [{value: 16}] # all but the two below
 
   - name: no scorer
     promql_expr_test:

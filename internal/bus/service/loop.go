@@ -83,6 +83,9 @@ func (w *worker) run(ctx context.Context) (err error) {
 		models, modelsChanged := w.models.Watch()
 		mark, marked := w.marks.Watch()
 		b := w.score(models, mark)
+		if err := w.checkParts(models.model); err != nil {
+			return err
+		}
 		if len(b.records) > 0 || b.stalled {
 			w.stalls.begin(w.partition)
 		}

@@ -17,6 +17,7 @@ type metrics struct {
 	fixes, events, stateBytes, splitObjects, reconnects, partsFitted prometheus.Counter
 	drops, rejects, trips, alerts, transactions, refits              *prometheus.CounterVec
 	latency, commitDuration, restoreDuration, refitDuration          prometheus.Histogram
+	partsFailed                                                      prometheus.Counter
 	trainer                                                          prometheus.Gauge
 	replicas                                                         *prometheus.GaugeVec
 
@@ -34,6 +35,7 @@ func newMetrics(registry prometheus.Registerer, health func() health) (*metrics,
 		stateBytes:   add.counter("state_written_bytes_total", "Keys and values written to the state topic."),
 		splitObjects: add.counter("split_objects_total", "Times that an object was seen on a second partition."),
 		partsFitted:  add.counter("parts_fitted_total", "Parts of the model that this scorer has fitted."),
+		partsFailed:  add.counter("parts_failed_total", "Parts of a model that this scorer could not open."),
 		reconnects:   add.counter("reconnects_total", "Times that the scorer restored afresh after a failure."),
 
 		drops:   add.counters("fixes_dropped_total", "Fixes that cleaning or a limit removed.", "reason", cutting.Reasons()...),

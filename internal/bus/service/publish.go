@@ -182,6 +182,7 @@ func (t *trainer) publish(ctx context.Context, next *model.Model, manifest model
 		return err
 	}
 	t.newest.Store(next)
+	t.adviseGroups(next)
 	manifest.Model, manifest.Published, manifest.Trips = next.ID(), time.Now().UTC(), next.Len()
 	manifest.Settings, manifest.Excluded = t.settings(), t.excluded
 	return t.switchTo(ctx, manifest.Describe(pieces))

@@ -102,6 +102,8 @@ type Service struct {
 	knownPartitions int32
 	// newest is the model that was last fitted or decoded here. It outlasts sessions.
 	newest atomic.Pointer[model.Model]
+	// failedParts holds the errors, as text, of the parts that have been told of.
+	failedParts sync.Map
 }
 
 // New checks the configuration and registers the metrics. It does not use the network.

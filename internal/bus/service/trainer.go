@@ -39,6 +39,7 @@ type trainer struct {
 	// news says that samples have come since progress was last announced.
 	news     bool
 	lastFit  time.Time
+	advised  time.Time
 	gaveUpAt int64
 	// These are the operator's orders that it has acted on.
 	pinned   bool

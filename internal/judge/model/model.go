@@ -224,6 +224,14 @@ func (m *Model) BlindSpots() []string {
 	return nil
 }
 
+// MixedKinds returns those of the BlindSpots that say that objects need groups.
+func (m *Model) MixedKinds() []string {
+	if a, ok := m.open(m.largest()).method.(*auto); ok {
+		return warnOfMixedKinds(a.kinds[0].records)
+	}
+	return nil
+}
+
 func (m *Model) largest() *Part {
 	return slices.MaxFunc(m.parts, func(a, b *Part) int { return a.journeys - b.journeys })
 }
