@@ -11,6 +11,7 @@ type commands struct {
 	Models    modelsCommand    `cmd:"" help:"List recent models, pin one, or leave a period out of learning."`
 	Forget    forgetCommand    `cmd:"" help:"Erase one object from the models, the stored trips and the desk."`
 	Replay    replayCommand    `cmd:"" help:"Score files as if they were arriving live."`
+	Explain   explainCommand   `cmd:"" help:"Say why an object did or did not alert."`
 	Fit       fitCommand       `cmd:"" help:"Fit a reference model to history."`
 	Detect    detectCommand    `cmd:"" help:"Rank the trips in files and flag their anomalous stretches."`
 	Eval      evalCommand      `cmd:"" help:"Measure how well detection works on your data."`

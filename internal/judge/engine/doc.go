@@ -48,6 +48,8 @@ type Config struct {
 	SilenceGroups []string
 	// MaxObjects bounds the objects of one shard or fleet, by default to two million. Fixes of further ones are dropped.
 	MaxObjects int
+	// Probe, if set, is told how one object fares.
+	Probe *Probe
 }
 
 // Validate names the first setting that cannot be used.

@@ -132,6 +132,7 @@ func (s *Shard) judgeAllHeld(out *Output) bool {
 func (s *Shard) concludeHeld(held *heldTrip, out *Output) {
 	if held.Rest != nil {
 		out.Events = s.model.JudgeRest(&held.Record, out.Events)
+		s.config.Probe.judgedRest(s.model, held)
 	} else {
 		s.conclude(s.model.Watch(held.ledger), &held.Trip, model.LastStay, out)
 	}

@@ -30,6 +30,7 @@ func (s *Shard) advance(o *object, out *Output) {
 	}
 	watch := s.watchOf(o, trip)
 	out.Events = watch.Advance(trip, out.Events)
+	s.config.Probe.judged(watch.Model(), trip)
 	o.watch, o.ledger = watch, watch.Ledger()
 }
 
@@ -84,6 +85,7 @@ func (s *Shard) offer(record history.Record, out *Output) {
 func (s *Shard) conclude(watch *model.Watch, trip *window.Trip, vigil model.Oversight, out *Output) (verdict model.Verdict) {
 	out.Events, verdict = watch.Finish(trip, vigil, s.config.EmitAll, out.Events)
 	out.Verdicts[verdict]++
+	s.config.Probe.judged(watch.Model(), trip)
 	return verdict
 }
 

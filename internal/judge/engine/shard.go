@@ -212,12 +212,14 @@ func (s *Shard) leave(o *object, out *Output) {
 // Ended implements window.Observer.
 func (v *visit) Ended(trip window.Trip, cause string) {
 	count(&v.out.Endings, cause, 1)
+	v.shard.config.Probe.ended(&trip, cause)
 	v.shard.finish(v.object, trip, v.out)
 }
 
 // Dropped implements window.Observer.
 func (v *visit) Dropped(reason string) {
 	count(&v.out.Drops, reason, 1)
+	v.shard.config.Probe.dropped(v.object.name, reason)
 	if reason == "shared_id" {
 		v.out.SharedID = v.object.name
 	}

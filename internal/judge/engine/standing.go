@@ -13,6 +13,7 @@ import (
 // Placed keeps the object's vigil. Package window calls it for each clean fix, in a trip or not.
 func (v *visit) Placed(fix window.Fix) {
 	s, o, trip := v.shard, v.object, v.object.track.Trip()
+	defer s.config.Probe.placed(s, o, fix)
 	radius := s.model.Radius(trip.Planar)
 	if radius == 0 {
 		return
