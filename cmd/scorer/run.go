@@ -77,7 +77,9 @@ type serviceFlags struct {
 	Trips cutting.Flags `embed:""`
 }
 
-func (f serviceFlags) serviceConfig(ctx context.Context, env *cli.Env, start startFlags, input feed.Options) (config service.Config, err error) {
+func (f serviceFlags) serviceConfig(
+	ctx context.Context, env *cli.Env, start startFlags, input feed.Options,
+) (config service.Config, err error) {
 	if err := input.Validate(); err != nil {
 		return config, cli.Usagef("%w", err)
 	}
@@ -103,8 +105,9 @@ func (f serviceFlags) serviceConfig(ctx context.Context, env *cli.Env, start sta
 func newService(config service.Config, cluster *kafka.Cluster, server *serve.Server) (*service.Service, error) {
 	topics := cluster.Topics
 	config.Kafka, config.Metrics = cluster.Options(), server.Metrics
-	config.Prefix, config.PointsTopic, config.AnomaliesTopic, config.Partitions = topics.Prefix, topics.Points, topics.Anomalies, topics.Partitions
-	config.Replicas, config.SessionTimeout, config.CommitInterval = topics.Replicas, cluster.SessionTimeout, cluster.CommitInterval
+	config.Prefix, config.PointsTopic, config.AnomaliesTopic = topics.Prefix, topics.Points, topics.Anomalies
+	config.Partitions, config.Replicas = topics.Partitions, topics.Replicas
+	config.SessionTimeout, config.CommitInterval = cluster.SessionTimeout, cluster.CommitInterval
 	scorer, err := service.New(config)
 	if err != nil {
 		return nil, cli.Usagef("%w", err)

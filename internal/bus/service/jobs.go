@@ -77,7 +77,9 @@ func (s *session) takeJobs(ctx context.Context) error {
 		stored, storedChanged := s.models.Watch()
 		workers, workersChanged := s.workers.Watch()
 		maps.DeleteFunc(tried, func(name string, _ bool) bool { _, posted := stored.job(name); return !posted })
-		next := slices.IndexFunc(stored.Jobs, func(j modelstore.Job) bool { return j.Fitted == nil && !tried[j.Name] && workers[j.Partition] != nil })
+		next := slices.IndexFunc(stored.Jobs, func(j modelstore.Job) bool {
+			return j.Fitted == nil && !tried[j.Name] && workers[j.Partition] != nil
+		})
 		// A trainer deals its own partitions nothing, and does by itself what they have gained since.
 		if next >= 0 && workers[leadPartition] == nil {
 			tried[stored.Jobs[next].Name] = true
@@ -95,7 +97,10 @@ func (s *session) takeJobs(ctx context.Context) error {
 
 // do leaves a job that fails to the trainer, which will tell why.
 func (s *session) do(ctx context.Context, asked modelstore.Job) {
-	fitting, stop := s.until(ctx, errDoneElsewhere, func(m models) bool { job, posted := m.job(asked.Name); return !posted || job.Fitted != nil })
+	fitting, stop := s.until(ctx, errDoneElsewhere, func(m models) bool {
+		job, posted := m.job(asked.Name)
+		return !posted || job.Fitted != nil
+	})
 	defer stop()
 	var part *model.Part
 	job, err := model.ReadJob(asked.Trips)

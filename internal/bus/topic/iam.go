@@ -10,7 +10,11 @@ var clusterARN = regexp.MustCompile(`^(arn:[\w-]+:kafka:[\w-]+:\d+:)cluster(/[\w
 
 // iamActions holds what Amazon MSK calls each operation on each kind of resource. Under IAM, none implies another.
 var iamActions = map[string]map[Operation][]string{
-	"topic":            {Read: {"DescribeTopic", "ReadData"}, Write: {"DescribeTopic", "WriteData"}, DescribeConfigs: {"DescribeTopicDynamicConfiguration"}},
+	"topic": {
+		Read:            {"DescribeTopic", "ReadData"},
+		Write:           {"DescribeTopic", "WriteData"},
+		DescribeConfigs: {"DescribeTopicDynamicConfiguration"},
+	},
 	"group":            {Read: {"DescribeGroup", "AlterGroup"}},
 	"transactional-id": {Write: {"DescribeTransactionalId", "AlterTransactionalId"}},
 }

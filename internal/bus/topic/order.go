@@ -57,7 +57,9 @@ func (l Layout) Order(principals map[Role]string, mskCluster string) (order Orde
 				fallbacks[setting.Key] = setting.Values[1:]
 			}
 		}
-		order.topics = append(order.topics, orderedTopic{listing.Of("topic"), spec.Name, spec.Holds, spec.Partitions, replicas, settings, fallbacks})
+		order.topics = append(order.topics, orderedTopic{
+			listing.Of("topic"), spec.Name, spec.Holds, spec.Partitions, replicas, settings, fallbacks,
+		})
 	}
 	for _, role := range Roles() {
 		name := fmt.Sprintf("%s-%s", l.Prefix, role)
@@ -94,7 +96,9 @@ func (o Order) WriteJSONLines(w io.Writer) error {
 // WriteScript writes a shell script for Kafka's own tools, and AWS's. It may be run again.
 func (o Order) WriteScript(w io.Writer) error {
 	var script strings.Builder
-	script.WriteString("#!/bin/sh\n# Creates offcourse's topics and permissions. Give it --bootstrap-server, and --command-config if need be.\nset -e\n")
+	script.WriteString("#!/bin/sh\n")
+	script.WriteString("# Creates offcourse's topics and permissions. Give it --bootstrap-server, and --command-config if need be.\n")
+	script.WriteString("set -e\n")
 	for _, t := range o.topics {
 		fmt.Fprintf(&script, "\n# Holds %s.\n", t.Holds)
 		for _, key := range slices.Sorted(maps.Keys(t.Fallbacks)) {

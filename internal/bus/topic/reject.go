@@ -39,7 +39,10 @@ func Reject(topic string, source *kgo.Record, reason, detail string) *kgo.Record
 // nowhere else. It is copied whole, a long one in several records.
 func RejectWhole(topic, source string, key, value []byte, reason, detail string) (records []*kgo.Record) {
 	const pieceBytes = 128 << 10 // escaped, it still fits a record
-	v := rejected{Schema: 1, Reason: reason, Detail: string(quoted([]byte(detail))), Topic: source, Partition: -1, Offset: -1, Size: len(value)}
+	v := rejected{
+		Schema: 1, Reason: reason, Detail: string(quoted([]byte(detail))),
+		Topic: source, Partition: -1, Offset: -1, Size: len(value),
+	}
 	for ; v.From == 0 || v.From < len(value); v.From += pieceBytes {
 		piece := value[v.From:min(len(value), v.From+pieceBytes)]
 		records = append(records, v.record(topic, key, piece, utf8.Valid(piece)))
