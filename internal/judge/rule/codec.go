@@ -12,7 +12,7 @@ import (
 
 // The stored form of a watcher, in which whole numbers are varints:
 //
-//	watcher  version, flags, name, group, trip, scatter, digest, interval, confirmed fixes, pace, pending fix, stays, episodes
+//	watcher  version, flags, name, group, trip, scatter, dated, digest, interval, confirmed fixes, pace, pending fix, stays, episodes
 //	stays    fixes outside, current stay, next stay
 //	stay     count of fixes; unless that is 0, first, last, centre
 //	episode  rule, kind, when, zone, flags, limit, first, last, fixes, misses, peak, trail, alert
@@ -53,12 +53,21 @@ func (e *encoder) fix(fixes ...window.Fix) {
 	}
 }
 
+// Size returns about how many bytes Append takes. The watcher may be nil.
+func (w *Watcher) Size() int {
+	if w == nil {
+		return 0
+	}
+	return 160 + 100*len(w.episodes)
+}
+
 // Append appends all that the watcher must remember, but for the object's id.
 func (w *Watcher) Append(b []byte) []byte {
 	var room [8]window.Fix
 	e := encoder{wire.AppendFlags(append(b, stateVersion), w.planar, w.path.isPending, w.path.skipped), room[:0]}
 	e.texts(w.name, w.group, w.trip)
 	e.count(w.scatter)
+	e.bytes = binary.AppendVarint(e.bytes, w.dated)
 	e.bytes = binary.AppendUvarint(binary.AppendUvarint(e.bytes, w.digest), uint64(w.path.interval))
 	for _, fixes := range [][]window.Fix{w.path.confirmed, w.pace} {
 		e.count(len(fixes))
@@ -128,7 +137,7 @@ func (w *Watcher) Restore(object string, data []byte) error {
 	d.Version(stateVersion)
 	d.Flags(&w.planar, &w.path.isPending, &w.path.skipped)
 	d.texts(&w.name, &w.group, &w.trip)
-	w.scatter = d.UpTo(maxCount)
+	w.scatter, w.dated = d.UpTo(maxCount), d.Int()
 	w.digest, w.path.interval = d.Uint(), d.duration(maxInterval)
 	for _, fixes := range []*[]window.Fix{&w.path.confirmed, (*[]window.Fix)(&w.pace)} {
 		for range d.UpTo(2) {

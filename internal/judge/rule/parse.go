@@ -262,6 +262,8 @@ func (r *Rule) contradiction() string {
 		return "always_over needs a speed, a time or a distance, and the kind " + r.Kind + " has none"
 	case r.AlwaysOver.given() && r.Kind == sink.Hour && r.Hours == nil:
 		return "the rule needs hours, to say when being under way alerts"
+	case r.AlwaysOver.given() && r.Kind == sink.Silence && r.AlwaysOver.duration() < time.Second:
+		return "a limit on silence must be a second or more"
 	case r.Ignore && r.NeverUnder.given():
 		return "ignore switches off all that never_under does, and more: keep one of them"
 	case !r.Raises() && !r.Lowers() && r.Severity == "":

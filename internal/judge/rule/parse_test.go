@@ -137,6 +137,19 @@ func TestAZoneThatMatchesNothingGetsAWarning(t *testing.T) {
 	}
 }
 
+func TestAGroupOrObjectThatMatchesNothingGetsAWarning(t *testing.T) {
+	set := parse(t, example)
+	if _, ok := set.Unmatched(); ok {
+		t.Error("it warns before it has seen anyone")
+	}
+	set.For("route-7", "bus-1")
+	set.For("wildebeest", "2829")
+	want := []string{`line 6: no group matches "taxi", of the rule "taxis turn"`, `line 8: no object matches the rule "curfew"`}
+	if got, _ := set.Unmatched(); !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestTheDigestFollowsTheMeaningAndNotTheLayout(t *testing.T) {
 	digest := parse(t, example).Digest()
 	if same := parse(t, "\ufeff# ours\r\n"+strings.ReplaceAll(example, "24h", "1d")+"---\n").Digest(); same != digest {

@@ -1,16 +1,19 @@
 package rule
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 
 	"offcourse/internal/base/area"
 	"offcourse/internal/base/glob"
+	"offcourse/sink"
 )
 
 const (
@@ -31,9 +34,13 @@ type Set struct {
 	index    *area.Index
 	warnings []string
 	digest   uint64
+	// name is the digest as people see it.
+	name            string
+	shortestSilence time.Duration
 
 	mutex  sync.Mutex
 	scopes map[string]*Scope // by their members
+	census census
 }
 
 func newSet(rules []*Rule, zones []Zone) (*Set, error) {
@@ -42,6 +49,9 @@ func newSet(rules []*Rule, zones []Zone) (*Set, error) {
 		r.position = i
 		r.id = xxhash.Sum64(fmt.Appendf(nil, "%q %s %s %v", r.Name, r.Kind, r.When, r.AlwaysOver.Value))
 		s.byID[r.id] = r
+		if limit := r.AlwaysOver.duration(); r.Kind == sink.Silence && limit > 0 {
+			s.shortestSilence = min(limit, cmp.Or(s.shortestSilence, limit))
+		}
 	}
 	if err := s.bindZones(zones); err != nil {
 		return nil, err
@@ -51,6 +61,9 @@ func newSet(rules []*Rule, zones []Zone) (*Set, error) {
 		areas[i] = z.Area
 	}
 	s.index, s.digest = area.NewIndex(areas), s.fingerprint()
+	if len(rules) > 0 {
+		s.name = fmt.Sprintf("%08x", s.digest>>32)
+	}
 	return s, nil
 }
 
@@ -122,10 +135,18 @@ func (s *Set) Rules() []*Rule {
 
 // Digest is the same for two sets if their rules, and the zones that those name, are. It is empty if there are no rules.
 func (s *Set) Digest() string {
-	if len(s.Rules()) == 0 {
+	if s == nil {
 		return ""
 	}
-	return fmt.Sprintf("%08x", s.digest>>32)
+	return s.name
+}
+
+// ShortestSilence returns the least of the limits on silence, or 0 if there is none.
+func (s *Set) ShortestSilence() time.Duration {
+	if s == nil {
+		return 0
+	}
+	return s.shortestSilence
 }
 
 // Warnings tell of the names and patterns that match no zone.
@@ -139,17 +160,20 @@ func (s *Set) Warnings() []string {
 // For returns the rules that hold for one object, or nil if none does. It looks
 // at every rule, so keep the result for as long as the object's group stays the same.
 func (s *Set) For(group, object string) *Scope {
+	if s == nil {
+		return nil
+	}
 	var members members
-	for _, r := range s.Rules() {
+	for _, r := range s.rules {
 		if r.Groups.Admits(group) && r.Objects.Admits(object) {
 			members = members.with(r)
 		}
 	}
-	if members == nil {
-		return nil
-	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if s.census.note(group, members); members == nil {
+		return nil
+	}
 	scope := s.scopes[string(members)]
 	if scope == nil {
 		if len(s.scopes) == maxSharedScopes {

@@ -17,6 +17,7 @@ func (s *step) awaitNext(fix window.Fix) {
 	if !s.scope.raises(sink.Silence) {
 		return
 	}
+	s.dated = max(s.dated, fix.UnixNano)
 	// An open alert stays: this fix was sent before the silence, and has been held up in cleaning.
 	s.endWhere("", func(e *episode) bool { return e.kind == sink.Silence && e.alert == nil })
 	s.scope.each(&s.scope.raising, sink.Silence, fix, s.planar, func(r *Rule) {
@@ -36,6 +37,14 @@ func (w *Watcher) SilenceLimit() (limit time.Duration) {
 	return limit
 }
 
+// SinceLastPoint returns how much later than all the object's points a time is, or 0 if no rule asks.
+func (w *Watcher) SinceLastPoint(dated time.Time) time.Duration {
+	if w.dated == 0 {
+		return 0
+	}
+	return dated.Sub(time.Unix(0, w.dated))
+}
+
 // Silent says that nothing at all has come from the object for so long, although the feed is alive.
 func (w *Watcher) Silent(config *Config, quiet time.Duration, events []sink.Event) []sink.Event {
 	s := w.begin(config, events)
@@ -49,9 +58,15 @@ func (w *Watcher) Silent(config *Config, quiet time.Duration, events []sink.Even
 
 // Back says that a point has come from the object, dated as given, after so long a silence. Even one with no position ends it.
 func (w *Watcher) Back(config *Config, dated time.Time, quiet time.Duration, events []sink.Event) []sink.Event {
+	if !w.Heard() {
+		return events
+	}
 	s := w.begin(config, events)
 	for i := range s.episodes {
 		e := &s.episodes[i]
+		if e.kind == sink.Silence {
+			w.dated = max(w.dated, dated.UnixNano())
+		}
 		if e.kind != sink.Silence || e.alert == nil {
 			continue
 		}

@@ -45,6 +45,8 @@ type Watcher struct {
 	stay     stays
 	pace     pace
 	episodes []episode
+	// dated is the latest time that a point has had, if a rule is about silence.
+	dated int64
 	// scatter is how far, in whole metres, this tracker's fixes of one place are known to lie apart.
 	scatter int
 	// digest is that of the scope under which the episodes were last looked at.
@@ -127,10 +129,24 @@ func (s *step) followLeg(l leg) {
 	s.followHours(l)
 }
 
-// Resume starts on an object that was heard of before any rule held for it, so that nothing is said of where it already was.
+// Resume starts on an object that was heard of before any rule held for it, so that nothing
+// is said of where it already was. It leaves alone a watcher that has had rules to follow.
 func (w *Watcher) Resume(trip *window.Trip, last window.Fix) {
-	*w = Watcher{names: namesOf(trip), path: path{confirmed: []window.Fix{last}}}
+	if w.digest == 0 {
+		*w = Watcher{names: namesOf(trip), path: path{confirmed: []window.Fix{last}}}
+	}
 }
+
+// Bind finds the rules of a restored watcher, if they are those that it was stored under. If not, it is Outdated.
+func (w *Watcher) Bind(config *Config) {
+	scope := config.Rules.For(w.group, w.object)
+	if !w.Heard() || scope.raisesAny() && scope.digest == w.digest || !scope.raisesAny() && !w.Alerting() {
+		w.begin(config, nil) // it has no alert to close
+	}
+}
+
+// Outdated reports whether Adopt has work to do.
+func (w *Watcher) Outdated() bool { return !w.bound && w.Heard() }
 
 // Heard reports whether the watcher holds anything. One that does not may be thrown away.
 func (w *Watcher) Heard() bool { return len(w.path.confirmed) > 0 || w.path.isPending }
@@ -229,15 +245,23 @@ func (w *Watcher) Closed() bool {
 // Forget ends every alert, and empties the watcher.
 func (w *Watcher) Forget(config *Config, events []sink.Event) []sink.Event {
 	events = w.Close(config, events)
-	*w = Watcher{}
+	*w = Watcher{digest: w.digest}
 	return events
 }
 
-// CopyFrom makes w a checkpoint of other, and reuses its own memory for that.
-func (w *Watcher) CopyFrom(other *Watcher) {
-	episodes, confirmed, spaced := w.episodes[:0], w.path.confirmed[:0], w.pace[:0]
-	*w = *other
-	w.episodes, w.path.confirmed, w.pace = append(episodes, w.episodes...), append(confirmed, w.path.confirmed...), append(spaced, w.pace...)
+// CopyInto returns a checkpoint of the watcher, in the memory of an old one. Either may be nil.
+func (w *Watcher) CopyInto(old *Watcher) *Watcher {
+	if w == nil {
+		return nil
+	}
+	if old == nil {
+		old = new(Watcher)
+	}
+	episodes, confirmed, pace := old.episodes[:0], old.path.confirmed[:0], old.pace[:0]
+	*old = *w
+	old.episodes = append(episodes, w.episodes...)
+	old.path.confirmed, old.pace = append(confirmed, w.path.confirmed...), append(pace, w.pace...)
+	return old
 }
 
 func between(from, to window.Fix) time.Duration { return time.Duration(to.UnixNano - from.UnixNano) }

@@ -364,7 +364,7 @@ func TestChangedRulesSayNothingOfThePastAndCloseWhatIsGone(t *testing.T) {
 	d.tells("-stood 25 h, over the limit of 24h; the rule no longer applies", "-stood 3 h, over the limit of 2h; the rule no longer applies")
 
 	d.watcher.Resume(&d.trip, fixAt(d.elapsed-d.interval, d.east, 0))
-	d.twin.CopyFrom(&d.watcher)
+	d.watcher.CopyInto(&d.twin)
 	d.change(keepOut, "name: home, kind: zone, zones: Restricted, when: leaves")
 	d.stand(3)
 	d.change(keepOut, "name: home, kind: zone, zones: Depot, when: leaves")
