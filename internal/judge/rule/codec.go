@@ -13,7 +13,7 @@ import (
 // The stored form of a watcher, in which whole numbers are varints:
 //
 //	watcher  version, flags, name, group, trip, scatter, dated, digest, interval, confirmed fixes, pace, pending fix, stays, episodes
-//	stays    fixes outside, current stay, next stay
+//	stays    credit, current stay, next stay
 //	stay     count of fixes; unless that is 0, first, last, centre
 //	episode  rule, kind, when, zone, flags, limit, first, last, fixes, misses, peak, trail, alert
 //	fix      its position among the fixes so far, from 1; or 0, time, x, y
@@ -74,7 +74,7 @@ func (w *Watcher) Append(b []byte) []byte {
 		e.fix(fixes...)
 	}
 	e.fix(w.path.pending)
-	e.count(w.stay.outside)
+	e.count(w.stay.credit)
 	for _, s := range []*stay{&w.stay.current, &w.stay.next} {
 		if e.count(s.fixes); s.fixes > 0 {
 			e.fix(s.first, s.last, s.centre)
@@ -144,7 +144,7 @@ func (w *Watcher) Restore(object string, data []byte) error {
 			*fixes = append(*fixes, d.fix())
 		}
 	}
-	w.path.pending, w.stay.outside = d.fix(), d.UpTo(maxCount)
+	w.path.pending, w.stay.credit = d.fix(), d.UpTo(maxCount)
 	for _, s := range []*stay{&w.stay.current, &w.stay.next} {
 		if s.fixes = d.UpTo(maxCount); s.fixes > 0 {
 			s.first, s.last, s.centre = d.fix(), d.fix(), d.fix()

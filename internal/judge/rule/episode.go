@@ -38,7 +38,7 @@ type episode struct {
 	first, last window.Fix
 	fixes       int
 	misses      int
-	// peak is the highest speed or distance so far.
+	// peak is the highest speed or distance so far, or the most seconds between two fixes of a stay.
 	peak float64
 	// zone is the name of the one in which it began, if the rule names any.
 	zone string

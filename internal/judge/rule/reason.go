@@ -2,6 +2,7 @@ package rule
 
 import (
 	"fmt"
+	"time"
 
 	"offcourse/internal/base/text"
 	"offcourse/sink"
@@ -15,6 +16,9 @@ func (e *episode) reason(over, planar bool) string {
 	}
 	switch e.kind {
 	case sink.Standing:
+		if longest := time.Duration(e.peak * float64(time.Second)); longest > e.duration()/2 {
+			return "stood " + lasted + limit + ", if it did not move during " + text.Duration(longest) + " with no fix"
+		}
 		return "stood " + lasted + limit
 	case sink.Speed:
 		return "went " + e.rule.AlwaysOver.inOwnUnit(e.peak, planar) + e.inZone() + limit

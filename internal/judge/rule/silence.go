@@ -47,6 +47,9 @@ func (w *Watcher) SinceLastPoint(dated time.Time) time.Duration {
 
 // Silent says that nothing at all has come from the object for so long, although the feed is alive.
 func (w *Watcher) Silent(config *Config, quiet time.Duration, events []sink.Event) []sink.Event {
+	if !w.Heard() {
+		return events
+	}
 	s := w.begin(config, events)
 	for i := range s.episodes {
 		if e := &s.episodes[i]; e.kind == sink.Silence && quiet >= e.limit {

@@ -6,8 +6,13 @@ import (
 	"offcourse/window"
 )
 
-// settledFixes make a stay so sure that it takes three fixes elsewhere to end it, and not two.
-const settledFixes = 10
+const (
+	// A fix elsewhere is forgiven as an error, and settledFixes of the stay earn that again. With
+	// more of them the object is moving about, as an animal does that grazes round one spot.
+	settledFixes = 5
+	// maxForgiven is how many of those may be saved up.
+	maxForgiven = 2
+)
 
 // A stay is a run of fixes around one centre. The zero value has none.
 type stay struct {
@@ -32,27 +37,30 @@ func (s *stay) take(fix window.Fix, radius float64, planar bool) bool {
 // then be standing, so that the fixes that prove it are not lost to the new stay.
 type stays struct {
 	current, next stay
-	// outside counts the fixes in a row that were not of the current stay.
-	outside int
+	// credit rises by one with each fix of the current stay, and falls by settledFixes with each other.
+	credit int
 }
 
 // add reports whether the fix ends the current stay. A silence does not: an object that is heard again where it was has not moved.
 func (s *stays) add(fix window.Fix, radius float64, planar bool) (moved bool) {
 	if s.current.take(fix, radius, planar) {
-		s.next, s.outside = stay{}, 0
+		s.next, s.credit = stay{}, min(s.credit+1, maxForgiven*settledFixes)
+		if s.current.fixes == 2 {
+			s.credit = settledFixes
+		}
 		return false
 	}
 	if !s.next.take(fix, radius, planar) {
 		s.next = stay{first: fix, last: fix, centre: fix, fixes: 1}
 	}
-	proof := min(s.current.fixes, 2)
-	if s.current.fixes >= settledFixes {
-		proof = 3
-	}
-	if s.outside++; s.outside < proof {
+	if s.credit >= settledFixes {
+		s.credit -= settledFixes
 		return false
 	}
 	*s = stays{current: s.next}
+	if s.current.fixes > 1 {
+		s.credit = settledFixes
+	}
 	return true
 }
 
@@ -80,6 +88,7 @@ func (s *step) followStay(fix window.Fix) {
 	})
 	for i := range s.episodes {
 		if e := &s.episodes[i]; e.kind == sink.Standing {
+			e.peak = max(e.peak, between(e.last, fix).Seconds())
 			e.extend(fix)
 			if e.duration() > e.rule.AlwaysOver.duration() {
 				s.open(e)

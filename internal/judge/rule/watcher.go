@@ -183,10 +183,15 @@ func (w *Watcher) Patience() time.Duration {
 	switch {
 	case !w.Heard():
 		return 0
-	case w.path.isPending || slices.ContainsFunc(w.episodes, episode.needsMotion):
+	case w.Unsettled():
 		return w.path.gap()
 	}
 	return w.memory()
+}
+
+// Unsettled reports whether a gap in the fixes would have the watcher do more than wait.
+func (w *Watcher) Unsettled() bool {
+	return w.path.isPending || slices.ContainsFunc(w.episodes, episode.needsMotion)
 }
 
 func (w *Watcher) memory() time.Duration {
@@ -202,7 +207,7 @@ func (w *Watcher) memory() time.Duration {
 // Idle says that the object has sent no fix for so long. In time the watcher stops waiting
 // for one to confirm the last, closes the alerts about motion, and then forgets the object.
 func (w *Watcher) Idle(config *Config, quiet time.Duration, events []sink.Event) []sink.Event {
-	if quiet <= w.path.gap() {
+	if quiet <= w.path.gap() || !w.Heard() {
 		return events
 	}
 	s := w.begin(config, events)
@@ -222,6 +227,9 @@ func (s *step) settle() {
 
 // Close ends every alert, as at the end of the input. Should the object be heard again, none is raised a second time.
 func (w *Watcher) Close(config *Config, events []sink.Event) []sink.Event {
+	if !w.Heard() {
+		return events
+	}
 	s := w.begin(config, events)
 	s.settle()
 	s.endWhere(unheard, func(e *episode) bool {
@@ -238,8 +246,7 @@ func (w *Watcher) Close(config *Config, events []sink.Event) []sink.Event {
 
 // Closed reports whether Close would have nothing to do.
 func (w *Watcher) Closed() bool {
-	busy := func(e episode) bool { return e.alert != nil || e.kind == sink.Silence || e.needsMotion() }
-	return !w.path.isPending && !slices.ContainsFunc(w.episodes, busy)
+	return !w.Unsettled() && !w.Alerting() && w.SilenceLimit() == 0
 }
 
 // Forget ends every alert, and empties the watcher.

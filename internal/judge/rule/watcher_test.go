@@ -127,9 +127,18 @@ func TestAStayAlertsAtItsFirstFixOverTheLimit(t *testing.T) {
 	d.stand(1)
 	d.tells()
 	d.goTo(6000, 0, 1000)
-	if closing := d.tells("-stood 68 h, over the limit of 24h")[0]; closing.ID != opening.ID || !closing.Anomalous {
+	if closing := d.tells("-stood 68 h, over the limit of 24h, if it did not move during 43 h with no fix")[0]; closing.ID != opening.ID || !closing.Anomalous {
 		t.Errorf("got %+v", closing)
 	}
+}
+
+func TestAnAnimalThatKeepsComingBackDoesNotStand(t *testing.T) {
+	d := newDrive(t, time.Hour, still)
+	for range 20 {
+		d.stand(4)
+		d.report(150, 0)
+	}
+	d.tells()
 }
 
 func TestACoarseTrackerStandsWithinItsOwnScatter(t *testing.T) {
