@@ -48,4 +48,11 @@ type Options struct {
 // Validate names the first option that cannot be used.
 func (o Options) Validate() error { return o.settings().Validate() }
 
-func (o Options) settings() model.Settings { return model.Settings(o) }
+func (o Options) settings() model.Settings {
+	return model.Settings{
+		AlertRate: o.AlertRate, MinDistance: o.MinDistance, MinDuration: o.MinDuration, TimeOfDay: o.TimeOfDay, Seed: o.Seed,
+		Kernel: o.Kernel, Detector: o.Detector, Views: o.Views, Psi: o.Psi, Psi2: o.Psi2,
+		Sigma: o.Sigma, Sigma2: o.Sigma2, Neighbours: o.Neighbours,
+		Clock: o.Clock, TripLength: o.TripLength, SegmentPsi: o.SegmentPsi, Tau: o.Tau,
+	}
+}

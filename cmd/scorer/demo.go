@@ -50,7 +50,7 @@ func (c *demoCommand) Run(ctx context.Context, env *cli.Env) error {
 		return cli.Usagef("--speed must not be negative")
 	}
 	// Whatever the files are like, the topic holds our own JSON.
-	config, err := c.serviceConfig(ctx, env, c.startFlags, feed.Options{})
+	config, err := c.serviceConfig(ctx, env, c.startFlags, c.Page.Flag, feed.Options{})
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"offcourse/internal/base/text"
+	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/lookback"
 	"offcourse/internal/input/cutting"
@@ -27,6 +28,8 @@ type explainCommand struct {
 	startFlags
 	answersFlag
 	excludeFlag
+	rulesFlag
+	zone.Flag
 	modelFlags
 	engineFlags
 	Input feed.Options     `embed:""`
@@ -35,7 +38,7 @@ type explainCommand struct {
 }
 
 func (explainCommand) Help() string {
-	return `Says what each view made of one object at one fix, whether it alerted or not.
+	return `Says what each view and each rule made of one object at one fix, whether it alerted or not.
 With files, that is what "replay" makes of it with the same flags.
 With --brokers, the stored model judges the object's fixes in the points topic again.
 
@@ -91,7 +94,7 @@ func parseInstant(given string) (time.Time, error) {
 // asReplay returns the replay that has the same flags.
 func (c *explainCommand) asReplay() *replayCommand {
 	return &replayCommand{
-		startFlags: c.startFlags, answersFlag: c.answersFlag, excludeFlag: c.excludeFlag, Sort: c.Sort,
+		startFlags: c.startFlags, answersFlag: c.answersFlag, excludeFlag: c.excludeFlag, Sort: c.Sort, rulesFlag: c.rulesFlag, Flag: c.Flag,
 		modelFlags: c.modelFlags, engineFlags: c.engineFlags, historyFlags: historyFlags{c.Files, c.Input, c.Trips},
 	}
 }

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"offcourse/internal/base/zone"
-	"offcourse/internal/desk/basemap"
 	"slices"
 
 	"github.com/rs/zerolog"
 
 	"offcourse/internal/base/text"
+	"offcourse/internal/base/zone"
+	"offcourse/internal/desk/basemap"
 	"offcourse/internal/input/cutting"
 	"offcourse/internal/input/feed"
 	"offcourse/internal/judge/model"
@@ -25,6 +25,7 @@ type replayCommand struct {
 	excludeFlag
 	outputFlags
 	Sort bool `help:"Read everything into memory first, and replay it in order of time."`
+	rulesFlag
 	zone.Flag
 	Map basemap.Flag `embed:""`
 	modelFlags
@@ -47,6 +48,7 @@ func (c *replayCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
+	config.CountEffects = true
 	places, err := c.places(env, c.Flag, c.Map)
 	if err != nil {
 		return err
@@ -61,6 +63,10 @@ func (c *replayCommand) Run(ctx context.Context, env *cli.Env) error {
 	if summary.Fixes > 0 {
 		logSummary(env.Log, summary)
 	}
+	if summary.Effects != nil && err == nil {
+		warnOfUnmatched(env.Log, config.Engine.Ruleset)
+		logEffects(env.Log, summary.Effects)
+	}
 	return errors.Join(err, out.Close())
 }
 
@@ -71,6 +77,9 @@ func (c *replayCommand) replayConfig(ctx context.Context, env *cli.Env) (replay.
 		return config, err
 	}
 	if config.Engine, err = c.config(rules, c.all()); err != nil {
+		return config, err
+	}
+	if config.Engine.Ruleset, err = c.ruleset(c.Flag, env.Log); err != nil {
 		return config, err
 	}
 	answers, err := c.readAnswers()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/service"
 	"offcourse/internal/input/cutting"
@@ -19,6 +20,7 @@ type runCommand struct {
 	startFlags
 	emitFlag
 	Drain bool `help:"Stop once the input is used up, after closing every open trip."`
+	zone.Flag
 	serviceFlags
 	Serving serve.Flags  `embed:""`
 	Input   feed.Options `embed:""`
@@ -39,7 +41,7 @@ func (c *runCommand) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	config, err := c.serviceConfig(ctx, env, c.startFlags, c.Input)
+	config, err := c.serviceConfig(ctx, env, c.startFlags, c.Flag, c.Input)
 	if err != nil {
 		return err
 	}
@@ -72,13 +74,14 @@ func (c *runCommand) Run(ctx context.Context, env *cli.Env) error {
 
 // serviceFlags are those that run and demo share.
 type serviceFlags struct {
+	rulesFlag
 	modelFlags
 	engineFlags
 	Trips cutting.Flags `embed:""`
 }
 
 func (f serviceFlags) serviceConfig(
-	ctx context.Context, env *cli.Env, start startFlags, input feed.Options,
+	ctx context.Context, env *cli.Env, start startFlags, zones zone.Flag, input feed.Options,
 ) (config service.Config, err error) {
 	if err := input.Validate(); err != nil {
 		return config, cli.Usagef("%w", err)
@@ -86,9 +89,13 @@ func (f serviceFlags) serviceConfig(
 	if config.Rules, err = f.Trips.Rules(); err != nil {
 		return config, err
 	}
+	if config.Ruleset, err = f.ruleset(zones, env.Log); err != nil {
+		return config, err
+	}
 	if config.Model, config.Fit, err = start.start(ctx, env, f.modelFlags); err != nil {
 		return config, err
 	}
+	config.Fit.Rules = config.Ruleset
 	config.UsualAfter = start.usualAfter()
 	config.RefitEvery, config.Silence, config.SilenceGroups, config.MaxObjects = start.RefitEvery, f.Silence, f.SilenceGroup, f.MaxObjects
 	input.Log = env.Log

@@ -26,7 +26,7 @@ const (
 
 // Flag is on every command that speaks of places.
 type Flag struct {
-	Zones string `placeholder:"FILE" help:"GeoJSON of named areas, which name places in reasons and can mute notices."`
+	Zones string `placeholder:"FILE" help:"GeoJSON of named areas, for rules, for naming places, and for muting notices."`
 }
 
 // A Zone is a named area.

@@ -87,7 +87,7 @@ func (x *Explainer) open(ctx context.Context, stored modelstore.Contents) (*mode
 	if x.model != nil && x.model.ID() == stored.Manifest.Model {
 		return x.model, nil
 	}
-	opened, err := model.FromPieces(ctx, x.model, stored.Pieces)
+	opened, err := model.FromPiecesUnder(ctx, x.model, stored.Pieces, x.Engine.Ruleset)
 	if err == nil {
 		x.model = opened
 	}

@@ -137,7 +137,7 @@ func (w *worker) passTime(b *batch, latest *mark) {
 		return
 	}
 	if w.partition == leadPartition {
-		w.output.Events = b.silence.update(passed, w.config.Silence, w.output.Events)
+		w.output.Events = b.silence.update(passed, w.config.engine().FeedPatience(), w.output.Events)
 	}
 	if !passed.grew.IsZero() {
 		w.shard.FeedMoved(passed.grew.UnixNano())

@@ -110,7 +110,7 @@ func (t *trainer) eraseModels(ctx context.Context, orders *erasure.Set) (erased 
 	eraser := &model.Eraser{Erases: func(object string, _ time.Time) bool { return orders.Names(object) }}
 	successors := map[string]modelstore.Manifest{}
 	for i, manifest := range stored.Kept {
-		next, err := safely(func() (*model.Model, error) { return eraseStored(ctx, eraser, stored.model, kept[i]) })
+		next, err := safely(func() (*model.Model, error) { return t.eraseStored(ctx, eraser, stored.model, kept[i]) })
 		switch {
 		case ctx.Err() != nil:
 			return 0, ctx.Err()
@@ -129,12 +129,12 @@ func (t *trainer) eraseModels(ctx context.Context, orders *erasure.Set) (erased 
 	return erased, t.replaceModels(ctx, successors)
 }
 
-func eraseStored(ctx context.Context, eraser *model.Eraser, current *model.Model, pieces []model.Piece) (*model.Model, error) {
+func (t *trainer) eraseStored(ctx context.Context, eraser *model.Eraser, current *model.Model, pieces []model.Piece) (*model.Model, error) {
 	if pieces == nil {
 		return nil, modelstore.ErrDamaged
 	}
 	ctx = besideScoring(ctx, current)
-	whole, err := model.FromPieces(ctx, current, pieces)
+	whole, err := model.FromPiecesUnder(ctx, current, pieces, t.config.Ruleset)
 	if err != nil {
 		return nil, err
 	}

@@ -17,6 +17,7 @@ type health struct {
 	parts, openParts   int
 	openBytes          int64
 	alertRate, pinned  float64
+	rulesDiffer        float64
 	feedIdle           time.Duration
 	// uncommitted is how long the work of a partition has waited for a commit, at worst.
 	uncommitted time.Duration
@@ -31,7 +32,10 @@ type standing struct {
 }
 
 func (s *Service) health() health {
-	h := health{Health: status.Health{State: status.Restoring, Scorers: 1}}
+	h := health{Health: status.Health{State: status.Restoring, Scorers: 1, Rules: s.config.Ruleset.Digest()}}
+	if s.rulesDiffer.Load() {
+		h.rulesDiffer = 1
+	}
 	s.totals.fill(&h.Health)
 	session := s.current.Load()
 	if session == nil || !session.joined.Load() {

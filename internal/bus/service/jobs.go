@@ -103,6 +103,7 @@ func (s *session) do(ctx context.Context, asked modelstore.Job) {
 	})
 	defer stop()
 	var part *model.Part
+	asked.Settings.Rules = s.config.Ruleset
 	job, err := model.ReadJob(asked.Trips)
 	if err = errors.Join(err, asked.Settings.Validate()); err == nil {
 		part, err = s.fitPart(fitting, job, asked.Settings)

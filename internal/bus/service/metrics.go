@@ -120,6 +120,7 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 	gauge("model_parts", "Parts of the current model.", float64(h.parts))
 	gauge("model_open_parts", "Those that this scorer has open.", float64(h.openParts))
 	gauge("model_open_bytes", "About how much memory they take.", float64(h.openBytes))
+	gauge("rules_differ", "1 while another scorer has other rules.", h.rulesDiffer)
 	gauge("model_pinned", "1 while an operator has pinned the model.", h.pinned)
 	gauge("model_timestamp_seconds", "When the current model was published.", float64(max(0, h.ModelPublished.Unix())))
 	gauge("alert_rate_target_ratio", "The share of normal trips that the current model may alert on.", h.alertRate)

@@ -74,7 +74,7 @@ func (s *Service) choose(stored modelstore.Contents, current *model.Model) (*mod
 			return known, nil
 		}
 	}
-	decoded, err := model.FromPieces(besideScoring(context.Background(), current), current, stored.Pieces)
+	decoded, err := model.FromPiecesUnder(besideScoring(context.Background(), current), current, stored.Pieces, s.config.Ruleset)
 	if err != nil && !errors.Is(err, wire.ErrNewer) {
 		err = fmt.Errorf("%w: %w", modelstore.ErrDamaged, err)
 	}
@@ -166,6 +166,7 @@ func besideScoring(ctx context.Context, current *model.Model) context.Context {
 
 // fingerprint changes when the options do, and stays when a later version adds one that is not set.
 func fingerprint(options model.Settings) string {
+	options.Rules = nil // which are each scorer's own, and no part of a stored model
 	var set []string
 	for field, value := range reflect.ValueOf(options).Fields() {
 		if !value.IsZero() {

@@ -21,6 +21,7 @@ import (
 	"offcourse/internal/bus/txn"
 	"offcourse/internal/judge/engine"
 	"offcourse/internal/judge/model"
+	"offcourse/internal/judge/rule"
 	"offcourse/window"
 )
 
@@ -44,7 +45,10 @@ type Config struct {
 	// The default reads the formats that "scorer run" recognises.
 	NewDecoder func() (Decoder, error)
 
+	// Rules cut fixes into trips.
 	Rules window.Rules
+	// Ruleset is what people have said matters, or nil.
+	Ruleset *rule.Set
 	// Model replaces the model in Kafka, unless that one descends from it.
 	// Later fits then take their options from it, not from Fit.
 	Model *model.Model
@@ -91,6 +95,8 @@ type Service struct {
 	contact contact
 	stalls  stalls
 	timeout txn.Timeout
+	// rulesDiffer says that some other scorer has other rules.
+	rulesDiffer atomic.Bool
 	// cores lets only as many partitions be scored or restored at once as can really run.
 	// They then finish one after another, and one's commit overlaps the next one's scoring.
 	cores, restores chan struct{}
@@ -118,8 +124,12 @@ func New(config Config) (*Service, error) {
 		config.NewDecoder = newDefaultDecoder
 	}
 	if config.Model != nil {
+		if config.Model, err = config.Model.Under(context.Background(), config.Ruleset); err != nil {
+			return nil, err
+		}
 		config.Fit = config.Model.Settings()
 	}
+	config.Fit.Rules = config.Ruleset
 	s := &Service{
 		config: config, topics: topics, id: topics.Prefix + "." + rand.Text()[:12], log: config.Log, started: time.Now(),
 		rejectLog: config.Log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute}),
@@ -147,7 +157,7 @@ func (c Config) validate() error {
 func (c Config) engine() engine.Config {
 	return engine.Config{
 		Rules: c.Rules, EmitAll: c.EmitAll, Silence: c.Silence, SilenceGroups: c.SilenceGroups, MaxObjects: c.MaxObjects,
-		ColdStart: c.Model == nil && c.RefitEvery > 0,
+		Ruleset: c.Ruleset, ColdStart: c.Model == nil && c.RefitEvery > 0,
 	}
 }
 
@@ -162,6 +172,7 @@ func (s *Service) Run(ctx context.Context) error {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	telling.Go(func() { s.tellWaits(running) })
+	telling.Go(func() { s.warnOfUnmatchedRules(running) })
 
 	wait := shortestWait
 	for connected := false; ; wait = min(2*wait, longestWait) {

@@ -98,7 +98,7 @@ func (s *session) run() error {
 	var running sync.WaitGroup
 	for _, task := range []func(context.Context) error{
 		s.fetch, s.keepTime, s.followModels, s.takeJobs, s.awaitDrained,
-		s.report, s.watchReplicas, s.watchTopics, s.warnOfUnusedModel,
+		s.report, s.watchReplicas, s.watchTopics, s.warnOfUnusedModel, s.compareRules,
 	} {
 		s.spawn(s.ctx, &running, task)
 	}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -39,6 +40,11 @@ type Health struct {
 
 	Model          string    `json:"model,omitempty"`
 	ModelPublished time.Time `json:"model_published,omitzero"`
+
+	// Rules is the digest of a scorer's rules, if it has any. Of all together,
+	// DifferentRules lists the digests in use instead, unless they are the same.
+	Rules          string   `json:"rules,omitempty"`
+	DifferentRules []string `json:"different_rules,omitempty"`
 
 	// Lag is the records that wait to be scored, and LagSeconds about how old the oldest is.
 	Lag            int64   `json:"lag"`
@@ -105,7 +111,9 @@ func (b board) sum(now time.Time) Health {
 	maps.DeleteFunc(b, func(_ string, e entry) bool { return e.State == Offline || now.Sub(e.heard) > expiry })
 	concern := map[string]int{Scoring: 1, Learning: 2, Restoring: 3}
 	all := Health{State: Offline, Scorers: len(b), Drops: map[string]int64{}, Rejects: map[string]int64{}}
+	digests := map[string]bool{}
 	for _, one := range b {
+		digests[one.Rules] = true
 		if concern[one.State] > concern[all.State] {
 			all.State = one.State
 		}
@@ -123,6 +131,9 @@ func (b board) sum(now time.Time) Health {
 		all.Alerted += one.Alerted
 		addTo(all.Drops, one.Drops)
 		addTo(all.Rejects, one.Rejects)
+	}
+	if len(digests) > 1 {
+		all.DifferentRules = slices.Sorted(maps.Keys(digests))
 	}
 	return all
 }

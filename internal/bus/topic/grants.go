@@ -55,7 +55,11 @@ func (s Spec) Lacks(role Role, have Description) []Operation {
 // Grants returns all that a role needs, once the topics exist.
 func (l Layout) Grants(role Role) (grants []Grant) {
 	for _, spec := range l.Specs() {
-		if operations := spec.Needs(role); len(operations) > 0 {
+		operations := spec.Needs(role)
+		if slices.Contains(spec.Onlookers, role) {
+			operations = slices.Insert(operations, 0, Read)
+		}
+		if len(operations) > 0 {
 			grants = append(grants, Grant{Resource: "topic", Name: spec.Name, Operations: operations})
 		}
 	}

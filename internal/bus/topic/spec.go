@@ -38,7 +38,9 @@ type Spec struct {
 	// Precious topics hold what cannot be sent again, so should have SafeReplicas.
 	Precious bool
 	// Optional topics are those that a scorer can start without.
-	Optional         bool
+	Optional bool
+	// Onlookers read it if they may, and do without if not.
+	Onlookers        []Role
 	Readers, Writers []Role
 
 	// exact makes any other number of partitions an error.
@@ -63,7 +65,7 @@ func (l Layout) Specs() []Spec {
 		{Name: l.Models, Holds: "the reference model", Partitions: 1, exact: true, Precious: true,
 			Readers: by{Scorer, Dashboard, Forget}, Writers: by{Scorer, Forget}},
 		{Name: l.Status, Holds: "each scorer's health", Partitions: 1, exact: true, Keep: time.Hour,
-			Readers: by{Dashboard}, Writers: by{Scorer}},
+			Readers: by{Dashboard}, Onlookers: by{Scorer}, Writers: by{Scorer}},
 		{Name: l.Answers, Holds: "what people said of alerts", Partitions: 1, exact: true, Precious: true, Optional: true,
 			Readers: by{Scorer, Dashboard, Notify, Forget}, Writers: by{Dashboard, Forget}},
 		{Name: l.Notices, Holds: "which incidents each receiver was told of", Partitions: 1, exact: true, Precious: true, Optional: true,

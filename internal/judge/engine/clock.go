@@ -131,6 +131,7 @@ func (s *Shard) sweep(clock reading, work budget, out *Output) bool {
 			o.stamp = stamp{min(o.stamp.at, clock.highest), true, clock.era}
 		}
 		quiet := time.Duration(clock.now-o.stamp.at) - sweepSlack
+		s.sweepRules(o, quiet, out)
 		// One step at a time, so as to stop short of forgetting.
 		for o.slot >= 0 && (clock.crowded || !o.onlyRemembered()) {
 			patience := s.patience(o)
@@ -147,4 +148,6 @@ func (s *Shard) sweep(clock reading, work budget, out *Output) bool {
 }
 
 // onlyRemembered reports whether all that is left to do with an object is to forget it.
-func (o *object) onlyRemembered() bool { return o.track.Closed() && o.vigil.Alert == nil }
+func (o *object) onlyRemembered() bool {
+	return o.track.Closed() && !o.rulesBusy() && o.vigil.Alert == nil
+}

@@ -25,6 +25,7 @@ import (
 
 	"offcourse/internal/base/wire"
 	"offcourse/internal/judge/model"
+	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/sample"
 	"offcourse/sink"
 	"offcourse/window"
@@ -37,7 +38,10 @@ var ErrNewer = wire.ErrNewer
 
 // Config may differ from the one under which the state was stored.
 type Config struct {
+	// Rules cut fixes into trips.
 	Rules window.Rules
+	// Ruleset is what people have said matters, or nil.
+	Ruleset *rule.Set
 	// ColdStart says that models are learnt from this very feed, and will be refitted.
 	ColdStart bool
 	// EmitAll adds a verdict on each normal trip.

@@ -29,6 +29,7 @@ type Fleet struct {
 	config Config
 	lanes  [lanes]lane
 	clock  clock
+	feed   feedLog
 	pulse  pulse // beats with the fixes' own times
 	minute int64 // on the clock at the last pause
 	stride int   // points since then
@@ -46,6 +47,7 @@ type lane struct {
 type job struct {
 	index int
 	pulse pulse
+	feed  feedLog
 	// outage, unless 0, is when the silence of the whole feed began that this point ends.
 	outage int64
 }
@@ -94,11 +96,11 @@ func (f *Fleet) Add(points []window.Point, out *Output) (taken int, paused bool)
 		id := xxhash.Sum64String(p.Object)
 		f.clock.observe(id, p.UnixNano)
 		var outage int64
-		if f.config.Silence > 0 {
+		if f.config.FeedPatience() > 0 {
 			outage = f.beat(p.UnixNano)
 		}
 		l := &f.lanes[id%lanes]
-		l.jobs = append(l.jobs, job{taken, f.pulse, outage})
+		l.jobs = append(l.jobs, job{taken, f.pulse, f.feed, outage})
 		paused = f.pauses(p)
 	}
 	f.each(out, func(l *lane) bool { return len(l.jobs) > 0 }, func(l *lane) {
@@ -135,32 +137,35 @@ func (f *Fleet) pauses(after *window.Point) bool {
 func (f *Fleet) beat(at int64) (outage int64) {
 	if now, known := f.clock.now(); known {
 		limit := now + maxAhead
-		if at > limit && f.pulse.stopped(at, f.config.Silence) {
+		if at > limit && f.pulse.stopped(at, f.config.FeedPatience()) {
 			return 0
 		}
 		if at <= limit && at < f.pulse.last-maxAhead {
 			f.pulse.last, f.pulse.resumed = min(f.pulse.last, limit), min(f.pulse.resumed, limit)
+			f.feed = feedLog{last: f.pulse.last}
 		}
 	}
-	if at-f.pulse.last >= int64(f.config.Silence) {
+	if at-f.pulse.last >= int64(f.config.FeedPatience()) {
 		outage = f.pulse.last
 	}
 	f.pulse.beat(at, f.config.Silence)
+	f.feed.beat(at, f.config.Ruleset.ShortestSilence(), f.clock.count > 1)
 	return outage
 }
 
 func (l *lane) add(p *window.Point, job job) {
-	l.pulse = job.pulse
+	l.pulse, l.feed = job.pulse, job.feed
 	if job.outage != 0 {
 		since := time.Unix(0, job.outage)
-		l.out.Events = append(l.out.Events, FeedSilence(since, since.Add(l.config.Silence), false), FeedSilence(since, p.Time(), true))
+		l.out.Events = append(l.out.Events, FeedSilence(since, since.Add(l.config.FeedPatience()), false))
+		l.out.Events = append(l.out.Events, FeedSilence(since, p.Time(), true))
 	}
 	if l.config.Silence > 0 {
 		if o := l.byName[p.Object]; o != nil {
 			l.checkSilence(o, l.pulse.last, &l.out)
 		}
 	}
-	l.take(p, l.byName[p.Object], l.pulse.last, &l.out)
+	l.take(p, l.checked(p.Object, &l.out), l.pulse.last, &l.out)
 }
 
 // sweep does for a file what ticks do for a live feed: it ends the trips that the fleet has left behind.
@@ -174,7 +179,7 @@ func (f *Fleet) sweep(out *Output) {
 	}
 	now := f.clock.read(objects)
 	f.each(out, func(l *lane) bool { return len(l.objects) > 0 }, func(l *lane) {
-		l.checkAllSilences(f.pulse)
+		l.checkAllSilences(f.pulse, f.feed)
 		l.sweep(now, unlimited, &l.out)
 		l.rankByTime()
 	})
@@ -196,16 +201,18 @@ func (f *Fleet) shareLimits() {
 // Drain is like [Shard.Drain].
 func (f *Fleet) Drain(out *Output) {
 	f.each(out, everyLane, func(l *lane) {
-		l.checkAllSilences(f.pulse)
+		l.checkAllSilences(f.pulse, f.feed)
 		l.Drain(&l.out)
 		l.rankByTime()
 	})
 }
 
-func (l *lane) checkAllSilences(fleet pulse) {
-	l.pulse = fleet
+func (l *lane) checkAllSilences(fleet pulse, feed feedLog) {
+	l.pulse, l.feed = fleet, feed
 	for i := len(l.objects) - 1; i >= 0; i-- {
-		l.checkSilence(l.objects[i], fleet.last, &l.out)
+		o := l.objects[i]
+		l.checkSilence(o, fleet.last, &l.out)
+		l.checkRules(o, &l.out)
 	}
 }
 

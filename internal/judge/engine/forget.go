@@ -38,6 +38,7 @@ func (s *Shard) dismiss(o *object, out *Output) {
 	o.track.Close(&s.config.Rules, &s.visit)
 	s.abandonStay(o, out)
 	s.giveUp(o, out)
+	s.dropRules(o, out)
 	s.leave(o, out)
 	if o.slot >= 0 {
 		s.remove(o)

@@ -21,11 +21,11 @@ import (
 // The data of all parts, joined, is one page or one held trip:
 //
 //	page    how many earlier pages are in use, base time, entries
-//	entry   object, entryGone; or object, entryWhole or entryChanges, length, head, vigil, ledger, track
+//	entry   object, entryGone; or object, entryWhole or entryChanges, length, head, vigil, watcher, ledger, track
 //	held    ledger, name, record
 //
 // Each version only adds fields, with flags that announce them. Version 1 has no vigil. Up to version 2
-// a held trip has no name, and a trip in place of the record.
+// there is no watcher of rules, and a held trip has no name, and a trip in place of the record.
 const (
 	stateVersion   = 3
 	maxRecordBytes = 512 << 10
@@ -85,7 +85,7 @@ func readMillis(r *wire.Reader) int64 { return r.Int() * int64(time.Millisecond)
 // appendEntry leaves out the alert that is stored already, if any.
 func (o *object) appendEntry(b []byte, base int64, whole bool, stored *model.StandingAlert) []byte {
 	heardSince := o.heard != o.arrived
-	b = wire.AppendFlags(b, heardSince, o.absence.noted(), o.absence.raised, o.vigil.Stay.Fixes > 0, o.absence.over)
+	b = wire.AppendFlags(b, heardSince, o.absence.noted(), o.absence.raised, o.vigil.Stay.Fixes > 0, o.absence.over, o.watcher != nil)
 	b = appendMillis(b, base-o.arrived)
 	if heardSince {
 		b = appendMillis(b, o.heard-o.arrived)
@@ -97,16 +97,19 @@ func (o *object) appendEntry(b []byte, base int64, whole bool, stored *model.Sta
 	if o.vigil.Stay.Fixes > 0 {
 		b = o.appendVigil(b, stored)
 	}
+	if o.watcher != nil {
+		b = appendWatcher(b, o.watcher)
+	}
 	b = appendLedger(b, o.ledger, len(o.track.Trip().Fixes), false)
 	return o.track.AppendChanges(b, whole)
 }
 
 func (o *object) readEntry(data []byte, base int64) error {
-	var heardSince, noted, watched bool
+	var heardSince, noted, watched, ruled bool
 	var vigil storedVigil
 	r := wire.NewReader(data)
 	o.absence = absence{}
-	r.Flags(&heardSince, &noted, &o.absence.raised, &watched, &o.absence.over)
+	r.Flags(&heardSince, &noted, &o.absence.raised, &watched, &o.absence.over, &ruled)
 	o.arrived = base - readMillis(r)
 	if o.heard = o.arrived; heardSince {
 		o.heard += readMillis(r)
@@ -119,6 +122,9 @@ func (o *object) readEntry(data []byte, base int64) error {
 	r.Require(noted || !o.absence.raised)
 	if watched {
 		vigil = readVigil(r, o.vigil.Alert)
+	}
+	if o.watcher = nil; ruled {
+		o.watcher = readWatcher(r, o.name)
 	}
 	ledger := readLedger(r)
 	r.Fail(o.track.ApplyChanges(o.name, r.Rest()))
@@ -157,13 +163,16 @@ func readHeld(data []byte) (held heldTrip, err error) {
 // appendLedger counts the seen fixes from the trip's end, where the number is small.
 func appendLedger(b []byte, ledger model.Ledger, fixes int, ofRecord bool) []byte {
 	stood := &ledger.Stood
-	worded, measured := stood.Score > 0 || stood.Reason != "", stood.Measured > 0
-	b = wire.AppendFlags(b, ledger.Trip.IsOpen(), ledger.Stretch.IsOpen(), worded, measured, ofRecord)
+	worded, measured, graded := stood.Score > 0 || stood.Reason != "", stood.Measured > 0, stood.Grade.Rule != ""
+	b = wire.AppendFlags(b, ledger.Trip.IsOpen(), ledger.Stretch.IsOpen(), worded, measured, ofRecord, graded)
 	if worded {
 		b = wire.AppendFloat(wire.AppendString(b, stood.Reason), stood.Score)
 	}
 	if measured {
 		b = wire.AppendFloat(wire.AppendFloat(wire.AppendString(b, stood.View), stood.Measured), stood.Usual)
+	}
+	if graded {
+		b = wire.AppendString(wire.AppendString(b, stood.Grade.Severity), stood.Grade.Rule)
 	}
 	b = binary.AppendUvarint(b, uint64(fixes-ledger.Seen))
 	return binary.AppendUvarint(b, uint64(ledger.StretchFrom))
@@ -178,14 +187,17 @@ type storedLedger struct {
 }
 
 func readLedger(r *wire.Reader) (stored storedLedger) {
-	var worded, measured bool
+	var worded, measured, graded bool
 	stood := &stored.Stood
-	r.Flags((*bool)(&stored.Trip), (*bool)(&stored.Stretch), &worded, &measured, &stored.ofRecord)
+	r.Flags((*bool)(&stored.Trip), (*bool)(&stored.Stretch), &worded, &measured, &stored.ofRecord, &graded)
 	if worded {
 		stood.Reason, stood.Score = r.Text(), r.Float()
 	}
 	if measured {
 		stood.View, stood.Measured, stood.Usual = r.Text(), r.Float(), r.Float()
+	}
+	if graded {
+		stood.Grade.Severity, stood.Grade.Rule = r.Text(), r.Text()
 	}
 	stored.unseen, stored.StretchFrom = r.UpTo(math.MaxInt32), r.UpTo(math.MaxInt32)
 	return stored

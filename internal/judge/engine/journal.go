@@ -145,7 +145,7 @@ func liveSize(o *object) int {
 	if trip.Planar {
 		bytesPerFix = 12
 	}
-	size := 64
+	size := 64 + o.watcher.Size()
 	if o.vigil.Alert != nil {
 		size += 4 << 10
 	}

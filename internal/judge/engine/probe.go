@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"offcourse/internal/judge/model"
+	"offcourse/internal/judge/rule"
 	"offcourse/window"
 )
 
@@ -20,6 +21,8 @@ type Probe struct {
 	model.Situation
 	// Model is nil if none ever judged the fix.
 	Model *model.Model
+	// Watcher is a copy of the one that follows the rules for the object, or nil if there are none.
+	Watcher *rule.Watcher
 	// Late says that the fix was judged only after it had waited for a model, or for its group's peers.
 	Late bool
 	// Drained says that the fix's trip ended only because the input did.
@@ -48,6 +51,7 @@ func (p *Probe) placed(s *Shard, o *object, fix window.Fix) {
 		return
 	}
 	p.Situation = model.Situation{Fix: fix, Trip: *o.track.Trip(), Stay: o.vigil.Stay}
+	p.Watcher = o.watcher.CopyInto(p.Watcher)
 	p.Model, p.Late, p.Drained, p.Next, p.Drops, p.followed = s.model, false, false, nil, nil, false
 	if !s.vigilant(o) {
 		p.Model, p.Late = nil, true

@@ -47,6 +47,7 @@ func (s *Shard) Restored() error {
 		o := s.objects[i]
 		last, _ := o.track.Last()
 		o.recallStay()
+		s.restoreRules(o)
 		o.stamp, o.size = stamp{at: last.UnixNano}, liveSize(o)
 		s.storage.journal.live += o.size
 		s.schedule(o)

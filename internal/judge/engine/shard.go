@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"offcourse/internal/judge/model"
+	"offcourse/internal/judge/rule"
 	"offcourse/window"
 )
 
@@ -28,6 +29,7 @@ const (
 // A Shard holds the objects of one partition. It is not safe for concurrent use.
 type Shard struct {
 	config Config
+	rules  rule.Config
 	model  *model.Model
 	// settled is nil unless the model is young. It then holds the groups whose trips need not wait.
 	settled map[string]bool
@@ -59,6 +61,7 @@ type totals struct {
 	held  heldTrips
 	clock clock
 	pulse pulse
+	feed  feedLog
 }
 
 // An object is a vehicle, a ship or an animal.
@@ -83,6 +86,7 @@ type facts struct {
 	arrived int64 // when the last fix that was news arrived
 	heard   int64 // when anything last did
 	absence absence
+	watcher *rule.Watcher
 	stamp   stamp
 }
 
@@ -120,7 +124,8 @@ func (s *Shard) Objects() int { return len(s.objects) }
 func (s *Shard) Add(p *window.Point, arrival int64, out *Output) {
 	arrival = coarse(arrival)
 	s.pulse.beat(arrival, s.config.Silence)
-	o := s.byName[p.Object]
+	s.feed.beat(arrival, s.config.Ruleset.ShortestSilence(), len(s.objects) > 1)
+	o := s.checked(p.Object, out)
 	if o != nil && arrival > s.due[o.slot] {
 		// No tick came in time, perhaps because this is a backlog. The trips must be as if one had.
 		s.idle(o, time.Duration(arrival-o.arrived), out)
@@ -171,6 +176,7 @@ func (s *Shard) take(p *window.Point, o *object, arrival int64, out *Output) *ob
 		}
 	}
 	s.enter(o, out)
+	s.hearRules(o, p, arrival, out)
 	s.hear(o, p, arrival, out)
 	news := o.track.Add(p, &s.config.Rules, &s.visit)
 	if news {
@@ -248,9 +254,10 @@ func (s *Shard) evict(out *Output) bool {
 	for range min(evictionTries, len(s.objects)) {
 		s.hand = (s.hand + 1) % len(s.objects)
 		o := s.objects[s.hand]
-		if _, seen := o.track.Last(); seen && !o.isOpen() && !o.absence.raised && o.vigil.Alert == nil {
+		if _, seen := o.track.Last(); seen && !o.isOpen() && !o.breaksRules() && !o.absence.raised && o.vigil.Alert == nil {
 			s.enter(o, out)
 			o.track.Close(&s.config.Rules, &s.visit)
+			s.dropRules(o, out)
 			o.track, o.absence, o.vigil = window.Track{}, absence{}, model.Vigil{}
 			s.leave(o, out)
 			return true

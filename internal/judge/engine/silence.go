@@ -37,6 +37,7 @@ func (p *pulse) stopped(now int64, silence time.Duration) bool { return now-p.la
 func (s *Shard) FeedMoved(at int64) {
 	if at > s.pulse.last {
 		s.pulse.beat(coarse(at), s.config.Silence)
+		s.feed.beat(coarse(at), s.config.Ruleset.ShortestSilence(), false)
 	}
 }
 
@@ -49,7 +50,7 @@ func FeedSilence(since, now time.Time, over bool) sink.Event {
 	}
 	return sink.Event{
 		Schema: sink.Schema, ID: hex.EncodeToString(id[:8]), Type: sink.FeedSilence, Anomalous: true, Final: over,
-		Start: since.UTC(), End: now.UTC(), Reason: reason,
+		Start: since.UTC(), End: now.UTC(), Reason: reason, Severity: sink.Warning,
 		Geometry: sink.Line{Type: "LineString", Coordinates: make([][2]float64, 2)},
 	}
 }
@@ -95,7 +96,7 @@ func (s *Shard) idleTrack(o *object, quiet time.Duration) {
 
 // silenceDue returns when checkSilence next has work with an object.
 func (s *Shard) silenceDue(o *object) int64 {
-	silence := int64(s.config.Silence)
+	silence := int64(s.silenceLimit(o))
 	if o.absence.raised || o.absence.noted() && silence == 0 {
 		return o.heard + silence + int64(giveUpAfter)
 	}
@@ -115,7 +116,7 @@ func (s *Shard) checkSilence(o *object, now int64, out *Output) {
 	}
 	s.enter(o, out)
 	if undecided {
-		s.judgeSilence(o, out)
+		s.judgeSilence(o, now, out)
 	}
 	if now > s.silenceDue(o) {
 		s.giveUp(o, out)
@@ -123,27 +124,30 @@ func (s *Shard) checkSilence(o *object, now int64, out *Output) {
 	s.leave(o, out)
 }
 
-func (s *Shard) judgeSilence(o *object, out *Output) {
+func (s *Shard) judgeSilence(o *object, now int64, out *Output) {
 	// In a file no tick has let in the last fixes, if they wait for others.
 	s.idleTrack(o, s.config.Silence)
 	s.noteAbsence(o)
-	if !o.absence.noted() {
+	if !o.absence.noted() || s.ignoresSilence(o) {
 		o.absence = absence{over: true}
 		return
+	}
+	if now <= s.silenceDue(o) {
+		return // a rule gives it longer
 	}
 	o.absence.raised = true
 	if o.isOpen() {
 		s.advance(o, out)
 	}
-	out.Events = append(out.Events, o.measuredSilence("stopped reporting: nothing for ", s.config.Silence))
+	out.Events = append(out.Events, s.graded(o, o.measuredSilence("stopped reporting: nothing for ", s.silenceLimit(o))))
 }
 
 // hear takes any point for a sign of life, even a repeat or one with no position.
 func (s *Shard) hear(o *object, p *window.Point, arrival int64, out *Output) {
 	if o.absence.raised {
-		event := o.measuredSilence("reporting again after ", time.Duration(arrival-o.heard))
+		event := s.graded(o, o.measuredSilence("reporting again after ", time.Duration(arrival-o.heard)))
 		event.Final, event.Anomalous = true, false
-		if back := p.Time(); back.After(event.End) && back.Sub(event.End) < s.config.Silence+2*giveUpAfter {
+		if back := p.Time(); back.After(event.End) && back.Sub(event.End) < s.silenceLimit(o)+2*giveUpAfter {
 			event.End = back
 		}
 		out.Events = append(out.Events, event)
@@ -153,7 +157,7 @@ func (s *Shard) hear(o *object, p *window.Point, arrival int64, out *Output) {
 
 func (s *Shard) giveUp(o *object, out *Output) {
 	if o.absence.raised {
-		event := o.silenceEvent("stopped reporting, and was not heard from again")
+		event := s.graded(o, o.silenceEvent("stopped reporting, and was not heard from again"))
 		event.Final = true
 		out.Events = append(out.Events, event)
 	}

@@ -14,6 +14,7 @@ import (
 func (v *visit) Placed(fix window.Fix) {
 	s, o, trip := v.shard, v.object, v.object.track.Trip()
 	defer s.config.Probe.placed(s, o, fix)
+	s.followRules(o, fix, v.out)
 	radius := s.model.Radius(trip.Planar)
 	if radius == 0 {
 		return
@@ -120,6 +121,11 @@ func (s *Shard) idleVigil(o *object, quiet time.Duration, out *Output) {
 
 // patience returns how long a silence must be to matter to an object, or 0 if it holds nothing.
 func (s *Shard) patience(o *object) time.Duration {
+	return shorter(s.vigilPatience(o), o.rulesPatience())
+}
+
+// vigilPatience is patience for the object's track and its vigil.
+func (s *Shard) vigilPatience(o *object) time.Duration {
 	patience, standing := o.track.Patience(&s.config.Rules), &o.vigil.Stay
 	switch {
 	case o.vigil.Alert != nil && (patience == 0 || standing.Patience() < patience):

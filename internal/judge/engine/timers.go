@@ -34,6 +34,7 @@ func (b *budget) spend(trip *window.Trip) {
 // ones. If there are very many it returns false, and leaves some for the next call.
 func (s *Shard) Tick(now int64, out *Output) (done bool) {
 	now = coarse(now)
+	s.feed.ticked = now
 	// With no trip open, no peers are on their way.
 	if s.work = oneTransaction; !s.judgeHeld(out) || s.open == 0 && !s.judgeAllHeld(out) {
 		return false
@@ -49,7 +50,8 @@ func (s *Shard) Tick(now int64, out *Output) (done bool) {
 			return false
 		}
 		o := s.objects[i]
-		if s.checkSilence(o, now, out); o.slot >= 0 {
+		s.checkSilence(o, now, out)
+		if s.checkRules(o, out); o.slot >= 0 {
 			s.idle(o, time.Duration(now-o.arrived), out)
 		}
 	}
@@ -68,13 +70,14 @@ func (s *Shard) idle(o *object, quiet time.Duration, out *Output) {
 	}
 	s.enter(o, out)
 	s.idleTrack(o, quiet)
+	s.idleRules(o, quiet, out)
 	s.idleVigil(o, quiet, out)
 	s.leave(o, out)
 }
 
 // schedule sets when a tick next has work with an object. It returns false if none ever will.
 func (s *Shard) schedule(o *object) bool {
-	due := s.silenceDue(o)
+	due := min(s.silenceDue(o), s.rulesDue(o))
 	if patience := s.patience(o); patience > 0 {
 		due = min(due, o.arrived+int64(patience))
 	}
@@ -94,16 +97,18 @@ func (s *Shard) drain(work budget, out *Output) bool {
 	}
 	for i := len(s.objects) - 1; i >= 0; i-- {
 		o := s.objects[i]
-		if o.track.Closed() && s.silenceDue(o) == never && !s.standsOpen(o) {
+		if o.track.Closed() && o.rulesClosed() && s.silenceDue(o) == never && !s.standsOpen(o) {
 			continue
 		}
 		if s.work.spent() {
 			return false
 		}
 		s.enter(o, out)
+		s.silenceAtEnd(o, out)
 		o.track.Close(&s.config.Rules, &s.visit)
 		s.abandonStay(o, out)
 		s.giveUp(o, out)
+		s.closeRules(o, out)
 		s.leave(o, out)
 	}
 	return s.judgeAllHeld(out)

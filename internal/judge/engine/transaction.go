@@ -39,6 +39,7 @@ func (s *Shard) touch(o *object) {
 
 func (f *facts) copyFrom(other *facts) {
 	f.track.CopyFrom(&other.track)
+	f.watcher = other.watcher.CopyInto(f.watcher)
 	f.vigil = other.vigil
 	f.ledger, f.arrived, f.heard, f.absence, f.stamp = other.ledger, other.arrived, other.heard, other.absence, other.stamp
 }

@@ -11,6 +11,9 @@ type Alert struct {
 	ID   string `json:"id"`
 	Type string `json:"type"`
 	Kind string `json:"kind,omitempty"`
+	// Severity and Rule are as in an event.
+	Severity string `json:"severity,omitempty"`
+	Rule     string `json:"rule,omitempty"`
 	// Raised is the time of the fix that raised it.
 	Raised time.Time `json:"raised"`
 	Start  time.Time `json:"start"`
@@ -46,6 +49,7 @@ func (b *alertBook) Write(e sink.Event) error {
 	}
 	a := &b.alerts[i]
 	a.Kind, a.Start, a.End, a.Score, a.Anomalous, a.Reason = e.Kind, e.Start, e.End, e.Score, e.Anomalous, e.Reason
+	a.Severity, a.Rule = e.Severity, e.Rule
 	return nil
 }
 

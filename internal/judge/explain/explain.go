@@ -54,6 +54,8 @@ type Explanation struct {
 	// Views has a line for each view that the model takes, and All is for them together.
 	Views []Line `json:"views"`
 	All   Line   `json:"all"`
+	// Rules has a line for each rule whose groups and objects match.
+	Rules []Line `json:"rules,omitempty"`
 	// Alerts are those that cover the fix, each as it last stood.
 	Alerts []Alert `json:"alerts"`
 	// Track is the object's recent way, up to the fix, and Usual holds the reference trips most like it.
@@ -61,12 +63,13 @@ type Explanation struct {
 	Usual []sink.Peer `json:"usual"`
 }
 
-// Lines returns the line of each view, and last that of them all.
-func (e *Explanation) Lines() []Line { return append(slices.Clip(e.Views), e.All) }
+// Lines returns the line of each view and each rule, and last that of all views together.
+func (e *Explanation) Lines() []Line { return append(slices.Concat(e.Views, e.Rules), e.All) }
 
-// A Line is what one view, or all of them, made of the fix.
+// A Line is what one view, all of them, or one rule made of the fix.
 type Line struct {
 	View   string `json:"view"`
+	Rule   string `json:"rule,omitempty"`
 	Family string `json:"family,omitempty"`
 	Kind   string `json:"kind,omitempty"`
 	State  State  `json:"state"`
@@ -117,6 +120,7 @@ func Replay(ctx context.Context, source replay.Source, config replay.Config, q Q
 	probe.Ended = probe.Ended && !unfinished
 	e := about(probe)
 	e.Alerts = alerts.covering(e.Time, unfinished)
+	e.consultRules(probe, config.Engine.Ruleset)
 	if probe.Model == nil {
 		e.All.Reason = unjudged(summary)
 	} else {

@@ -156,11 +156,11 @@ func sizeOf(f *view.Finding) finding {
 	return finding{kind: f.Kind, distance: float64(f.Distance), duration: f.Duration}
 }
 
-// viewOptions has what is below the minimum distance or duration give no evidence, so that a score and its verdict agree.
+// viewOptions has what is too small to matter, or switched off by a rule, give no evidence, so that a score and its verdict agree.
 func (s Settings) viewOptions() view.Options {
 	options := view.Options{Views: s.Views, TimeOfDay: s.TimeOfDay, Seed: s.Seed, Psi: s.Psi}
-	if s.MinDistance > 0 || s.MinDuration > 0 {
-		options.Counts = func(f *view.Finding) bool { return sizeOf(f).matters(s) }
+	if s.MinDistance > 0 || s.MinDuration > 0 || s.Rules.LoweringDigest() != "" {
+		options.Counts = s.counts
 	}
 	return options
 }

@@ -5,6 +5,7 @@ import (
 
 	"offcourse/internal/judge/calibration"
 	"offcourse/internal/judge/motion"
+	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
@@ -66,6 +67,8 @@ type finding struct {
 	// measured and usual are the figures behind the reason, if it has a unit.
 	measured, usual float64
 	unit            string
+	// grade is empty unless a rule sets its severity.
+	grade rule.Grade
 }
 
 // A judgement is a finding with its score and verdict.

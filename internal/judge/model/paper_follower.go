@@ -149,8 +149,9 @@ func (w *Watch) paperStretches(trip *window.Trip, verdict judgement, events []si
 		found := finding{kind: sink.OffRoute, distance: f.stray(polyline.New(fixes, trip.Planar)), duration: lasting(fixes)}
 		found.reason = fmt.Sprintf("%s unlike those of normal trips, up to %s from the most similar trips, for %s",
 			fixCount(len(fixes)), text.Distance(found.distance, trip.Planar), text.Duration(found.duration))
-		if found.matters(w.model.settings) {
-			events = append(events, w.event(sink.Segment, trip, run.First, run.Last, judgement{found, verdict.score, true}, true))
+		if w.model.matters(found, trip, run.Last) {
+			j := w.model.graded(judgement{found, verdict.score, true}, trip, fixes...)
+			events = append(events, w.event(sink.Segment, trip, run.First, run.Last, j, true))
 		}
 	}
 	return events

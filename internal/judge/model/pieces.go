@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/rule"
 	"offcourse/window"
 )
 
@@ -33,10 +34,16 @@ func (m *Model) Pieces() []Piece {
 
 // FromPieces is Decode for what Pieces returned. It takes over from an earlier model, if there is one, and shares the parts that both have.
 func FromPieces(ctx context.Context, earlier *Model, pieces []Piece) (*Model, error) {
+	return FromPiecesUnder(ctx, earlier, pieces, nil)
+}
+
+// FromPiecesUnder is FromPieces and then [Model.Under], but opens no part twice.
+func FromPiecesUnder(ctx context.Context, earlier *Model, pieces []Piece, rules *rule.Set) (*Model, error) {
 	c, err := parse(pieces)
 	if err != nil {
 		return nil, err
 	}
+	c.settings.Rules = rules
 	var m *Model
 	if c.parts != nil {
 		m, err = c.open(ctx, earlier)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/view"
 	"offcourse/internal/paper/embedding"
 	"offcourse/internal/paper/outlier"
@@ -29,6 +30,9 @@ type Settings struct {
 	// TimeOfDay compares trips with those of a like hour.
 	TimeOfDay bool   `json:"time_of_day,omitempty"`
 	Seed      uint64 `json:"seed"`
+
+	// Rules switch alerts off, and give them their severity. They belong to the process that opens a model, and are not stored.
+	Rules *rule.Set `json:"-"`
 
 	// Kernel is "isolation" or "gaussian".
 	Kernel string `json:"kernel"`

@@ -8,6 +8,7 @@ import (
 	"offcourse/internal/base/text"
 	"offcourse/internal/judge/alert"
 	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
@@ -69,7 +70,7 @@ func (v *Vigil) Take(fix window.Fix, planar bool, radius float64, ended *stay.St
 
 func (m *Model) judgeStay(names *window.Trip, s *stay.Stay) judgement {
 	if method := m.methodAt(s.Centre, names.Planar); s.Arrived && method != nil {
-		return method.judgeStay(names, s, m.threshold)
+		return m.gradedStay(method.judgeStay(names, s, m.threshold), names, s)
 	}
 	return judgement{}
 }
@@ -126,10 +127,16 @@ func (v *Vigil) Stood() Stood {
 	return Stood{} // the alert is an earlier trip's
 }
 
-func stoodOf(e *sink.Event) Stood { return Stood{e.Score, e.Reason, e.View, e.Measured, e.Usual} }
+func stoodOf(e *sink.Event) Stood {
+	stood := Stood{Score: e.Score, Reason: e.Reason, View: e.View, Measured: e.Measured, Usual: e.Usual}
+	if e.Rule != "" {
+		stood.Grade = rule.Grade{Severity: e.Severity, Rule: e.Rule}
+	}
+	return stood
+}
 
 func (s Stood) judgement() judgement {
-	found := finding{kind: sink.Standing, view: s.View, reason: s.Reason, measured: s.Measured, usual: s.Usual}
+	found := finding{kind: sink.Standing, view: s.View, reason: s.Reason, measured: s.Measured, usual: s.Usual, grade: s.Grade}
 	if s.Measured > 0 {
 		found.unit = sink.Seconds
 	}
@@ -214,6 +221,7 @@ func joined(trip sink.Event, stood *sink.Event) sink.Event {
 		return trip
 	}
 	trip.Kind, trip.View, trip.Reason, trip.Anomalous = stood.Kind, stood.View, stood.Reason, stood.Anomalous
+	trip.Severity, trip.Rule = stood.Severity, stood.Rule
 	trip.Measured, trip.Usual, trip.Unit, trip.Distance = stood.Measured, stood.Usual, stood.Unit, stood.Distance
 	if trip.Score < stood.Score || !stood.Anomalous {
 		trip.Score, trip.PValue = stood.Score, stood.PValue

@@ -4,6 +4,7 @@ import (
 	"offcourse/internal/judge/alert"
 	"offcourse/internal/judge/calibration"
 	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
@@ -27,6 +28,7 @@ type Stood struct {
 	Score           float64
 	Reason, View    string
 	Measured, Usual float64
+	Grade           rule.Grade
 }
 
 // A Verdict is the outcome of a finished trip.
@@ -119,7 +121,8 @@ func (w *Watch) endStretch(trip *window.Trip) {
 }
 
 func (w *Watch) judgeStretch(trip *window.Trip) judgement {
-	return judgement{w.follower.explainStretch(trip), w.stretch.score, true}
+	j := judgement{w.follower.explainStretch(trip), w.stretch.score, true}
+	return w.model.graded(j, trip, trip.Fixes[min(w.stretch.first, w.stretch.last):w.stretch.last+1]...)
 }
 
 // announce opens and closes the alerts that fix i calls for.
@@ -140,8 +143,9 @@ func (w *Watch) announce(trip *window.Trip, i int, looked bool, events []sink.Ev
 			})
 		}
 	case looked && w.course >= w.model.threshold && !l.Trip.IsOpen():
-		if found := w.follower.explainCourse(trip, i, false); found.matters(w.model.settings) {
-			events = l.Trip.Open(events, func() sink.Event { return w.tripEvent(trip, i, judgement{found, w.course, true}, false) })
+		if found := w.follower.explainCourse(trip, i, false); w.model.matters(found, trip, i) {
+			j := w.model.graded(judgement{found, w.course, true}, trip, trip.Fixes[i])
+			events = l.Trip.Open(events, func() sink.Event { return w.tripEvent(trip, i, j, false) })
 		}
 	}
 	return events
@@ -195,7 +199,7 @@ func (w *Watch) finish(trip *window.Trip, stays []stay.Stay, all bool, events []
 	events = w.closeStretch(trip, last, events)
 	w.consider(w.ledger.Stood.judgement())
 	for i := range stays {
-		j := w.method.judgeStay(trip, &stays[i], w.model.threshold)
+		j := w.model.gradedStay(w.method.judgeStay(trip, &stays[i], w.model.threshold), trip, &stays[i])
 		if w.consider(j); j.anomalous {
 			events = append(events, w.model.stamp(stayEvent(sink.Segment, stoodSalt, trip, &stays[i]), j, true))
 		}
@@ -238,11 +242,13 @@ func (w *Watch) judgeTrip(trip *window.Trip) judgement {
 	case w.worst != nil:
 		j.finding, j.anomalous = w.worst.finding, true
 	case course >= w.model.threshold:
-		j.finding = w.follower.explainCourse(trip, len(trip.Fixes)-1, true)
+		last := len(trip.Fixes) - 1
+		j.finding = w.follower.explainCourse(trip, last, true)
 		// Only the paper's detectors score what is too small to matter.
-		if j.anomalous = j.matters(w.model.settings); !j.anomalous {
-			j.finding = finding{reason: "unusual, but within the minimum distance or duration"}
+		if j.anomalous = w.model.matters(j.finding, trip, last); !j.anomalous {
+			j.finding = finding{reason: "unusual, but within the minimum distance or duration, or switched off by a rule"}
 		}
+		j = w.model.graded(j, trip, trip.Fixes[last])
 	case w.ledger.Trip.IsOpen():
 		j.reason = "the trip as a whole turned out usual"
 	}

@@ -15,13 +15,8 @@ import (
 	"offcourse/internal/demo/sim"
 	records "offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/sink"
 	"offcourse/window"
 )
-
-type nowhere struct{ sink.Sink }
-
-func (nowhere) Write(sink.Event) error { return nil }
 
 func cpuSeconds(b *testing.B, work func()) float64 {
 	used := func() time.Duration {
@@ -66,7 +61,7 @@ func (l load) cost(b *testing.B) (fitting, scoring float64, fixes int) {
 	var m *model.Model
 	fitting = cpuSeconds(b, func() { m = fit(b, records.Of(history)) })
 	scoring = cpuSeconds(b, func() {
-		if got, err := Run(context.Background(), from(points), nowhere{}, Config{Model: m}); err != nil || got.Normal+got.Anomalous != l.vehicles {
+		if got, err := Run(context.Background(), from(points), discard{}, Config{Model: m}); err != nil || got.Normal+got.Anomalous != l.vehicles {
 			b.Fatalf("%+v, %v", got, err)
 		}
 	})
@@ -133,7 +128,7 @@ func BenchmarkMemoryByLength(b *testing.B) {
 				}
 			}
 			return err
-		}, nowhere{}, Config{RefitEvery: 48 * time.Hour})
+		}, discard{}, Config{RefitEvery: 48 * time.Hour})
 		if err != nil {
 			b.Fatal(err)
 		}

@@ -41,7 +41,9 @@ type Config struct {
 	// Lessons are people's answers, and Excluded the periods left out of learning.
 	Lessons  []sample.Lesson
 	Excluded []sample.Period
-	Log      zerolog.Logger
+	// CountEffects asks for Summary.Effects. That doubles the work if a rule switches alerts off.
+	CountEffects bool
+	Log          zerolog.Logger
 
 	// fitter is model.Refit, except in tests.
 	fitter fitter
@@ -60,11 +62,14 @@ type Summary struct {
 	// Model is the last one. If it is nil, FitError tells why.
 	Model    *model.Model
 	FitError error
+	// Effects is nil unless it was asked for, and there are rules.
+	Effects *Effects
 }
 
 type run struct {
 	Config
 	sink    sink.Sink
+	tally   *tally // nil unless the effects of rules are counted
 	fleet   *engine.Fleet
 	sample  *sample.Sample
 	out     engine.Output // counts add up over the whole run
@@ -84,6 +89,46 @@ func Run(ctx context.Context, source Source, to sink.Sink, config Config) (Summa
 	if config.fitter == nil {
 		config.fitter = model.Refit
 	}
+	r, err := newRun(ctx, to, config)
+	if err != nil {
+		return Summary{}, err
+	}
+	runs, err := r.withComparison(ctx, config)
+	if err != nil {
+		return Summary{}, err
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	in := startIntake(ctx, source)
+	defer in.close()
+	for points := in.next(ctx); len(points) > 0; points = in.next(ctx) {
+		for _, each := range runs {
+			if err := each.add(ctx, points); err != nil {
+				return r.summarise(), err
+			}
+		}
+	}
+	for _, each := range runs {
+		err = cmp.Or(err, each.finish(ctx))
+	}
+	if r.summary.Model != nil {
+		for _, failure := range r.summary.Model.Failures() {
+			r.Log.Error().Err(failure).Msg("the trips of a region were not judged")
+		}
+	}
+	if r.tally != nil {
+		r.summary.Effects = r.tally.compare(runs[len(runs)-1].tally)
+	}
+	return r.summarise(), cmp.Or(err, ctx.Err(), in.err)
+}
+
+func newRun(ctx context.Context, to sink.Sink, config Config) (_ *run, err error) {
+	config.Settings.Rules = config.Engine.Ruleset
+	if config.Model != nil {
+		if config.Model, err = config.Model.Under(ctx, config.Engine.Ruleset); err != nil {
+			return nil, err
+		}
+	}
 	r := &run{Config: config, sink: to, fleet: engine.NewFleet(config.Engine), sample: sample.New(config.UsualAfter)}
 	r.sample.Teach(config.Lessons)
 	r.sample.Exclude(config.Excluded)
@@ -95,22 +140,7 @@ func Run(ctx context.Context, source Source, to sink.Sink, config Config) (Summa
 			r.sample.Add(record)
 		}
 	}
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	in := startIntake(ctx, source)
-	defer in.close()
-	for points := in.next(ctx); len(points) > 0; points = in.next(ctx) {
-		if err := r.add(ctx, points); err != nil {
-			return r.summarise(), err
-		}
-	}
-	err := r.finish(ctx)
-	if r.summary.Model != nil {
-		for _, failure := range r.summary.Model.Failures() {
-			r.Log.Error().Err(failure).Msg("the trips of a region were not judged")
-		}
-	}
-	return r.summarise(), cmp.Or(err, ctx.Err(), in.err)
+	return r, nil
 }
 
 func (r *run) add(ctx context.Context, points []window.Point) error {
@@ -206,6 +236,9 @@ func (r *run) finish(ctx context.Context) error {
 
 func (r *run) emit() error {
 	for _, event := range r.out.Events {
+		if r.tally != nil {
+			r.tally.count(&event)
+		}
 		if err := r.sink.Write(event); err != nil {
 			return err
 		}

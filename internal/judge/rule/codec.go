@@ -90,7 +90,7 @@ func (w *Watcher) Append(b []byte) []byte {
 func (e *encoder) episode(ep *episode) {
 	e.bytes = binary.AppendUvarint(e.bytes, ep.ruleID)
 	e.texts(ep.kind, ep.when, ep.zone)
-	e.bytes = binary.AppendUvarint(wire.AppendFlags(e.bytes, ep.quiet, ep.alert != nil), uint64(ep.limit))
+	e.bytes = binary.AppendUvarint(wire.AppendFlags(e.bytes, ep.quiet, ep.alert.IsOpen()), uint64(ep.limit))
 	e.fix(ep.first, ep.last)
 	e.count(min(ep.fixes, maxCount))
 	e.count(ep.misses)
@@ -99,7 +99,7 @@ func (e *encoder) episode(ep *episode) {
 	for _, place := range ep.trail {
 		e.floats(place[0], place[1])
 	}
-	if a := ep.alert; a != nil {
+	if a := ep.opening; ep.alert.IsOpen() {
 		e.texts(a.id, a.rule, a.severity, a.trip, a.group, a.reason)
 		e.bytes = binary.AppendVarint(e.bytes, a.raised)
 	}
@@ -160,20 +160,19 @@ func (w *Watcher) Restore(object string, data []byte) error {
 }
 
 func (d *decoder) episode() (e episode) {
-	var alerting bool
 	e.ruleID = d.Uint()
 	d.texts(&e.kind, &e.when, &e.zone)
-	d.Flags(&e.quiet, &alerting)
+	d.Flags(&e.quiet, (*bool)(&e.alert))
 	e.limit = d.duration(maxQuantity * time.Second)
 	e.first, e.last = d.fix(), d.fix()
 	e.fixes, e.misses, e.peak = d.UpTo(maxCount), d.UpTo(missesToEnd), d.Float()
 	for range d.UpTo(maxTrail) {
 		e.trail = append(e.trail, [2]float64{d.Float(), d.Float()})
 	}
-	if alerting {
-		a := new(alert)
+	if e.alert.IsOpen() {
+		a := new(opening)
 		d.texts(&a.id, &a.rule, &a.severity, &a.trip, &a.group, &a.reason)
-		a.raised, e.alert = d.Int(), a
+		a.raised, e.opening = d.Int(), a
 	}
 	return e
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"offcourse/internal/base/stats"
+	"offcourse/internal/judge/alert"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -46,11 +47,13 @@ type episode struct {
 	trail [][2]float64
 	// quiet says that it is to raise no alert, or no more.
 	quiet bool
-	alert *alert
+	alert alert.State
+	// opening is set while the alert is open.
+	opening *opening
 }
 
-// An alert holds what its closing event must repeat of its opening. It never changes.
-type alert struct {
+// An opening holds what an alert's closing event must repeat. It never changes.
+type opening struct {
 	id, rule, severity string
 	trip, group        string
 	reason             string
@@ -63,6 +66,17 @@ func (e episode) needsMotion() bool {
 }
 
 func (e *episode) duration() time.Duration { return between(e.first, e.last) }
+
+// size returns the figure that is held against the rule's limit.
+func (e *episode) size() float64 {
+	switch e.kind {
+	case sink.Speed, sink.OffRoute:
+		return stats.Significant(e.peak, 4)
+	case sink.Silence:
+		return e.limit.Seconds()
+	}
+	return e.duration().Seconds()
+}
 
 // extend takes in a fix at which the condition is met.
 func (e *episode) extend(fix window.Fix) {
@@ -130,60 +144,61 @@ func (s *step) endMissed(kind string, fix window.Fix) {
 			return false
 		}
 		e.misses = min(e.misses+1, missesToEnd)
-		return e.alert == nil && kind != sink.Hour || e.misses == missesToEnd && between(e.last, fix) >= leastCalm
+		return !e.alert.IsOpen() && kind != sink.Hour || e.misses == missesToEnd && between(e.last, fix) >= leastCalm
 	})
 }
 
 // open raises an episode's alert, unless it has done so or is not to.
 func (s *step) open(e *episode) {
-	if e.alert != nil || e.quiet {
+	if e.quiet {
 		return
 	}
-	severity := e.rule.Severity
-	s.scope.each(&s.scope.grading, e.kind, e.last, s.planar, func(r *Rule) {
-		if outranks(r.Severity, severity) {
-			severity = r.Severity
-		}
+	s.events = e.alert.Open(s.events, func() sink.Event {
+		e.opening = s.openingOf(e)
+		return s.event(e)
 	})
+}
+
+func (s *step) openingOf(e *episode) *opening {
+	severity := e.rule.Severity
+	if grade := s.scope.Grade(e.kind, s.planar, e.last); outranks(grade.Severity, severity) {
+		severity = grade.Severity
+	}
 	id := sha256.Sum256(fmt.Appendf(nil, "rule %d %q %d %d", e.ruleID, s.object, e.first.UnixNano, e.fixes))
-	e.alert = &alert{
+	return &opening{
 		id: hex.EncodeToString(id[:8]), rule: e.rule.Name, severity: cmp.Or(severity, sink.Warning),
 		trip: cmp.Or(s.trip, e.first.Time().Format(time.RFC3339Nano)), group: s.group,
 		reason: e.reason(false, s.planar), raised: s.path.latest().UnixNano,
 	}
-	s.events = append(s.events, s.event(e))
 }
 
 // close ends an episode's alert, if it has one.
 func (s *step) close(e *episode, remark string) {
-	if e.alert == nil {
-		return
-	}
-	event := s.event(e)
-	if e.rule != nil {
-		event.Reason = e.reason(true, s.planar)
-	}
-	event.Final = true
-	event.Reason += remark
-	s.events, e.alert = append(s.events, event), nil
+	s.events = e.alert.Close(s.events, func() sink.Event {
+		event := s.event(e)
+		if e.rule != nil {
+			event.Reason = e.reason(true, s.planar)
+		}
+		event.Reason += remark
+		return event
+	})
+	e.opening = nil
 }
 
 func (s *step) event(e *episode) sink.Event {
 	event := sink.Event{
-		Schema: sink.Schema, ID: e.alert.id, Type: sink.Segment, Object: s.object, Name: s.name, Trip: e.alert.trip, Group: e.alert.group,
-		Start: e.first.Time(), End: time.Unix(0, max(e.last.UnixNano, e.alert.raised)).UTC(), Points: e.fixes,
-		PValue: 1, Anomalous: true, Model: Model, Reason: e.alert.reason, Kind: e.kind, Severity: e.alert.severity, Rule: e.alert.rule,
-		Measured: e.duration().Seconds(), Unit: sink.Seconds, Planar: s.planar, Geometry: e.line(),
+		Schema: sink.Schema, ID: e.opening.id, Type: sink.Segment, Object: s.object, Name: s.name, Trip: e.opening.trip, Group: e.opening.group,
+		Start: e.first.Time(), End: time.Unix(0, max(e.last.UnixNano, e.opening.raised)).UTC(), Points: e.fixes,
+		PValue: 1, Anomalous: true, Model: Model, Reason: e.opening.reason, Kind: e.kind, Severity: e.opening.severity, Rule: e.opening.rule,
+		Measured: e.size(), Unit: sink.Seconds, Planar: s.planar, Geometry: e.line(),
 	}
 	switch e.kind {
 	case sink.Speed:
-		event.Measured, event.Unit = stats.Significant(e.peak, 4), sink.MetresPerSecond
+		event.Unit = sink.MetresPerSecond
 	case sink.OffRoute:
-		event.Measured, event.Unit = stats.Significant(e.peak, 4), sink.Metres
-		event.Distance = event.Measured
+		event.Unit, event.Distance = sink.Metres, event.Measured
 	case sink.Silence:
 		event.Type, event.Kind, event.Model, event.PValue, event.Points = sink.Silence, "", "", 0, 1
-		event.Measured = e.limit.Seconds()
 	}
 	if e.rule != nil {
 		event.Usual = stats.Significant(e.rule.AlwaysOver.Value, 7)

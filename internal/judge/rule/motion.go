@@ -42,8 +42,8 @@ func (s *step) followSpeed(fix window.Fix) {
 	s.endMissed(sink.Speed, middle)
 }
 
-func (s *step) speed(from, to window.Fix) float64 {
-	return apart(from, to, s.planar) / between(from, to).Seconds()
+func (w *Watcher) speed(from, to window.Fix) float64 {
+	return apart(from, to, w.planar) / between(from, to).Seconds()
 }
 
 func (s *step) judgeSpeed(before, middle window.Fix, speed float64) {

@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -197,7 +198,8 @@ func TestRulesSwitchOffAndGradeLearntAlerts(t *testing.T) {
 		{"007", "bus", Case{Kind: sink.Standing, Fix: depotAtNight}, "off by parked"},
 	} {
 		scope := set.For(test.group, test.object)
-		severity, name := scope.Grade(test.Case)
+		grade := scope.Grade(test.Kind, test.Planar, test.Fix)
+		severity, name := cmp.Or(grade.Severity, sink.Warning), grade.Rule
 		got := severity + " " + name
 		if by := scope.SwitchedOff(test.Case); by != nil {
 			got = "off by " + by.Name
@@ -207,7 +209,7 @@ func TestRulesSwitchOffAndGradeLearntAlerts(t *testing.T) {
 		}
 	}
 	none := (*Set)(nil).For("taxi", "cab")
-	if severity, _ := none.Grade(Case{Kind: sink.Turn}); severity != sink.Warning || none.SwitchedOff(Case{Kind: sink.Turn}) != nil {
+	if none.Grade(sink.Turn, false, window.Fix{}) != (Grade{}) || none.SwitchedOff(Case{Kind: sink.Turn}) != nil {
 		t.Error("with no rules, an alert is a warning")
 	}
 }

@@ -1,7 +1,6 @@
 package rule
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -136,40 +135,3 @@ func (s *Scope) find(id uint64) *Rule {
 }
 
 func placeOf(fix window.Fix) orb.Point { return orb.Point{fix.X, fix.Y} }
-
-// A Case is an alert, or the evidence for one, as rules see it.
-type Case struct {
-	// Kind is one of those of package sink, or sink.Silence.
-	Kind string
-	// Fix is where and when it happened.
-	Fix    window.Fix
-	Planar bool
-	// Measured is its size in Unit, which is one of those of package sink, or empty if it has no size.
-	Measured float64
-	Unit     string
-}
-
-// SwitchedOff returns a rule by which a learnt alert is not to be raised, or nil.
-func (s *Scope) SwitchedOff(c Case) (by *Rule) {
-	if s == nil {
-		return nil
-	}
-	s.each(&s.lowering, c.Kind, c.Fix, c.Planar, func(r *Rule) {
-		if by == nil && r.switchesOff(&c) {
-			by = r
-		}
-	})
-	return by
-}
-
-// Grade returns the severity of a learnt alert, and the name of the rule that set it, if any did.
-func (s *Scope) Grade(c Case) (severity, rule string) {
-	if s != nil {
-		s.each(&s.grading, c.Kind, c.Fix, c.Planar, func(r *Rule) {
-			if outranks(r.Severity, severity) {
-				severity, rule = r.Severity, r.Name
-			}
-		})
-	}
-	return cmp.Or(severity, sink.Warning), rule
-}

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cespare/xxhash/v2"
@@ -21,6 +23,8 @@ const (
 	maxZoneUses = 1_000_000
 	// maxSharedScopes bounds the memory of scopes that are kept for the next object with the same rules.
 	maxSharedScopes = 20_000
+	// maxKnownObjects bounds the memory of the objects whose scopes are kept.
+	maxKnownObjects = 2_000_000
 )
 
 // A Set is the rules of one file, with the zones that they name. It is safe for
@@ -37,10 +41,22 @@ type Set struct {
 	// name is the digest as people see it.
 	name            string
 	shortestSilence time.Duration
+	// loweredKinds are those that some rule switches off, and loweringName is the LoweringDigest.
+	loweredKinds []string
+	loweringName string
+
+	// known holds a knownObject for each id, since finding a scope takes a look at every rule.
+	known      sync.Map
+	knownCount atomic.Int64
 
 	mutex  sync.Mutex
 	scopes map[string]*Scope // by their members
 	census census
+}
+
+type knownObject struct {
+	group string
+	scope *Scope
 }
 
 func newSet(rules []*Rule, zones []Zone) (*Set, error) {
@@ -52,6 +68,9 @@ func newSet(rules []*Rule, zones []Zone) (*Set, error) {
 		if limit := r.AlwaysOver.duration(); r.Kind == sink.Silence && limit > 0 {
 			s.shortestSilence = min(limit, cmp.Or(s.shortestSilence, limit))
 		}
+		if r.Lowers() && !slices.Contains(s.loweredKinds, r.Kind) {
+			s.loweredKinds = append(s.loweredKinds, r.Kind)
+		}
 	}
 	if err := s.bindZones(zones); err != nil {
 		return nil, err
@@ -60,10 +79,8 @@ func newSet(rules []*Rule, zones []Zone) (*Set, error) {
 	for i, z := range s.zones {
 		areas[i] = z.Area
 	}
-	s.index, s.digest = area.NewIndex(areas), s.fingerprint()
-	if len(rules) > 0 {
-		s.name = fmt.Sprintf("%08x", s.digest>>32)
-	}
+	s.index = area.NewIndex(areas)
+	s.takeDigests()
 	return s, nil
 }
 
@@ -107,19 +124,36 @@ func (s *Set) bindZones(zones []Zone) error {
 	return nil
 }
 
-// fingerprint covers what the rules mean, and not the file's layout or comments.
-func (s *Set) fingerprint() uint64 {
-	hash := xxhash.New()
-	for _, r := range s.rules {
-		fmt.Fprintf(hash, "%d %q %q %v %v %v %s %v %s\n",
-			r.id, r.Groups.Patterns(), r.Objects.Patterns(), r.zones, r.Hours, r.NeverUnder.Value, r.NeverUnder.Unit, r.Ignore, r.Severity)
+// takeDigests covers what the rules mean, and not the file's layout or comments.
+func (s *Set) takeDigests() {
+	shapes := make([]uint64, len(s.zones))
+	for i, z := range s.zones {
+		shapes[i] = z.digest()
 	}
-	for _, z := range s.zones {
-		fmt.Fprintf(hash, "%q %v %v\n", z.Name, z.Area.Centre, z.Area.Radius)
-		for _, polygon := range z.Area.Polygons {
-			for _, ring := range polygon {
-				_ = binary.Write(hash, binary.LittleEndian, ring) // a hash never fails
-			}
+	all, lowering := xxhash.New(), xxhash.New()
+	for _, r := range s.rules {
+		reach := fmt.Appendf(nil, "%s %q %q %v %v %s %v",
+			r.Kind, r.Groups.Patterns(), r.Objects.Patterns(), r.Hours, r.NeverUnder.Value, r.NeverUnder.Unit, r.Ignore)
+		for _, zone := range r.zones {
+			reach = binary.LittleEndian.AppendUint64(reach, shapes[zone])
+		}
+		fmt.Fprintln(all, xxhash.Sum64(reach), r.id, r.Severity)
+		if r.Lowers() && r.Kind != sink.Silence {
+			fmt.Fprintln(lowering, xxhash.Sum64(reach))
+			s.loweringName = fmt.Sprintf("%016x", lowering.Sum64())
+		}
+	}
+	if s.digest = all.Sum64(); len(s.rules) > 0 {
+		s.name = fmt.Sprintf("%08x", s.digest>>32)
+	}
+}
+
+func (z Zone) digest() uint64 {
+	hash := xxhash.New()
+	fmt.Fprintf(hash, "%q %v %v\n", z.Name, z.Area.Centre, z.Area.Radius)
+	for _, polygon := range z.Area.Polygons {
+		for _, ring := range polygon {
+			_ = binary.Write(hash, binary.LittleEndian, ring) // a hash never fails
 		}
 	}
 	return hash.Sum64()
@@ -141,6 +175,14 @@ func (s *Set) Digest() string {
 	return s.name
 }
 
+// LoweringDigest is like Digest for the rules that switch off a model's evidence. It is empty if there are none.
+func (s *Set) LoweringDigest() string {
+	if s == nil {
+		return ""
+	}
+	return s.loweringName
+}
+
 // ShortestSilence returns the least of the limits on silence, or 0 if there is none.
 func (s *Set) ShortestSilence() time.Duration {
 	if s == nil {
@@ -157,12 +199,23 @@ func (s *Set) Warnings() []string {
 	return s.warnings
 }
 
-// For returns the rules that hold for one object, or nil if none does. It looks
-// at every rule, so keep the result for as long as the object's group stays the same.
+// For returns the rules that hold for one object, or nil if none does.
 func (s *Set) For(group, object string) *Scope {
 	if s == nil {
 		return nil
 	}
+	if known, ok := s.known.Load(object); ok && known.(knownObject).group == group {
+		return known.(knownObject).scope
+	}
+	if s.knownCount.Add(1)%maxKnownObjects == 0 {
+		s.known.Clear()
+	}
+	scope := s.match(group, object)
+	s.known.Store(strings.Clone(object), knownObject{strings.Clone(group), scope})
+	return scope
+}
+
+func (s *Set) match(group, object string) *Scope {
 	var members members
 	for _, r := range s.rules {
 		if r.Groups.Admits(group) && r.Objects.Admits(object) {

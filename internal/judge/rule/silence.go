@@ -19,7 +19,7 @@ func (s *step) awaitNext(fix window.Fix) {
 	}
 	s.dated = max(s.dated, fix.UnixNano)
 	// An open alert stays: this fix was sent before the silence, and has been held up in cleaning.
-	s.endWhere("", func(e *episode) bool { return e.kind == sink.Silence && e.alert == nil })
+	s.endWhere("", func(e *episode) bool { return e.kind == sink.Silence && !e.alert.IsOpen() })
 	s.scope.each(&s.scope.raising, sink.Silence, fix, s.planar, func(r *Rule) {
 		if limit := r.AlwaysOver.duration(); s.find(r) == nil && r.holdsAt(fix.UnixNano+int64(limit)) {
 			s.start(r, fix).limit = limit
@@ -30,7 +30,7 @@ func (s *step) awaitNext(fix window.Fix) {
 // SilenceLimit returns the shortest silence that would raise another alert, or 0 if none would.
 func (w *Watcher) SilenceLimit() (limit time.Duration) {
 	for i := range w.episodes {
-		if e := &w.episodes[i]; e.kind == sink.Silence && e.alert == nil && (limit == 0 || e.limit < limit) {
+		if e := &w.episodes[i]; e.kind == sink.Silence && !e.alert.IsOpen() && (limit == 0 || e.limit < limit) {
 			limit = e.limit
 		}
 	}
@@ -70,7 +70,7 @@ func (w *Watcher) Back(config *Config, dated time.Time, quiet time.Duration, eve
 		if e.kind == sink.Silence {
 			w.dated = max(w.dated, dated.UnixNano())
 		}
-		if e.kind != sink.Silence || e.alert == nil {
+		if e.kind != sink.Silence || !e.alert.IsOpen() {
 			continue
 		}
 		s.close(e, "")

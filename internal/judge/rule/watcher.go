@@ -153,7 +153,7 @@ func (w *Watcher) Heard() bool { return len(w.path.confirmed) > 0 || w.path.isPe
 
 // Alerting reports whether any alert is open.
 func (w *Watcher) Alerting() bool {
-	return slices.ContainsFunc(w.episodes, func(e episode) bool { return e.alert != nil })
+	return slices.ContainsFunc(w.episodes, func(e episode) bool { return e.alert.IsOpen() })
 }
 
 // Adopt takes up the config's rules, and closes the alerts of those that are gone. Every other
@@ -233,10 +233,10 @@ func (w *Watcher) Close(config *Config, events []sink.Event) []sink.Event {
 	s := w.begin(config, events)
 	s.settle()
 	s.endWhere(unheard, func(e *episode) bool {
-		return e.kind == sink.Silence || e.kind == sink.Zone && e.when == Leaves && e.alert != nil
+		return e.kind == sink.Silence || e.kind == sink.Zone && e.when == Leaves && e.alert.IsOpen()
 	})
 	for i := range s.episodes {
-		if e := &s.episodes[i]; e.alert != nil {
+		if e := &s.episodes[i]; e.alert.IsOpen() {
 			s.close(e, unheard)
 			e.quiet = true
 		}

@@ -67,7 +67,7 @@ func (s *step) touch(r *Rule, touch area.Touch, l leg) {
 
 // stayIn follows an object that has entered. The touch is nil if the leg runs along the edge, outside.
 func (s *step) stayIn(e *episode, l leg, touch *area.Touch, out bool) {
-	isNew := e.first == l.to || e.first == l.from && e.fixes == 1 && e.alert == nil
+	isNew := e.first == l.to || e.first == l.from && e.fixes == 1 && !e.alert.IsOpen()
 	if e.quiet || out && !isNew {
 		return
 	}
