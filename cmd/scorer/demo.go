@@ -126,6 +126,10 @@ func (c *demoCommand) play(ctx context.Context, env *cli.Env, config service.Con
 		return err
 	}
 	c.Page.Caveat = c.caveat()
+	if c.Page.Engine, err = c.config(config.Rules, false); err != nil {
+		return err
+	}
+	c.Page.Engine.Ruleset = config.Ruleset
 	page, err := c.Page.Mount(server, stage.Cluster, feed.Options{}, env.Log)
 	if err != nil {
 		return err

@@ -19,6 +19,7 @@ import (
 	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/answer"
 	"offcourse/internal/bus/kafka"
+	"offcourse/internal/bus/lookback"
 	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/bus/status"
 	"offcourse/internal/desk/basemap"
@@ -26,6 +27,7 @@ import (
 	"offcourse/internal/desk/incident"
 	"offcourse/internal/desk/page"
 	"offcourse/internal/input/feed"
+	"offcourse/internal/judge/engine"
 	"offcourse/internal/program/cli"
 	"offcourse/internal/program/serve"
 )
@@ -36,6 +38,8 @@ type Flags struct {
 	Map       basemap.Flag `embed:"" group:"Page"`
 	// Caveat is a line for the page to show at all times.
 	Caveat string `kong:"-"`
+	// Engine is as the scorers have it, so that an explanation cuts the same trips.
+	Engine engine.Config `kong:"-"`
 
 	ReadOnly bool `group:"Page" help:"Take no answers, as for a wall screen."`
 
@@ -77,6 +81,9 @@ type Dashboard struct {
 	training  *incident.Training // nil until the models topic has been read
 	routes    []byte             // gzipped JSON
 
+	explainer  *lookback.Explainer
+	explaining chan struct{} // has a token for each explanation that is being worked out
+
 	positions recent
 	badTile   sync.Once
 	scanning  sync.Mutex // held during a search of the whole topic
@@ -100,6 +107,7 @@ func (f Flags) Mount(server *serve.Server, cluster *kafka.Cluster, input feed.Op
 		cluster: cluster, decoder: decoder, log: log, kafkaUp: true, readOnly: f.ReadOnly,
 		answers: answer.NewStore(cluster.Options(), cluster.Topics, log), holds: incident.MaxAlerts, cases: newCasebook(0),
 		objects: board.NewObjects(), routes: packed(board.NewRoutes(nil)),
+		explainer: &lookback.Explainer{Cluster: cluster, Input: input, Engine: f.Engine}, explaining: make(chan struct{}, maxExplaining),
 	}
 	if d.zones, err = f.Load(); err != nil {
 		return nil, err

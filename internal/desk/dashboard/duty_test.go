@@ -6,6 +6,7 @@ package dashboard
 
 import (
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,7 +16,11 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"offcourse/internal/bus/answer"
+	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/bus/status"
+	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/explain"
+	"offcourse/internal/judge/model"
 	"offcourse/internal/testkit/brokertest"
 	"offcourse/internal/testkit/pagetest"
 	"offcourse/internal/testkit/scene"
@@ -67,7 +72,7 @@ func TestTheJobsOfAShiftInABrowser(t *testing.T) {
 			do   func(shift)
 		}{
 			{"keyboard", answerByKeyboard}, {"stall", answerDuringAStall}, {"history", searchTheHistory},
-			{"kinds", tellKindsApart}, {"phone", useAPhone},
+			{"kinds", tellKindsApart}, {"why", askWhyNot}, {"phone", useAPhone},
 		} {
 			t.Run(job.name, func(t *testing.T) { job.do(shift{newSite(t, brokertest.Apache(t)), browser.For(t)}) })
 		}
@@ -199,6 +204,44 @@ func tellKindsApart(s shift) {
 	s.open("alert=" + trespass.ID())
 	s.Draws("hot")
 	s.Screenshot("kinds")
+}
+
+func askWhyNot(s shift) {
+	s.begin(Flags{}, breakdowns(1)...)
+	s.call(http.StatusNotFound, "GET explanation?object=bus-101", "")
+	fleet := sim.New(sim.Config{Vehicles: 12, Routes: 2, Groups: true, Abreast: true, Interval: 30 * time.Second})
+	trips, _ := fleet.Trips(60)
+	fitted, err := model.Fit(s.Context(), trips, model.Settings{})
+	s.must(err)
+	stored, pieces := modelstore.Contents{}, fitted.Pieces()
+	manifest := modelstore.Manifest{Model: fitted.ID(), Published: time.Now()}.Describe(pieces)
+	s.produce(slices.Concat(stored.Upload(s.cluster.Topics.Models, pieces), stored.Switch(s.cluster.Topics.Models, manifest))...)
+	points := fleet.Points(12 * 20)
+	s.move(points)
+	quiet := points[len(points)-1]
+	explained := get[explain.Explanation](s.site, "explanation?object="+quiet.Object)
+	if len(explained.Views) == 0 || len(explained.Alerts) > 0 || !explained.Time.Equal(quiet.Time()) {
+		s.Fatalf("the API explains %s as %+v", quiet.Object, explained)
+	}
+
+	s.Pick("#filter-object", quiet.Object)
+	s.See("#why-offers a", quiet.Object)
+	s.Click("#why-offers a")
+	s.See("#why p.reason", "no alert")
+	s.See("#why tbody tr", fmt.Sprintf("%.1f of %.1f", explained.All.Score, explained.All.Threshold))
+	s.Until(fmt.Sprint(`document.querySelectorAll("#why tbody tr").length === `, 1+len(explained.Views)))
+	s.Draws("similar")
+	s.Screenshot("why")
+
+	s.Log("at another time, and from an incident")
+	s.Pick("#why-at", "2001-01-01T00:00")
+	s.Click("#why-when button")
+	s.See("#why-waiting", "so early")
+	s.open("alert=" + breakdowns(1)[0].ID)
+	s.Click("#detail .objects a")
+	s.See("#why-waiting", "van-1")
+	s.Type(pagetest.Escape)
+	s.See("#detail h2", "van-1")
 }
 
 func useAPhone(s shift) {

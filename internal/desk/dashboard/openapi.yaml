@@ -70,6 +70,20 @@ paths:
           description: Events as in the anomalies topic; see docs/schema/event.schema.json.
           content: { application/json: { schema: { type: array, items: { type: object } } } }
         default: { $ref: "#/components/responses/Refusal" }
+  /api/v1/explanation:
+    get:
+      operationId: explain
+      summary: What each view makes of one object at one fix, whether it alerted or not
+      description: The model in use judges the object's fixes again. 404 says that there is no such fix, or no model yet.
+      parameters:
+        - { name: object, in: query, required: true, description: The object's id., schema: { type: string } }
+        - name: at
+          in: query
+          description: "Its latest fix up to this time is explained. As `from`, in UTC. Default: its latest of all."
+          schema: { type: string }
+      responses:
+        "200": { description: The answer., content: { application/json: { schema: { $ref: "#/components/schemas/Explanation" } } } }
+        default: { $ref: "#/components/responses/Refusal" }
   /api/v1/stats:
     get:
       operationId: getStats
@@ -235,6 +249,43 @@ components:
         verdict: { type: string, enum: [real, normal] }
         muted: { type: boolean }
         answers: { type: array, items: { $ref: "#/components/schemas/Answer" }, description: Without their alerts and polygons. }
+    Explanation:
+      type: object
+      required: [object, time, place, views, all, alerts, track, usual]
+      properties:
+        object: { type: string }
+        name: { type: string }
+        trip: { type: string, description: Left out between trips. }
+        group: { type: string }
+        time: { $ref: "#/components/schemas/Time", description: That of the fix. }
+        place: { $ref: "#/components/schemas/Place" }
+        planar: { type: boolean }
+        model: { type: string }
+        views: { type: array, items: { $ref: "#/components/schemas/View" } }
+        all: { $ref: "#/components/schemas/View", description: All views together. }
+        alerts:
+          type: array
+          description: Those that cover the fix.
+          items: { type: object, required: [id, type, raised, start, end, score, anomalous, reason] }
+        track: { type: object, description: "The object's recent way, in GeoJSON." }
+        usual:
+          type: array
+          description: The reference trips most like it.
+          items: { type: object, required: [geometry] }
+    View:
+      type: object
+      required: [view, state, score, threshold, reason]
+      properties:
+        view: { type: string }
+        family: { type: string }
+        kind: { type: string }
+        state: { type: string, enum: [over, under, usual, unknown] }
+        score: { type: number }
+        threshold: { type: number, description: The score at which an alert opens. }
+        measured: { type: number }
+        usual: { type: number }
+        unit: { type: string }
+        reason: { type: string }
     Page:
       type: object
       required: [incidents, total, reading]

@@ -63,19 +63,26 @@ type search struct {
 	older bool
 }
 
-// searchOf refuses what it cannot read or does not know, which would otherwise widen the search unnoticed.
-func (d *Dashboard) searchOf(r *http.Request, others ...string) (s search, err error) {
+// queryOf refuses what it cannot read or does not know, which would otherwise change the question unnoticed.
+func queryOf(r *http.Request, known ...string) (url.Values, error) {
 	values, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
-		return s, badRequest("the query cannot be read: %w", err)
+		return nil, badRequest("the query cannot be read: %w", err)
 	}
-	known := slices.Concat(incident.QueryNames, []string{"older"}, others)
 	for name, given := range values {
 		if !slices.Contains(known, name) {
-			return s, badRequest("%.40q is not one of %s", name, strings.Join(known, ", "))
+			return nil, badRequest("%.40q is not one of %s", name, strings.Join(known, ", "))
 		} else if len(given) > 1 {
-			return s, badRequest("%s is given more than once", name)
+			return nil, badRequest("%s is given more than once", name)
 		}
+	}
+	return values, nil
+}
+
+func (d *Dashboard) searchOf(r *http.Request, others ...string) (s search, err error) {
+	values, err := queryOf(r, slices.Concat(incident.QueryNames, []string{"older"}, others)...)
+	if err != nil {
+		return s, err
 	}
 	if s.older, err = strconv.ParseBool(cmp.Or(values.Get("older"), "false")); err != nil {
 		return s, badRequest("older must be true or false")

@@ -28,6 +28,7 @@ func (d *Dashboard) v1() map[string]http.HandlerFunc {
 		"GET /api/v1/incidents.csv":         d.getCSV,
 		"GET /api/v1/incidents/{id}":        serving(d.getIncident),
 		"GET /api/v1/incidents/{id}/events": serving(d.getEvents),
+		"GET /api/v1/explanation":           serving(d.getExplanation),
 		"GET /api/v1/stats":                 serving(d.getStats),
 		"GET /api/v1/answers":               serving(d.getAnswers),
 		"POST /api/v1/answers":              serving(d.writing(d.postAnswer)),

@@ -236,6 +236,8 @@ func TestWhatTheAPIRefuses(t *testing.T) {
 		{400, "GET incidents?after=x", "", "after", nil},
 		{400, "GET incidents.csv?from=soon", "", "soon", nil},
 		{400, "GET stats?utc_offset=9999", "", "utc_offset", nil},
+		{400, "GET explanation", "", "object", nil},
+		{400, "GET explanation?object=bus&at=noon", "", "noon", nil},
 		{404, "GET incidents/none", "", "no such incident", nil},
 		{404, "POST answers", `{"kind":"real","incident":"none","by":"desk"}`, "no such incident", nil},
 		{404, "DELETE answers/none?by=desk", "", "no such answer", nil},

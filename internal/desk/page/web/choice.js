@@ -32,8 +32,16 @@ export function choose(change) {
   location.replace(linkTo(change));
 }
 
+/** An explanation lies over the incident that it was opened from. */
+export const closeTopmost = () => choose(readChoice().why ? { why: "", at: "" } : { alert: "" });
+
 /** @param {string} text */
 const fold = (text) => text.normalize().toLowerCase().replace(/\s+/g, " ").trim();
+
+const quoted = /^["“”](.+)["“”]$/;
+
+/** @param {Choice} choice */
+export const searchedFor = ({ object }) => object.trim().replace(quoted, "$1");
 
 /**
  * Returns the test for the filters. As in the history, a search in quotes is for the whole of an id or a name.
@@ -41,7 +49,7 @@ const fold = (text) => text.normalize().toLowerCase().replace(/\s+/g, " ").trim(
  */
 export function filterOf({ group, object }) {
   const text = fold(object);
-  const whole = /^["“”](.+)["“”]$/.exec(text)?.[1];
+  const whole = quoted.exec(text)?.[1];
   return (groups, objects, words) => {
     if (group && !groups.includes(group)) return false;
     if (whole) return objects.some((called) => fold(called) === whole);

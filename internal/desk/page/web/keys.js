@@ -1,7 +1,7 @@
 // The keyboard. No letter does anything by itself but write the note, so that no answer is given by typing.
 
 import { answerChosen, canAnswer } from "./answers.js";
-import { choose } from "./choice.js";
+import { closeTopmost } from "./choice.js";
 import { byId } from "./dom.js";
 import { chooseNeighbour, chooseNextUnanswered, focusChosen } from "./list.js";
 
@@ -36,7 +36,7 @@ function actionOf(event, inNote) {
   switch (event.key) {
     case "ArrowDown": return () => chooseNeighbour(1);
     case "ArrowUp": return () => chooseNeighbour(-1);
-    case "Escape": return inNote ? focusChosen : () => choose({ alert: "", why: "", at: "" });
+    case "Escape": return inNote ? focusChosen : closeTopmost;
     case "/": return inNote ? undefined : () => byId("filter-object").focus();
     default: return undefined;
   }

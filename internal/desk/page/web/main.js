@@ -13,6 +13,7 @@ import { countFailed, showOutbox, startOutbox } from "./outbox.js";
 import { past, showPast, startPast, wantPast } from "./past.js";
 import { followServer, loadReport, setup, store, wantDrawing, wantLinked } from "./store.js";
 import { startTheme } from "./theme.js";
+import { explanationOf, showWhy, startWhy } from "./why.js";
 import { count, nameOf, needsPerson, stateOf } from "./words.js";
 
 // More than these would hide the routes; the rest are drawn when chosen.
@@ -59,12 +60,14 @@ function whyEmpty(inHistory) {
   return { title: "Nothing found", text };
 }
 
-function updateLiveParts() {
+/** @param {Choice} choice */
+function updateLiveParts(choice) {
   const waiting = store.incidents.filter(needsPerson);
   showHealth({ waiting, unsaved: countFailed(), now: Date.now() + store.skew });
   showNotices();
   showOutbox();
   showMutes();
+  showWhy(choice);
   document.title = waiting.length > 0 ? `(${waiting.length}) offcourse` : "offcourse";
   const raised = waiting.map((incident) => Date.parse(incident.raised_at ?? ""));
   const news = waiting.find((_, i) => raised[i] > told.newest);
@@ -115,8 +118,10 @@ function update() {
   const choice = readChoice();
   const inHistory = choice.view === "history" && !setup.report;
   const listed = listedOf(choice, inHistory);
-  const incident = chosenOf(choice);
-  if (!setup.report) updateLiveParts();
+  const explaining = Boolean(choice.why) && !setup.report;
+  const incident = explaining ? undefined : chosenOf(choice);
+  const explained = setup.report ? undefined : explanationOf(choice, update);
+  if (!setup.report) updateLiveParts(choice);
 
   const groups = [store.groups, listed.flatMap((one) => one.groups ?? []), store.routes.trips.map(({ group }) => group)];
   showFilters(choice, new Set([...groups.flat(), ...(store.positions?.groups ?? [])]), store.more_groups);
@@ -127,22 +132,26 @@ function update() {
 
   const { trips = [], history = [], similar = [] } = incident ? drawingOf(incident) : {};
   const chosen = incident && { incident, trips };
-  document.body.classList.toggle("chosen", Boolean(chosen));
-  showDetail(chosen, history, Boolean(choice.alert && !chosen && (setup.report ?? store.linked === null)));
+  document.body.classList.toggle("chosen", Boolean(chosen) || explaining);
+  document.body.classList.toggle("explaining", explaining);
+  showDetail(chosen, history, Boolean(choice.alert && !chosen && !explaining && (setup.report ?? store.linked === null)));
   showButtons(incident);
   updateGround(choice);
-  fleetMap.show({ drawn: drawnOf(listed, inHistory).map(withTrips), chosen, similar, live: !setup.report });
+  const drawn = explaining ? [] : drawnOf(listed, inHistory).map(withTrips);
+  fleetMap.show({ drawn, chosen, similar, explained, live: !setup.report });
 }
 
 /** On a phone the list is below the map, so choosing scrolls up to the map, and closing scrolls back. */
 function followChoice() {
   const before = fleetMap.scene.chosen?.incident.id;
+  const wasExplaining = !byId("why").hidden;
   const top = rowOf(readChoice().alert)?.getBoundingClientRect().top;
   update();
   const chosen = fleetMap.scene.chosen?.incident.id;
+  const explaining = !byId("why").hidden;
   const closed = before && !chosen && rowOf(before);
-  if (chosen && chosen !== before) {
-    rowTop = Math.max(0, Math.min(top ?? 0, innerHeight * 0.85));
+  if (chosen && !wasExplaining && chosen !== before) rowTop = Math.max(0, Math.min(top ?? 0, innerHeight * 0.85));
+  if (explaining ? !wasExplaining : chosen && chosen !== before) {
     byId("stage").style.scrollMarginTop = `${byId("banner").offsetHeight}px`;
     byId("stage").scrollIntoView({ block: "nearest" });
   } else if (closed) {
@@ -156,6 +165,7 @@ startList();
 startKeys();
 startAnswers(answerAndMoveOn);
 startPast(update);
+startWhy(update);
 addEventListener("hashchange", followChoice);
 byId("map-hint-seen").addEventListener("click", () => {
   told.hinted = Boolean(remembered("offcourse-map-hint", "seen"));

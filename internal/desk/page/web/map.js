@@ -1,10 +1,10 @@
 import { Camera, prefersStillness } from "./camera.js";
-import { choose, filterOf, linkToIncident, readChoice } from "./choice.js";
+import { closeTopmost, filterOf, linkTo, linkToIncident, readChoice } from "./choice.js";
 import { byId, setText } from "./dom.js";
 import { apart, between, boundsOf, project, sizeOf, spotsOf } from "./geometry.js";
 import { steer } from "./gestures.js";
 import { Ground } from "./ground.js";
-import { drawFigure, drawLabel, drawMarker, drawObjects, drawSimilar, figureOf } from "./overlay.js";
+import { drawExplained, drawFigure, drawLabel, drawMarker, drawObjects, drawSimilar, figureOf, lineOf } from "./overlay.js";
 import { Pen } from "./pen.js";
 import { Picture } from "./picture.js";
 import { palette, readPalette } from "./theme.js";
@@ -23,6 +23,7 @@ const mostAnimated = { objects: 200, incidents: 25 };
  * @property {Drawn[]} drawn most important first
  * @property {Drawn | undefined} chosen
  * @property {Line[]} similar the normal trips nearest to the chosen one
+ * @property {Explanation | undefined} explained
  * @property {boolean} live
  */
 
@@ -32,7 +33,7 @@ export class FleetMap {
   pen = new Pen(this.canvas, this.camera);
   fleet = new Picture(this.camera, (pen) => this.drawFleet(pen), () => this.redraw());
   /** @type {Scene} */
-  scene = { drawn: [], chosen: undefined, similar: [], live: false };
+  scene = { drawn: [], chosen: undefined, similar: [], explained: undefined, live: false };
   /** @type {Map<string, Mover>} */
   movers = new Map();
   movedAt = -Infinity;
@@ -62,9 +63,10 @@ export class FleetMap {
       showAll: () => this.follow("all"),
       hover: (pixel) => this.point(pixel),
       tap: (pixel) => {
-        const alert = this.point(pixel)?.alert;
+        const { alert, object } = this.point(pixel) ?? {};
         if (alert) location.assign(linkToIncident(alert));
-        else if (this.scene.chosen) choose({ alert: "" });
+        else if (object) location.assign(linkTo({ why: object, at: "" }));
+        else closeTopmost();
       },
     });
   }
@@ -100,9 +102,9 @@ export class FleetMap {
   show(scene) {
     const before = this.scene;
     this.scene = scene;
-    const newChoice = scene.chosen?.incident.id !== before.chosen?.incident.id;
+    const newChoice = scene.chosen?.incident.id !== before.chosen?.incident.id || scene.explained !== before.explained;
     const newLines = scene.similar.length !== before.similar.length || scene.chosen?.trips.length !== before.chosen?.trips.length;
-    if (newChoice) this.follow(scene.chosen?.incident.place ? "chosen" : "all");
+    if (newChoice) this.follow(scene.explained ?? scene.chosen?.incident.place ? "chosen" : "all");
     else if (newLines) this.follow(this.following);
     else this.keepInView();
     if (newChoice) this.fleet.discard();
@@ -137,8 +139,9 @@ export class FleetMap {
   }
 
   wanted() {
-    const { chosen, similar, drawn } = this.scene;
+    const { chosen, similar, drawn, explained } = this.scene;
     if (this.following === "nothing") return undefined;
+    if (this.following === "chosen" && explained) return boundsOf([...spotsOf(lineOf(explained.track)), project(...explained.place)]);
     if (this.following === "chosen" && chosen) {
       const { anchor, ...lines } = this.figure(chosen);
       // Several objects share a place, not a trip.
@@ -198,12 +201,13 @@ export class FleetMap {
 
   /** @param {Pen} pen */
   drawFleet(pen) {
-    const { drawn, chosen } = this.scene;
+    const { drawn, chosen, explained } = this.scene;
     const movers = this.moversInView(chosen ? [chosen] : drawn);
     this.targets = movers;
-    pen.context.globalAlpha = chosen ? 0.4 : 1;
+    pen.context.globalAlpha = chosen ?? explained ? 0.4 : 1;
     drawObjects(pen, movers.filter((mover) => !mover.alerting));
     this.drawIncidents(pen, () => drawObjects(pen, movers.filter((mover) => mover.alerting)));
+    if (explained) drawExplained(pen, explained);
   }
 
   /** @param {Drawn[]} drawn those whose objects are to stand out */
@@ -216,7 +220,7 @@ export class FleetMap {
       const { id, name, group, heading } = mover;
       const { x, y } = this.camera.toScreen(between(mover.from, mover, glided));
       if (this.camera.sees({ x, y }, -10) && admits([group], [id, name], () => [])) {
-        seen.push({ x, y, heading, alerting: alerting.has(id), text: [name, id, group].filter(Boolean).join(" · ") });
+        seen.push({ x, y, heading, object: id, alerting: alerting.has(id), text: [name, id, group].filter(Boolean).join(" · ") });
       }
     }
     return seen;
@@ -269,7 +273,7 @@ export class FleetMap {
     const target = pixel && this.targets.find((near) => apart(near, pixel) < (near.alert ? 18 : 9) * palette.unit);
     const tooltip = byId("tooltip");
     tooltip.hidden = !target;
-    this.canvas.classList.toggle("pointing", Boolean(target?.alert));
+    this.canvas.classList.toggle("pointing", Boolean(target));
     if (target) {
       setText(tooltip, target.text);
       Object.assign(tooltip.style, { left: `${target.x}px`, top: `${target.y}px` });

@@ -79,6 +79,18 @@ export function drawSimilar(pen, similar) {
   pen.lines(lines, palette.similar, 1.5, [5, 6]);
 }
 
+/** @param {Geometry} geometry */
+export const lineOf = ({ coordinates }) => coordinates.flat();
+
+/** @type {(pen: Pen, explained: Explanation) => void} */
+export function drawExplained(pen, { track, usual, place }) {
+  const way = spotsOf(lineOf(track));
+  drawSimilar(pen, usual.map(({ geometry }) => lineOf(geometry)));
+  pen.lines([way], palette.object, 3);
+  pen.directions(way, palette.object);
+  pen.disc(pen.camera.toScreen(project(...place)), 8, palette.object, palette.land);
+}
+
 /**
  * A long stand is a stretch with no length, and would hide under its own line.
  * @type {(pen: Pen, spots: Spot[], colour: string) => void}

@@ -206,6 +206,34 @@ interface News {
   desk?: Desk;
 }
 
+interface ViewLine {
+  view: string;
+  state: "over" | "under" | "usual" | "unknown";
+  score: number;
+  threshold: number;
+  reason: string;
+}
+
+/** A GeoJSON LineString, or a Point if it has one position. */
+interface Geometry {
+  type: string;
+  coordinates: number[] | number[][];
+}
+
+interface Explanation {
+  object: string;
+  name?: string;
+  group?: string;
+  time: string;
+  place: [number, number];
+  model?: string;
+  views: ViewLine[];
+  all: ViewLine;
+  alerts: { id: string }[];
+  track: Geometry;
+  usual: { geometry: Geometry }[];
+}
+
 interface FileReport {
   kind: "alerts" | "patterns";
   incidents: Incident[];
@@ -287,4 +315,5 @@ interface Mover extends Spot {
 interface Target extends Spot {
   text: string;
   alert?: string;
+  object?: string;
 }
