@@ -179,8 +179,9 @@ func (r *round) awaitCaughtUp() {
 func checkEveryTripIsJudgedOnce(t testing.TB, name string, committed, replayed []sink.Event) {
 	brokertest.Verdicts(t, committed)
 	trips := func(events []sink.Event) (trips []string) {
+		stays := staysOf(events)
 		for _, e := range events {
-			if e.Final && e.Type == sink.Trajectory {
+			if e.Final && e.Type == sink.Trajectory && !stays[extentOf(e)] {
 				trips = append(trips, fmt.Sprintf("%s %s: %d fixes from %v to %v", e.Object, e.Trip, e.Points, e.Start, e.End))
 			}
 		}
@@ -200,6 +201,20 @@ func checkEveryTripIsJudgedOnce(t testing.TB, name string, committed, replayed [
 	}
 	t.Logf("%s: %d events on %d whole trips, under %d models", name, len(committed), len(have), len(models))
 }
+
+// staysOf returns the extents of the alerts on standing. One that opens before a trip can be judged has a trajectory
+// event of its own, with the same extent. That is no verdict on a trip, and another model may not raise it.
+func staysOf(events []sink.Event) map[string]bool {
+	stays := map[string]bool{}
+	for _, e := range events {
+		if e.Final && e.Type == sink.Segment && e.Kind == sink.Standing {
+			stays[extentOf(e)] = true
+		}
+	}
+	return stays
+}
+
+func extentOf(e sink.Event) string { return fmt.Sprint(e.Object, e.Start.UnixNano(), e.End.UnixNano()) }
 
 // without returns the lines that are not among some sorted others.
 func without(lines, others []string) []string {
