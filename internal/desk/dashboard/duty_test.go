@@ -19,8 +19,10 @@ import (
 	"offcourse/internal/bus/modelstore"
 	"offcourse/internal/bus/status"
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/engine"
 	"offcourse/internal/judge/explain"
 	"offcourse/internal/judge/model"
+	"offcourse/internal/judge/rule"
 	"offcourse/internal/testkit/brokertest"
 	"offcourse/internal/testkit/pagetest"
 	"offcourse/internal/testkit/scene"
@@ -207,7 +209,9 @@ func tellKindsApart(s shift) {
 }
 
 func askWhyNot(s shift) {
-	s.begin(Flags{}, breakdowns(1)...)
+	rules, err := rule.Parse([]byte("rules: [{name: limit, kind: speed, always_over: 200km/h}]"), nil, time.LoadLocation)
+	s.must(err)
+	s.begin(Flags{Engine: engine.Config{Ruleset: rules}}, breakdowns(1)...)
 	s.call(http.StatusNotFound, "GET explanation?object=bus-101", "")
 	fleet := sim.New(sim.Config{Vehicles: 12, Routes: 2, Groups: true, Abreast: true, Interval: 30 * time.Second})
 	trips, _ := fleet.Trips(60)
@@ -229,7 +233,8 @@ func askWhyNot(s shift) {
 	s.Click("#why-offers a")
 	s.See("#why p.reason", "no alert")
 	s.See("#why tbody tr", fmt.Sprintf("%.1f of %.1f", explained.All.Score, explained.All.Threshold))
-	s.Until(fmt.Sprint(`document.querySelectorAll("#why tbody tr").length === `, 1+len(explained.Views)))
+	s.Until(fmt.Sprint(`document.querySelectorAll("#why tbody tr").length === `, 2+len(explained.Views)))
+	s.See("#why tbody", "rule limit")
 	s.Draws("similar")
 	s.Screenshot("why")
 

@@ -262,6 +262,10 @@ components:
         planar: { type: boolean }
         model: { type: string }
         views: { type: array, items: { $ref: "#/components/schemas/View" } }
+        rules:
+          type: array
+          description: One for each rule that is about the object. Its score is the share of its limit that is used up.
+          items: { $ref: "#/components/schemas/View" }
         all: { $ref: "#/components/schemas/View", description: All views together. }
         alerts:
           type: array
@@ -277,6 +281,7 @@ components:
       required: [view, state, score, threshold, reason]
       properties:
         view: { type: string }
+        rule: { type: string }
         family: { type: string }
         kind: { type: string }
         state: { type: string, enum: [over, under, usual, unknown] }

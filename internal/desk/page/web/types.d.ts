@@ -228,6 +228,7 @@ interface Explanation {
   place: [number, number];
   model?: string;
   views: ViewLine[];
+  rules?: ViewLine[];
   all: ViewLine;
   alerts: { id: string }[];
   track: Geometry;

@@ -65,7 +65,7 @@ function localOf(time) {
 function viewRow({ view, state, score, threshold, reason }) {
   const known = state !== "unknown";
   return html("tr", { "data-state": state },
-    html("th", { scope: "row" }, view === "all" ? "All together" : view.replaceAll("_", " ")),
+    html("th", { scope: "row" }, view === "all" ? "All views together" : view),
     html("td", { class: "status" }, stateNames[state]),
     html("td", {}, ...(known ? [html("progress", { value: score, max: threshold, "aria-hidden": "true" })] : []),
       known ? ` ${score.toFixed(1)} of ${threshold.toFixed(1)}` : ""),
@@ -73,15 +73,15 @@ function viewRow({ view, state, score, threshold, reason }) {
 }
 
 /** @param {Explanation} explanation */
-function accountOf({ time, model, all, views, alerts }) {
+function accountOf({ time, model, all, views, rules = [], alerts }) {
   const judged = model ? `, judged again by the model in use now, ${model}` : "";
   const incidents = alerts.slice(0, 1).map(({ id }) => html("a", { class: "link", href: linkToIncident(id) }, "See its incident"));
   const headings = ["View", "State", "Score and threshold", "What it saw"].map((text) => html("th", { scope: "col" }, text));
-  const rows = [all, ...views.toSorted((a, b) => b.score - a.score)].map(viewRow);
+  const rows = [all, ...rules, ...views.toSorted((a, b) => b.score - a.score)].map(viewRow);
   return [
     html("p", { class: "reason" }, unbroken(all.reason.replace(/\d{4}-\d\d-\d\dT[\d:]+Z/, (at) => dayAndClock(at)))),
     html("p", { class: "source" }, `At its fix of ${dayAndClock(time)} ${zone(time)}${judged}. `, ...incidents),
-    ...(views.length > 0 ? [html("table", {}, html("thead", {}, html("tr", {}, ...headings)), html("tbody", {}, ...rows))] : []),
+    ...(rows.length > 1 ? [html("table", {}, html("thead", {}, html("tr", {}, ...headings)), html("tbody", {}, ...rows))] : []),
   ];
 }
 
@@ -102,7 +102,7 @@ function suggestionsOf(choice) {
 export function showWhy(choice) {
   const suggestions = suggestionsOf(choice);
   rebuild(byId("why-offers"), [suggestions, location.hash], () => (suggestions.length === 0
-    ? ["Why no alert? Choose an object on the map, or search for it."]
+    ? ["Why no alert? Search for it, or pick it on the map."]
     : ["Explain", ...suggestions.map(({ id, name }) => html("a", { class: "link", href: linkTo({ why: id, at: "" }) }, name))]));
 
   const { found, trouble } = why;
