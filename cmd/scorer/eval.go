@@ -18,22 +18,36 @@ import (
 )
 
 type evalCommand struct {
-	Labels  string  `placeholder:"FILE" help:"A CSV file with the columns trip and anomalous (1 or 0). Without it anomalies are planted."`
-	Compare bool    `help:"Also rank by each of the paper's kernels and detectors, or by the named one, and by LOF on DTW, Hausdorff and Fréchet distances."`
+	Labels  string  `placeholder:"FILE" help:"A CSV file of trips (trip, anomalous) or incidents (object, from, to). Default: plant anomalies."`
+	Compare bool    `help:"Also measure each view alone and left out, the paper's kernels and detectors, and LOF on three distances."`
 	Grid    bool    `help:"Also search the paper's ranges for each kernel and detector, or for the named one. Takes minutes."`
 	Reach   float64 `placeholder:"METRES" help:"The smallest detour to plant. By default a twentieth of a typical trip's span."`
-	Output  string  `default:"auto" enum:"auto,table,jsonl" help:"How to write figures: table or jsonl. By default a table on a terminal, else jsonl."`
+	Output  string  `default:"auto" enum:"auto,table,jsonl" help:"table or jsonl. By default a table on a terminal, else jsonl."`
+
+	Incidents incidentFlags `embed:"" group:"Real incidents"`
 	modelFlags
 	historyFlags
 }
 
 func (evalCommand) Help() string {
 	return `Without labels, it learns from the earlier trips, plants anomalies in copies of the later ones, and replays them.
+With labels of trips, it judges as "detect" does. With real incidents as labels, it replays the files as "replay" does.
 
 Examples:
 
     scorer eval fleet.csv
-    scorer eval fleet.csv --labels labels.csv --compare`
+    scorer eval fleet.csv --labels labels.csv --compare
+    scorer eval this-year.csv --labels breakdowns.csv --learn-from last-year.csv`
+}
+
+// An evaluation is what --compare and --grid go on from.
+type evaluation struct {
+	// set is empty for real incidents, as those are not trips.
+	set   eval.Set
+	model *model.Model
+	yield eval.Yield
+	// again does the same with a model of other settings.
+	again func(model.Settings) (eval.Yield, error)
 }
 
 func (c *evalCommand) Run(ctx context.Context, env *cli.Env) error {
@@ -46,21 +60,37 @@ func (c *evalCommand) Run(ctx context.Context, env *cli.Env) error {
 	case c.Reach > 0 && c.Labels != "":
 		return cli.Usagef("--reach sizes planted anomalies, and with --labels none are planted")
 	}
+	out := eval.NewReport(env.Stdout, outputFlags{Output: c.Output}.format(env) == "table")
+	done, err := c.evaluate(ctx, env, out, settings)
+	if err == nil && c.Compare {
+		err = weighViews(env, out, done)
+	}
+	if err != nil || !c.Compare && !c.Grid || done.set.Trips == nil {
+		return err
+	}
+	entries, err := c.contest(ctx, env, eval.NewContest(done.set, model.FirstLevel(settings), model.SecondLevel(settings), c.Grid))
+	return errors.Join(err, out.Entries(entries))
+}
+
+func (c *evalCommand) evaluate(ctx context.Context, env *cli.Env, out *eval.Report, s model.Settings) (_ *evaluation, err error) {
+	var known *labels.File
+	if c.Labels != "" {
+		if known, err = labels.Load(c.Labels); err != nil {
+			return nil, err
+		}
+		if known.HasIncidents() {
+			return c.incidents(ctx, env, out, known)
+		}
+	}
+	c.Incidents.warnIfGiven(env)
 	records, err := c.loadWithRests(ctx, env)
 	if _, err := alike(history.Trips(records), err); err != nil {
-		return err
+		return nil, err
 	}
-	out := eval.NewReport(env.Stdout, outputFlags{Output: c.Output}.format(env) == "table")
-	measure := c.planted
-	if c.Labels != "" {
-		measure = c.labelled
+	if known != nil {
+		return c.labelled(ctx, env, out, known, records, s)
 	}
-	set, err := measure(ctx, env, out, records, settings)
-	if err != nil || !c.Compare && !c.Grid {
-		return err
-	}
-	entries, err := c.contest(ctx, env, eval.NewContest(set, model.FirstLevel(settings), model.SecondLevel(settings), c.Grid))
-	return errors.Join(err, out.Entries(entries))
+	return c.planted(ctx, env, out, records, s)
 }
 
 // alertRates returns the user's rate among a few to compare it with.
@@ -68,55 +98,87 @@ func (c *evalCommand) alertRates() []float64 {
 	return slices.Compact(slices.Sorted(slices.Values([]float64{0.002, 0.01, 0.05, c.AlertRate})))
 }
 
-func (c *evalCommand) labelled(ctx context.Context, env *cli.Env, out *eval.Report, all []history.Record, s model.Settings) (set eval.Set, err error) {
-	trips := history.Trips(all)
-	truths, err := labels.Truths(c.Labels, trips, env.Log)
+func (c *evalCommand) labelled(
+	ctx context.Context, env *cli.Env, out *eval.Report, known *labels.File, records []history.Record, s model.Settings,
+) (*evaluation, error) {
+	trips := history.Trips(records)
+	truths, err := known.Truths(trips, env.Log)
 	if err != nil {
-		return set, err
+		return nil, err
 	}
-	if set, err = eval.Labelled(trips, truths); err != nil {
-		return set, err
+	done := new(evaluation)
+	if done.set, err = eval.Labelled(trips, truths); err != nil {
+		return nil, err
 	}
-	fitted, _, err := model.Detect(ctx, all, s)
-	if err != nil {
-		return set, err
+	if done.model, _, err = model.Detect(ctx, records, s); err != nil {
+		return nil, err
 	}
-	env.Log.Info().Msg(fitted.String())
+	env.Log.Info().Msg(done.model.String())
 	var results []eval.Accuracy
 	for _, rate := range c.alertRates() {
-		accuracy, err := set.Accuracy(ctx, fitted.WithAlertRate(rate))
+		accuracy, err := done.set.Accuracy(ctx, done.model.WithAlertRate(rate))
 		if err != nil {
-			return set, err
+			return nil, err
 		}
-		results = append(results, accuracy)
+		if results = append(results, accuracy); rate == c.AlertRate {
+			done.yield = accuracy.Yield()
+		}
 	}
-	return set, out.Accuracy(results)
+	done.again = func(s model.Settings) (eval.Yield, error) {
+		fitted, _, err := model.Detect(ctx, records, s)
+		if err != nil {
+			return eval.Yield{}, err
+		}
+		accuracy, err := done.set.Accuracy(ctx, fitted)
+		return accuracy.Yield(), err
+	}
+	return done, out.Accuracy(results)
 }
 
-func (c *evalCommand) planted(ctx context.Context, env *cli.Env, out *eval.Report, records []history.Record, s model.Settings) (set eval.Set, err error) {
+func (c *evalCommand) planted(
+	ctx context.Context, env *cli.Env, out *eval.Report, records []history.Record, s model.Settings,
+) (*evaluation, error) {
 	rules, err := c.rules()
 	if err != nil {
-		return set, err
+		return nil, err
 	}
 	trial, err := eval.NewTrial(records, rules, c.Reach, c.Seed)
 	if err != nil {
-		return set, err
+		return nil, err
 	}
-	fitted, err := model.Refit(ctx, nil, sample.Select(slices.Concat(history.Of(trial.History), trial.Rests)), nil, s)
-	if err != nil {
-		return set, err
+	done, past := &evaluation{set: trial.Set()}, sample.Select(slices.Concat(history.Of(trial.History), trial.Rests))
+	if done.model, err = model.Refit(ctx, nil, past, nil, s); err != nil {
+		return nil, err
 	}
-	env.Log.Info().Msg(fitted.String())
-	warnOfBlindSpots(env, fitted)
+	env.Log.Info().Msg(done.model.String())
+	warnOfBlindSpots(env, done.model)
 	var dials []eval.Dial
 	for _, rate := range c.alertRates() {
-		dial, err := trial.Run(ctx, fitted.WithAlertRate(rate))
+		dial, err := trial.Run(ctx, done.model.WithAlertRate(rate))
 		if err != nil {
-			return set, err
+			return nil, err
 		}
-		dials = append(dials, dial)
+		if dials = append(dials, dial); rate == c.AlertRate {
+			done.yield = dial.Yield()
+		}
 	}
-	return trial.Set(), out.Trial(trial, dials, c.AlertRate)
+	done.again = func(s model.Settings) (eval.Yield, error) {
+		fitted, err := model.Refit(ctx, nil, past, nil, s)
+		if err != nil {
+			return eval.Yield{}, err
+		}
+		dial, err := trial.Run(ctx, fitted)
+		return dial.Yield(), err
+	}
+	return done, out.Trial(trial, dials, c.AlertRate)
+}
+
+func weighViews(env *cli.Env, out *eval.Report, done *evaluation) error {
+	worths, err := eval.WeighViews(done.model, done.yield, func(s model.Settings) (eval.Yield, error) {
+		env.Log.Info().Msgf("measuring --views %s", s.Views)
+		return done.again(s)
+	})
+	return errors.Join(err, out.Worths(worths, done.model.Settings().AlertRate))
 }
 
 // contest returns the entries that are complete, even with an error.

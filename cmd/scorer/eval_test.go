@@ -14,6 +14,7 @@ import (
 
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/input/feed"
+	"offcourse/internal/judge/view"
 	"offcourse/internal/testkit/needs"
 	"offcourse/window"
 )
@@ -30,17 +31,18 @@ func analysis(t *testing.T, args ...string) []byte {
 
 // A listed record has the fields that these tests read, of any type of record.
 type listed struct {
-	Type, Kind, Measure, Detector, Flags, Object, Trip, Group string
+	Type, Kind, Measure, Detector, Flags, Object, Trip, Group, ID, View string
 
-	AlertRate   float64 `json:"alert_rate"`
-	FalseAlarms float64 `json:"false_alarms"`
-	Length      float64 `json:"length_m"`
-	Trips       int
-	Final       bool
-	Tuned       *listed
-	Geometry    struct{ Coordinates [][2]float64 }
+	AlertRate                    float64 `json:"alert_rate"`
+	FalseAlarms                  float64 `json:"false_alarms"`
+	Length                       float64 `json:"length_m"`
+	Trips                        int
+	Final                        bool
+	Delay                        float64 `json:"delay_s"`
+	Tuned, Alert, Alone, Without *listed
+	Geometry                     struct{ Coordinates [][2]float64 }
 
-	AUC, Recall, Score, Size, Similarity float64
+	AUC, Recall, Score, Size, Similarity, Lost float64
 }
 
 func listedOfType(t *testing.T, kind string, output []byte) (records []listed) {
@@ -84,8 +86,11 @@ func labelledFleet(t *testing.T) (fixes, labels string, trips []window.Trip) {
 }
 
 func TestEvalComparesEveryMethodAndItsFlagsRepeatTheFigure(t *testing.T) {
+	t.Parallel()
 	fixes, labels, _ := labelledFleet(t)
-	methods := listedOfType(t, "method", analysis(t, "eval", fixes, "--labels", labels, "--compare", "--grid"))
+	output := analysis(t, "eval", fixes, "--labels", labels, "--compare", "--grid")
+	checkViewsRepeat(t, listedOfType(t, "view", output), "eval", fixes, "--labels", labels)
+	methods := listedOfType(t, "method", output)
 	if len(methods) != 11 {
 		t.Fatalf("%d methods, want four detectors on two kernels, and three baselines", len(methods))
 	}
@@ -99,6 +104,24 @@ func TestEvalComparesEveryMethodAndItsFlagsRepeatTheFigure(t *testing.T) {
 		if got := listedOfType(t, "accuracy", analysis(t, args...))[0].AUC; math.Abs(got-m.Tuned.AUC) > 0.005 {
 			t.Errorf("%s gives an AUC of %v, but the grid said %v", m.Tuned.Flags, got, m.Tuned.AUC)
 		}
+	}
+}
+
+// checkViewsRepeat holds the figures of a comparison against those of runs with --views.
+func checkViewsRepeat(t *testing.T, views []listed, args ...string) {
+	t.Helper()
+	if len(views) != 3+len(view.List)-1 {
+		t.Fatalf("%d rows, want all views, both families, and each view but that of the hour", len(views))
+	}
+	all, phi, route := views[0], views[1], views[slices.IndexFunc(views, func(v listed) bool { return v.View == "route" })]
+	for choice, want := range map[string]*listed{"all": all.Alone, "phi": phi.Alone, "precedents": phi.Without, "route": route.Alone} {
+		atDefaultRate := listedOfType(t, "accuracy", analysis(t, append(slices.Clip(args), "--views", choice)...))[1]
+		if atDefaultRate.AUC != want.AUC || atDefaultRate.Recall != want.Recall {
+			t.Errorf("--views %s gives %+v, but the comparison said %+v", choice, atDefaultRate, want)
+		}
+	}
+	if math.Abs(route.Lost-(all.Alone.Recall-route.Without.Recall)) > 1e-4 || all.Without != nil {
+		t.Errorf("all views are %+v, and route %+v", all, route)
 	}
 }
 

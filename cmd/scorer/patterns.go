@@ -67,7 +67,11 @@ func (c *patternsCommand) Run(ctx context.Context, env *cli.Env) error {
 // clusters returns each trip's cluster, or nil if they are to be found.
 func (c *patternsCommand) clusters(env *cli.Env, trips []window.Trip) ([]string, error) {
 	if c.Labels != "" {
-		return labels.Names(c.Labels, "cluster", trips, env.Log)
+		file, err := labels.Load(c.Labels)
+		if err != nil {
+			return nil, err
+		}
+		return file.Names("cluster", trips, env.Log)
 	}
 	groups := make([]string, len(trips))
 	for i := range trips {

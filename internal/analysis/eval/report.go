@@ -1,8 +1,10 @@
 package eval
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 
@@ -72,6 +74,10 @@ func delay(seconds float64) string {
 	if seconds == 0 {
 		return "at the end" // of a trip that is cut short
 	}
+	return duration(seconds)
+}
+
+func duration(seconds float64) string {
 	return text.Duration(time.Duration(seconds * float64(time.Second)))
 }
 
@@ -157,4 +163,33 @@ func (r *Report) Entries(entries []Entry) error {
 		}{listing.Of("method"), e}, cells...)
 	}
 	return r.write(p)
+}
+
+// Worths writes what each view is good for, if there are views.
+func (r *Report) Worths(worths []Worth, alertRate float64) error {
+	if len(worths) == 0 {
+		return nil
+	}
+	p := part{
+		heading: fmt.Sprintf("Each view alone, and all the others without it, at an alert rate of %s.\n"+
+			"Views overlap, so one may catch much alone and yet be hardly missed.", rate(alertRate)),
+		rows: [][]string{{"VIEW", "FAMILY", "CAUGHT ALONE", "FALSE ALARMS", "AUC", "CAUGHT WITHOUT", "FALSE ALARMS", "AUC", "POINTS LOST"}},
+	}
+	points := func(lost float64) string { return strconv.FormatFloat(100*lost, 'f', 1, 64) }
+	for _, w := range worths {
+		p.add(struct {
+			listing.Header
+			AlertRate float64 `json:"alert_rate"`
+			Worth
+		}{listing.Of("view"), alertRate, w},
+			slices.Concat([]string{w.View, cmp.Or(w.Family, "-")}, w.Alone.cells(), w.Without.cells(), []string{orDash(w.Lost, points)})...)
+	}
+	return r.write(p)
+}
+
+func (y *Yield) cells() []string {
+	if y == nil {
+		return []string{"-", "-", "-"}
+	}
+	return []string{percent(y.Recall), percent(y.FalseAlarms), orDash(y.AUC, decimal)}
 }

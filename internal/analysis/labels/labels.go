@@ -1,4 +1,4 @@
-// Package labels reads what someone knows about each trip, from a CSV file.
+// Package labels reads what someone knows about each trip, or about real incidents, from a CSV file.
 package labels
 
 import (
@@ -16,8 +16,8 @@ import (
 // Names returns each trip's value in the given column of the file, or an empty
 // string if it has none. The file names trips by the columns trip and id (or
 // object); either may be missing. Log hears of rows and trips that find no partner.
-func Names(path, column string, trips []window.Trip, log zerolog.Logger) ([]string, error) {
-	return read(path, column, trips, log, func(value string) (string, error) { return value, nil })
+func (f *File) Names(column string, trips []window.Trip, log zerolog.Logger) ([]string, error) {
+	return read(f, column, trips, log, func(value string) (string, error) { return value, nil })
 }
 
 // A Truth says whether a trip is anomalous.
@@ -31,8 +31,8 @@ const (
 )
 
 // Truths is like Names for the column anomalous.
-func Truths(path string, trips []window.Trip, log zerolog.Logger) ([]Truth, error) {
-	return read(path, "anomalous", trips, log, func(value string) (Truth, error) {
+func (f *File) Truths(trips []window.Trip, log zerolog.Logger) ([]Truth, error) {
+	return read(f, "anomalous", trips, log, func(value string) (Truth, error) {
 		word := strings.ToLower(value)
 		if number, err := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64); err == nil {
 			word = fmt.Sprint(number)
@@ -64,12 +64,16 @@ type label[T any] struct {
 	used  bool
 }
 
-func read[T comparable](path, column string, trips []window.Trip, log zerolog.Logger, parse func(string) (T, error)) ([]T, error) {
-	known := map[key]*label[T]{}
-	err := eachRow(path, column, func(line int, k key, cell string) error {
-		value, err := parse(cell)
-		if earlier := known[k]; earlier == nil {
-			known[k] = &label[T]{value: value, line: line}
+func read[T comparable](f *File, column string, trips []window.Trip, log zerolog.Logger, parse func(string) (T, error)) ([]T, error) {
+	path, known := f.path, map[key]*label[T]{}
+	t, err := f.table([]string{column})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	err = t.eachRow(func(r row) error {
+		value, err := parse(r.cells[0])
+		if earlier := known[r.key]; earlier == nil {
+			known[r.key] = &label[T]{value: value, line: r.line}
 		} else if err == nil && earlier.value != value {
 			return fmt.Errorf("line %d gives the same trip another label", earlier.line)
 		}

@@ -15,6 +15,19 @@ import (
 // wide turns ASCII into little-endian UTF-16.
 func wide(ascii string) string { return strings.Join(strings.Split(ascii, ""), "\x00") + "\x00" }
 
+func fileOf(t *testing.T, content string) *File {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "labels.csv")
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	file, err := Load(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file
+}
+
 func TestTruths(t *testing.T) {
 	trips := []window.Trip{{Object: "a", ID: "1"}, {Object: "a", ID: "2"}, {Object: "b", ID: "1"}, {Object: "Zoë B", ID: "3"}}
 	for content, want := range map[string]string{
@@ -36,12 +49,8 @@ func TestTruths(t *testing.T) {
 		"trip,anomalous\n1\n":                                     "line 2",
 		"trip,anomalous\n7,1\n":                                   `none of the trips, the first of which is trip "1" of "a"`,
 	} {
-		path := filepath.Join(t.TempDir(), "labels.csv")
-		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-			t.Fatal(err)
-		}
 		var log strings.Builder
-		if got := fmt.Sprintln(Truths(path, trips, zerolog.New(&log))) + log.String(); !strings.Contains(got, want) {
+		if got := fmt.Sprintln(fileOf(t, content).Truths(trips, zerolog.New(&log))) + log.String(); !strings.Contains(got, want) {
 			t.Errorf("%q gives %s, want %s", content, got, want)
 		}
 	}

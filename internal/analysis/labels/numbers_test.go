@@ -2,8 +2,6 @@ package labels
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -21,11 +19,7 @@ func TestIDsThatWentThroughASpreadsheet(t *testing.T) {
 		"id,anomalous\n5018.5,1\n":          `its first row has id "5018.5"`,
 		"id,anomalous\n3.56938E+14,1\n":     "has lost digits in a spreadsheet",
 	} {
-		path := filepath.Join(t.TempDir(), "labels.csv")
-		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		if got := fmt.Sprintln(Truths(path, trips, zerolog.Nop())); !strings.Contains(got, want) {
+		if got := fmt.Sprintln(fileOf(t, content).Truths(trips, zerolog.Nop())); !strings.Contains(got, want) {
 			t.Errorf("%q gives %s, want %s", content, got, want)
 		}
 	}

@@ -24,35 +24,44 @@ const (
 	headerLines = 20
 )
 
+// A File is a file of labels. It is read only once, as it may be a pipe.
+type File struct {
+	path    string
+	content []byte
+}
+
+// Load reads a file of labels, of whatever kind.
+func Load(path string) (*File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
+	if len(content) > maxBytes {
+		err = fmt.Errorf("%s: larger than %d MiB", path, maxBytes>>20)
+	}
+	return &File{path, content}, err
+}
+
 // A table is the rows under a header. A column that it lacks is -1.
 type table struct {
 	scan.Splitter
-	object, trip, wanted int
+	buffer       *scan.Buffer
+	object, trip int
+	wanted       []int
 }
 
-// eachRow reads CSV as spreadsheets save it, and passes over empty rows and comments.
-func eachRow(path, column string, use func(line int, k key, cell string) error) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return errors.Unwrap(err) // the caller names the file
-	}
-	defer file.Close()
-	limited := &io.LimitedReader{R: file, N: maxBytes}
-	buffer := scan.NewBuffer(unpack.Text(bufio.NewReader(limited), nil))
-	t, err := findHeader(buffer, column)
-	for err == nil {
-		err = t.nextRow(buffer, use)
-	}
-	switch {
-	case limited.N == 0:
-		return fmt.Errorf("larger than %d MiB", maxBytes>>20)
-	case errors.Is(err, io.EOF):
-		return nil
-	}
-	return err
+// A row has the cells of the wanted columns.
+type row struct {
+	line int
+	key
+	cells []string
 }
 
-func findHeader(buffer *scan.Buffer, column string) (*table, error) {
+// table finds a header that names trips or objects and has the first of the wanted columns. Each of those has one name or several.
+func (f *File) table(wanted ...[]string) (*table, error) {
+	buffer := scan.NewBuffer(unpack.Text(bufio.NewReader(bytes.NewReader(f.content)), nil))
 	for range headerLines {
 		line, err := buffer.NextLine()
 		if errors.Is(err, io.EOF) {
@@ -61,40 +70,54 @@ func findHeader(buffer *scan.Buffer, column string) (*table, error) {
 			return nil, err
 		}
 		for _, delimiter := range []byte(",;\t|") {
-			t := &table{Splitter: scan.Splitter{Delimiter: delimiter}}
+			t := &table{Splitter: scan.Splitter{Delimiter: delimiter}, buffer: buffer}
 			header := t.Split(line)
 			find := func(names ...string) int {
 				return slices.IndexFunc(header, func(name []byte) bool { return slices.Contains(names, strings.ToLower(cleaned(name))) })
 			}
-			t.object, t.trip, t.wanted, t.Width = find("id", "object"), find("trip"), find(column), len(header)
-			if t.wanted >= 0 && max(t.object, t.trip) >= 0 {
+			t.object, t.trip, t.Width = find("id", "object"), find("trip"), len(header)
+			for _, names := range wanted {
+				t.wanted = append(t.wanted, find(names...))
+			}
+			if t.wanted[0] >= 0 && max(t.object, t.trip) >= 0 {
 				return t, nil
 			}
 		}
 	}
-	return nil, fmt.Errorf("no header has the columns trip (or id) and %s", column)
+	return nil, fmt.Errorf("no header has the columns trip (or id) and %s", wanted[0][0])
 }
 
-func (t *table) nextRow(buffer *scan.Buffer, use func(line int, k key, cell string) error) error {
-	line := buffer.Line()
-	cells, err := t.Next(buffer)
+// eachRow reads CSV as spreadsheets save it, and passes over empty rows and comments.
+func (t *table) eachRow(use func(row) error) error {
+	for {
+		line := t.buffer.Line()
+		if err := t.nextRow(line, use); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return fmt.Errorf("line %d: %w", line, err)
+		}
+	}
+}
+
+func (t *table) nextRow(line int, use func(row) error) error {
+	cells, err := t.Next(t.buffer)
+	switch short := len(cells) <= max(t.object, t.trip, slices.Max(t.wanted)); {
+	case err != nil, blank(cells), short && bytes.HasPrefix(cells[0], []byte("#")):
+		return err
+	case short, len(cells) > t.Width && !blank(cells[t.Width:]):
+		return fmt.Errorf("the header has %d cells, and the row %d", t.Width, len(cells))
+	}
 	cell := func(column int) string {
 		if column < 0 {
 			return ""
 		}
 		return cleaned(cells[column])
 	}
-	switch short := len(cells) <= max(t.object, t.trip, t.wanted); {
-	case err != nil, blank(cells), short && bytes.HasPrefix(cells[0], []byte("#")):
-	case short, len(cells) > t.Width && !blank(cells[t.Width:]):
-		err = fmt.Errorf("the header has %d cells, and the row %d", t.Width, len(cells))
-	default:
-		err = use(line, keyOf(cell(t.object), cell(t.trip)), cell(t.wanted))
+	r := row{line: line, key: keyOf(cell(t.object), cell(t.trip))}
+	for _, column := range t.wanted {
+		r.cells = append(r.cells, cell(column))
 	}
-	if err != nil {
-		return fmt.Errorf("line %d: %w", line, err)
-	}
-	return nil
+	return use(r)
 }
 
 func blank(cells [][]byte) bool {

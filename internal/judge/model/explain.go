@@ -180,3 +180,14 @@ func (m *Model) Similar(trip *window.Trip) []*window.Trip {
 	}
 	return w.follower.similar(trip, false)
 }
+
+// Views returns those that the model takes, which under the paper's detectors are none.
+func (m *Model) Views() (views []view.Entry) {
+	a, isAuto := m.open(m.largest()).method.(*auto)
+	for v, entry := range view.List {
+		if isAuto && a.kinds[0].Takes(v) {
+			views = append(views, entry)
+		}
+	}
+	return views
+}
