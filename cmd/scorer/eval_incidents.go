@@ -25,11 +25,7 @@ import (
 type incidentFlags struct {
 	LearnFrom []string      `placeholder:"FILE" sep:"none" help:"Start from a model fitted to this history. May be repeated."`
 	Grace     time.Duration `default:"10m" help:"How long after an incident's end an alert still catches it."`
-	Sort      bool          `help:"Read everything into memory first, and replay it in order of time."`
-	startFlags
-	answersFlag
-	excludeFlag
-	engineFlags
+	replayFlags
 }
 
 func (f incidentFlags) warnIfGiven(env *cli.Env) {
@@ -37,15 +33,6 @@ func (f incidentFlags) warnIfGiven(env *cli.Env) {
 	_ = kong.ApplyDefaults(&untouched) // the same tags were parsed a moment ago
 	if !reflect.DeepEqual(f, untouched) {
 		env.Log.Warn().Msg("flags of a replay, such as --model and --learn-from, have no effect unless --labels lists incidents")
-	}
-}
-
-// asReplay returns the replay that has the same flags.
-func (c *evalCommand) asReplay() *replayCommand {
-	f := c.Incidents
-	return &replayCommand{
-		startFlags: f.startFlags, answersFlag: f.answersFlag, excludeFlag: f.excludeFlag, Sort: f.Sort, engineFlags: f.engineFlags,
-		modelFlags: c.modelFlags, historyFlags: c.historyFlags,
 	}
 }
 
@@ -91,7 +78,7 @@ func (c *evalCommand) incidents(ctx context.Context, env *cli.Env, out *eval.Rep
 }
 
 func (c *evalCommand) prepareReplay(ctx context.Context, env *cli.Env) (source replay.Source, config replay.Config, err error) {
-	same := c.asReplay()
+	same := c.Incidents.replayOf(c.historyFlags, c.modelFlags)
 	if config, err = same.replayConfig(ctx, env); err != nil {
 		return nil, config, err
 	}

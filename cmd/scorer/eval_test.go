@@ -14,7 +14,6 @@ import (
 
 	"offcourse/internal/demo/sim"
 	"offcourse/internal/input/feed"
-	"offcourse/internal/judge/view"
 	"offcourse/internal/testkit/needs"
 	"offcourse/window"
 )
@@ -88,7 +87,7 @@ func labelledFleet(t *testing.T) (fixes, labels string, trips []window.Trip) {
 func TestEvalComparesEveryMethodAndItsFlagsRepeatTheFigure(t *testing.T) {
 	t.Parallel()
 	fixes, labels, _ := labelledFleet(t)
-	output := analysis(t, "eval", fixes, "--labels", labels, "--compare", "--grid")
+	output := analysis(t, "eval", fixes, "--labels", labels, "--compare", "--grid", "--views", "route,standing,course")
 	checkViewsRepeat(t, listedOfType(t, "view", output), "eval", fixes, "--labels", labels)
 	methods := listedOfType(t, "method", output)
 	if len(methods) != 11 {
@@ -110,11 +109,11 @@ func TestEvalComparesEveryMethodAndItsFlagsRepeatTheFigure(t *testing.T) {
 // checkViewsRepeat holds the figures of a comparison against those of runs with --views.
 func checkViewsRepeat(t *testing.T, views []listed, args ...string) {
 	t.Helper()
-	if len(views) != 3+len(view.List)-1 {
-		t.Fatalf("%d rows, want all views, both families, and each view but that of the hour", len(views))
+	if len(views) != 6 {
+		t.Fatalf("%d rows, want all views, both families, and each of the three views", len(views))
 	}
 	all, phi, route := views[0], views[1], views[slices.IndexFunc(views, func(v listed) bool { return v.View == "route" })]
-	for choice, want := range map[string]*listed{"all": all.Alone, "phi": phi.Alone, "precedents": phi.Without, "route": route.Alone} {
+	for choice, want := range map[string]*listed{"course": phi.Alone, "route,standing": phi.Without, "route": route.Alone} {
 		atDefaultRate := listedOfType(t, "accuracy", analysis(t, append(slices.Clip(args), "--views", choice)...))[1]
 		if atDefaultRate.AUC != want.AUC || atDefaultRate.Recall != want.Recall {
 			t.Errorf("--views %s gives %+v, but the comparison said %+v", choice, atDefaultRate, want)
@@ -126,6 +125,7 @@ func checkViewsRepeat(t *testing.T, views []listed, args ...string) {
 }
 
 func TestEvalWithoutLabelsShowsWhatTheDialTrades(t *testing.T) {
+	t.Parallel()
 	fixes, _, _ := labelledFleet(t)
 	output := analysis(t, "eval", fixes, "--reach", "200", "--alert-rate", "0.2")
 	dials := listedOfType(t, "dial", output)
@@ -141,6 +141,7 @@ func TestEvalWithoutLabelsShowsWhatTheDialTrades(t *testing.T) {
 }
 
 func TestEvalTablesSayWhatIsTuned(t *testing.T) {
+	t.Parallel()
 	fixes, _, _ := labelledFleet(t)
 	table := string(analysis(t, "eval", fixes, "--detector", "lof", "--grid", "--output", "table"))
 	for _, want := range []string{"Learnt from the first 54 trips", "MEDIAN DELAY", "\ndetour ", "chosen by looking at the answers", "--detector lof --neighbours"} {

@@ -5,15 +5,14 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strconv"
 	"time"
 
 	"offcourse/internal/base/text"
-	"offcourse/internal/base/zone"
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/lookback"
 	"offcourse/internal/input/cutting"
 	"offcourse/internal/input/feed"
+	"offcourse/internal/input/stamp"
 	"offcourse/internal/judge/explain"
 	"offcourse/internal/program/cli"
 	"offcourse/internal/program/listing"
@@ -24,14 +23,9 @@ type explainCommand struct {
 	Object string   `placeholder:"ID" help:"The object to explain."`
 	At     string   `placeholder:"TIME" help:"Explain its latest fix up to this time, such as 2026-03-01T08:11:00Z. Default: its last."`
 	Output string   `default:"auto" enum:"auto,table,jsonl" help:"table or jsonl. By default a table on a terminal, else jsonl."`
-	Sort   bool     `help:"Read everything into memory first, and replay it in order of time."`
-	startFlags
-	answersFlag
-	excludeFlag
-	rulesFlag
-	zone.Flag
+
+	Replay replayFlags `embed:"" group:"Replay"`
 	modelFlags
-	engineFlags
 	Input feed.Options     `embed:""`
 	Trips cutting.Flags    `embed:""`
 	Kafka kafka.Connection `embed:""`
@@ -49,7 +43,7 @@ Examples:
 }
 
 func (c *explainCommand) Run(ctx context.Context, env *cli.Env) error {
-	at, err := parseInstant(c.At)
+	at, err := c.instant()
 	switch {
 	case err != nil:
 		return cli.Usagef("--at: %w", err)
@@ -72,31 +66,16 @@ func (c *explainCommand) Run(ctx context.Context, env *cli.Env) error {
 	return writeExplanationLines(env.Stdout, explanation)
 }
 
-// parseInstant takes a time without a zone for UTC, which is how tables show times. It returns the zero time for no text.
-func parseInstant(given string) (time.Time, error) {
-	if given == "" {
+// instant reads --at as a time in the input would be read. It is zero if the flag is not given.
+func (c *explainCommand) instant() (time.Time, error) {
+	if c.At == "" {
 		return time.Time{}, nil
 	}
-	for _, layout := range []string{"2006-01-02T15:04:05", "2006-01-02 15:04:05", "2006-01-02T15:04", "2006-01-02 15:04"} {
-		for _, zone := range []string{"Z07:00", ""} {
-			if at, err := time.Parse(layout+zone, given); err == nil {
-				return at, nil
-			}
-		}
-	}
-	const longestSeconds = 1 << 33
-	if seconds, err := strconv.ParseFloat(given, 64); err == nil && seconds >= 0 && seconds < longestSeconds {
-		return time.UnixMicro(int64(seconds*1e6 + 0.5)), nil
-	}
-	return time.Time{}, fmt.Errorf("%.80q is neither a time such as 2026-03-01T08:11:00Z nor seconds since 1970", given)
+	return stamp.Instant(c.At, stamp.Zone(c.Input.TimeZone))
 }
 
-// asReplay returns the replay that has the same flags.
 func (c *explainCommand) asReplay() *replayCommand {
-	return &replayCommand{
-		startFlags: c.startFlags, answersFlag: c.answersFlag, excludeFlag: c.excludeFlag, Sort: c.Sort, rulesFlag: c.rulesFlag, Flag: c.Flag,
-		modelFlags: c.modelFlags, engineFlags: c.engineFlags, historyFlags: historyFlags{c.Files, c.Input, c.Trips},
-	}
+	return c.Replay.replayOf(historyFlags{c.Files, c.Input, c.Trips}, c.modelFlags)
 }
 
 func (c *explainCommand) fromFiles(ctx context.Context, env *cli.Env, at time.Time) (*explain.Explanation, error) {
@@ -109,8 +88,9 @@ func (c *explainCommand) fromFiles(ctx context.Context, env *cli.Env, at time.Ti
 }
 
 func (c *explainCommand) fromKafka(ctx context.Context, env *cli.Env, at time.Time) (*explain.Explanation, error) {
-	if c.Model != "" || c.Answers != "" || c.Exclude != nil {
-		return nil, cli.Usagef("--model, --answers and --exclude go with files; with --brokers the stored model is used")
+	if f := &c.Replay; f.Model != "" || f.Answers != "" || f.Exclude != nil {
+		env.Log.Warn().Msg("--model, --answers and --exclude have no effect with --brokers, as the stored model is used")
+		f.Model, f.Answers = "", ""
 	}
 	config, err := c.asReplay().replayConfig(ctx, env)
 	if err != nil {

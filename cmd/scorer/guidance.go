@@ -10,7 +10,7 @@ import (
 // commonFlags are those of the groups that --help shows.
 var commonFlags = []string{
 	"alert-rate", "id", "time", "lat", "lon", "group", "prefix", "points-topic", "listen",
-	"basemap", "zones", "password-file",
+	"model", "rules", "basemap", "zones", "password-file",
 	"from", "object", "verdict", "acknowledge", "normal", "real", "mute", "undo", "note",
 }
 

@@ -60,7 +60,7 @@ type outcome struct {
 
 func judge(m *model.Model, trip *window.Trip) outcome {
 	o := outcome{score: unjudged}
-	o.events, o.verdict = m.Watch(model.Ledger{}).Finish(trip, model.NoStay, true, nil)
+	o.events, o.verdict = m.BareWatch().Finish(trip, model.NoStay, true, nil)
 	for _, event := range o.events {
 		if event.Type == sink.Trajectory && event.Final {
 			o.score = event.Score

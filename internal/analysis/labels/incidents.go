@@ -79,16 +79,8 @@ func periodOf(cell string, zone *time.Location) (first, last time.Time, err erro
 	if day, err := time.ParseInLocation(time.DateOnly, cell, zone); err == nil {
 		return day.UTC(), day.AddDate(0, 0, 1).Add(-time.Second).UTC(), nil
 	}
-	parser := stamp.Parser{Zone: zone}
-	reading, err := parser.Parse([]byte(cell))
-	switch {
-	case err != nil:
-		return first, last, fmt.Errorf("%.40q is neither a date such as 2026-03-01 nor a time such as 2026-03-01T08:11:00Z", cell)
-	case reading.MonthFirst != 0 && reading.MonthFirst != reading.UnixNano:
-		return first, last, fmt.Errorf("%.40q may have the day or the month first: write it as 2026-03-01 08:11", cell)
-	}
-	first = time.Unix(0, reading.UnixNano).UTC()
-	return first, first, nil
+	first, err = stamp.Instant(cell, zone)
+	return first, first, err
 }
 
 // Respell gives the incidents' objects the ids that the feed has for them, where an editor or a spreadsheet has changed those.

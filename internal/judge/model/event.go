@@ -74,7 +74,7 @@ func (m *Model) stamp(e sink.Event, j judgement, final bool) sink.Event {
 // tripEvent adds to an alert what helps to judge it by eye.
 func (w *Watch) tripEvent(trip *window.Trip, last int, j judgement, final bool) sink.Event {
 	e := w.event(sink.Trajectory, trip, 0, last, j, final)
-	if !j.anomalous && !w.ledger.Trip.IsOpen() {
+	if w.bare || !j.anomalous && !w.ledger.Trip.IsOpen() {
 		return e
 	}
 	e.History = append(w.model.history(trip, last), sink.Look{Time: e.End, Score: stats.Significant(e.Score, 3)})

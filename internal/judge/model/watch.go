@@ -54,6 +54,8 @@ type Watch struct {
 	followed int // fixes given to the follower
 	// standing says that the object's Vigil has an alert open, which says all that there is to say.
 	standing bool
+	// bare leaves out of events what only helps to judge them by eye.
+	bare bool
 
 	course  float64 // the score at the latest look
 	peak    float64 // the highest score of the motion
@@ -66,6 +68,9 @@ type Watch struct {
 
 // Watch starts or resumes watching a trip. Fixes that the ledger has seen raise no alert again.
 func (m *Model) Watch(ledger Ledger) *Watch { return &Watch{model: m, ledger: ledger} }
+
+// BareWatch is a new watch for those who only count alerts. Its events lack the score's history and the similar trips, which are costly.
+func (m *Model) BareWatch() *Watch { return &Watch{model: m, bare: true} }
 
 // Model returns the model that the watch judges by.
 func (w *Watch) Model() *Model { return w.model }
