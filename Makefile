@@ -1,4 +1,4 @@
-.PHONY: kafka-up kafka-down bench dist
+.PHONY: kafka-up kafka-down bench accuracy dist
 
 kafka-up: ## Start Apache Kafka on 127.0.0.1:19092; needs Java 25 and Maven
 	deploy/kafka/broker.sh up
@@ -8,6 +8,9 @@ kafka-down: ## Stop it
 
 bench: ## Measure the table of docs/performance.md
 	@bench/run.sh
+
+accuracy: ## Measure the tables of docs/accuracy.md on the public data in DATA; PARTS chooses among real, planted, views and labelled
+	@python3 bench/accuracy.py "$(or $(DATA),$(OFFCOURSE_SHARED)/data)" $(PARTS)
 
 dist: ## Build release archives and their checksums in dist/; VERSION names them
 	@deploy/dist.sh

@@ -18,7 +18,7 @@ import (
 )
 
 type evalCommand struct {
-	Labels  string  `placeholder:"FILE" help:"A CSV file of trips (trip, anomalous) or incidents (object, from, to). Default: plant anomalies."`
+	Labels  string  `placeholder:"FILE" help:"CSV of trips (trip, anomalous) or incidents (object, from, to). Default: plant anomalies."`
 	Compare bool    `help:"Also measure each view alone and left out, the paper's kernels and detectors, and LOF on three distances."`
 	Grid    bool    `help:"Also search the paper's ranges for each kernel and detector, or for the named one. Takes minutes."`
 	Reach   float64 `placeholder:"METRES" help:"The smallest detour to plant. By default a twentieth of a typical trip's span."`

@@ -125,13 +125,15 @@ func writeExplanationLines(w io.Writer, e *explain.Explanation) error {
 }
 
 func writeExplanationTable(w io.Writer, e *explain.Explanation) error {
-	heading := fmt.Sprintf("%s at %s, trip %s, model %s", e.Object, e.Time.Format(time.RFC3339), cmp.Or(e.Trip, "none"), cmp.Or(e.Model, "none"))
+	heading := fmt.Sprintf("%s at %s, trip %s, model %s",
+		e.Object, e.Time.Format(time.RFC3339), cmp.Or(e.Trip, "none"), cmp.Or(e.Model, "none"))
 	if _, err := fmt.Fprintf(w, "%s\n\n", text.Line(heading)); err != nil {
 		return err
 	}
 	rows := [][]string{{"VIEW", "STATE", "SCORE", "THRESHOLD", "REASON"}}
 	for _, line := range e.Lines() {
-		rows = append(rows, []string{line.View, string(line.State), fmt.Sprintf("%.2f", line.Score), fmt.Sprintf("%.2f", line.Threshold), line.Reason})
+		score, threshold := fmt.Sprintf("%.2f", line.Score), fmt.Sprintf("%.2f", line.Threshold)
+		rows = append(rows, []string{line.View, string(line.State), score, threshold, line.Reason})
 	}
 	return listing.Table(w, rows)
 }

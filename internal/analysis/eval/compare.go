@@ -122,7 +122,8 @@ func (c *Contest) affordable() error {
 		}
 	}
 	if steps > maxSteps {
-		return fmt.Errorf("each baseline would measure %.0e pairs of fixes, above the limit of %.0e; compare on fewer or shorter trips", steps, maxSteps)
+		return fmt.Errorf("each baseline would measure %.0e pairs of fixes, above the limit of %.0e; compare on fewer or shorter trips",
+			steps, maxSteps)
 	}
 	return nil
 }

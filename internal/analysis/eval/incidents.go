@@ -51,7 +51,9 @@ type Others struct {
 
 // Replay runs the real replay, which never sees the incidents, and then compares. An
 // incident is caught by an alert of its object that is raised during it, or within grace of its end.
-func Replay(ctx context.Context, source replay.Source, config replay.Config, incidents []labels.Incident, grace time.Duration) (*Review, error) {
+func Replay(
+	ctx context.Context, source replay.Source, config replay.Config, incidents []labels.Incident, grace time.Duration,
+) (*Review, error) {
 	config.Engine.EmitAll = true
 	log := newLogbook()
 	summary, err := replay.Run(ctx, log.listeningTo(source), log, config)

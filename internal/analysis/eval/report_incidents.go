@@ -53,7 +53,7 @@ func straysPart(strays []Alert) part {
 		}{listing.Of("other_alert"), a}, a.Object, a.Raised.Format(time.RFC3339), a.words())
 	}
 	if len(strays) > maxStrayRows {
-		p.heading = fmt.Sprintf("The first %d of the %d alerts that belong to no incident; --output jsonl has them all:", maxStrayRows, len(strays))
+		p.heading = fmt.Sprintf("The first %d of %d alerts that belong to no incident; JSON Lines has all:", maxStrayRows, len(strays))
 		p.rows = p.rows[:1+maxStrayRows]
 	}
 	return p

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"offcourse/internal/input/stamp"
 	"offcourse/window"
 )
@@ -55,7 +57,7 @@ func (f *File) Incidents(zone *time.Location) (incidents []Incident, err error) 
 
 func incidentOf(r row, zone *time.Location) (i Incident, err error) {
 	from, to := r.cells[0], r.cells[1]
-	i = Incident{Object: r.object, Kind: r.cells[2], Line: r.line}
+	i = Incident{Object: r.object, Kind: norm.NFC.String(r.cells[2]), Line: r.line}
 	if i.Object == "" {
 		return i, errors.New("the incident names no object")
 	}

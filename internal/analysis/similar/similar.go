@@ -99,7 +99,8 @@ func Write(w io.Writer, format string, matches []Match) error {
 		records[i] = record{
 			Header: listing.Of("similar"), Rank: i + 1, Similarity: math.Round(match.Similarity*1e4) / 1e4,
 			Object: t.Object, Trip: t.ID, Group: t.Group, Start: t.Fixes[0].Time(), End: t.Fixes[len(t.Fixes)-1].Time(), Points: len(t.Fixes),
-			Length: math.Round(polyline.New(t.Fixes, t.Planar).Length()*1000) / 1000, Planar: t.Planar, Geometry: model.Outline(t.Fixes, maxPositions),
+			Length: math.Round(polyline.New(t.Fixes, t.Planar).Length()*1000) / 1000, Planar: t.Planar,
+			Geometry: model.Outline(t.Fixes, maxPositions),
 		}
 	}
 	if format != "table" {

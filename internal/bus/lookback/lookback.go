@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+	"github.com/twmb/franz-go/pkg/kerr"
 
 	"offcourse/internal/bus/kafka"
 	"offcourse/internal/bus/modelstore"
@@ -58,7 +59,9 @@ func (x *Explainer) Explain(ctx context.Context, object string, at time.Time) (*
 
 func (x *Explainer) explain(ctx context.Context, q explain.Question) (*explain.Explanation, error) {
 	stored, err := modelstore.Read(ctx, x.Cluster.Options(), x.Cluster.Topics.Models)
-	if err != nil {
+	if errors.Is(err, kerr.UnknownTopicOrPartition) {
+		return nil, fmt.Errorf("%w: there is no topic %s", ErrNoModel, x.Cluster.Topics.Models)
+	} else if err != nil {
 		return nil, err
 	}
 	current, err := x.open(ctx, stored)

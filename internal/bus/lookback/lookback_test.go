@@ -50,8 +50,11 @@ func storeModel(t *testing.T, cluster *kafka.Cluster) *model.Model {
 func TestAnObjectIsFoundHoweverItsRecordsAreKeyed(t *testing.T) {
 	brokertest.Each(t, func(t *testing.T, connection kafka.Connection) {
 		cluster := brokertest.Connect(t, connection)
-		must(t, cluster.Ensure(t.Context(), cluster.Topics.Points, cluster.Topics.Models))
 		explainer := &Explainer{Cluster: cluster}
+		if _, err := explainer.Explain(t.Context(), sim.Object(0), time.Time{}); !errors.Is(err, ErrNoModel) {
+			t.Errorf("with no topics: %v", err)
+		}
+		must(t, cluster.Ensure(t.Context(), cluster.Topics.Points, cluster.Topics.Models))
 		if _, err := explainer.Explain(t.Context(), sim.Object(0), time.Time{}); !errors.Is(err, ErrNoModel) {
 			t.Errorf("with no model: %v", err)
 		}

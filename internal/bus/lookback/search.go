@@ -49,6 +49,7 @@ func (s *search) each(ctx context.Context, use func(*window.Point) error) error 
 	if err != nil || s.found > 0 {
 		return err
 	}
+	s.read = 0 // the own partition is read again
 	spans := map[int32]span{}
 	for partition := range kept {
 		spans[int32(partition)] = kept[partition].about(anchors[partition], s.limit/int64(len(kept)))
