@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"offcourse/internal/base/area"
+	"offcourse/internal/demo/sim"
 	"offcourse/internal/judge/rule"
 	"offcourse/sink"
 	"offcourse/window"
@@ -171,61 +171,95 @@ func TestAnOutageOfTheFeedIsNoObjectsSilence(t *testing.T) {
 	wantTold(t, &out, "c lost+")
 }
 
-// manyRules returns 1,000 rules and 10,000 zones, which lie all over the town. Each of the fleet's
-// objects has limits on standing, speed, silence and hours, and a third of the zones' rules.
-func manyRules(tb testing.TB, trips []window.Trip) *rule.Set {
-	var town orb.Bound
-	for i, fix := range slices.Concat(trips[0].Fixes, trips[1].Fixes) {
-		if place := (orb.Point{fix.X, fix.Y}); i == 0 {
-			town = place.Bound()
-		} else {
-			town = town.Extend(place)
+func TestRulesSwitchOffPutOffAndGradeALearntSilence(t *testing.T) {
+	points := inTimeOrder(drive("steady", morning, 1000), drive("quiet", morning, 30))
+	for rule, want := range map[string]string{
+		"kind: silence, objects: steady, ignore: true":   "2400 warning",
+		"kind: silence, ignore: true":                    "",
+		"kind: silence, zones: Yard, ignore: true":       "2400 warning",
+		"kind: silence, never_under: 1h":                 "3600 warning",
+		"kind: silence, never_under: 1min":               "2400 warning",
+		"kind: silence, never_under: 9h":                 "",
+		"name: first, kind: silence, severity: critical": "2400 criticalfirst",
+	} {
+		config := ruled(t, rule)
+		config.Silence = 40 * time.Minute
+		for how, events := range bothWays(t, config, points, time.Minute) {
+			got := ""
+			for _, e := range events {
+				if e.Type == sink.Silence && !e.Final {
+					got += fmt.Sprint(e.Measured, " ", e.Severity, e.Rule)
+				}
+			}
+			if wantAllClosed(t, events); got != want {
+				t.Errorf("%s, %s: got %q, want %q", rule, how, got, want)
+			}
 		}
 	}
-	town = town.Pad(0.15)
-	random := rand.New(rand.NewPCG(1, 1))
-	zones := make([]rule.Zone, 10_000)
-	for i := range zones {
-		corner := orb.Point{town.Min[0] + random.Float64()*(town.Max[0]-town.Min[0]), town.Min[1] + random.Float64()*(town.Max[1]-town.Min[1])}
-		square := orb.Bound{Min: corner, Max: orb.Point{corner[0] + 0.003, corner[1] + 0.002}} // 200 m a side
-		zones[i] = rule.Zone{Name: fmt.Sprintf("zone-%03d-%d", i/10, i%10), Area: area.Area{Polygons: orb.MultiPolygon{square.ToPolygon()}}}
-	}
-	file := `rules:
-- {kind: standing, always_over: 30min}
-- {kind: speed, always_over: 90km/h}
-- {kind: silence, always_over: 12h}
-- {kind: hour, hours: "22:00-05:00@Europe/Oslo"}
-`
-	sorts := []string{
-		"zone, when: enters, always_over: 10min", "speed, always_over: 70km/h", "standing, always_over: 10min",
-		"standing, ignore: true", "speed, never_under: 60km/h", "turn, severity: info",
-	}
-	for i := 4; i < 1000; i++ {
-		file += fmt.Sprintf("- {zones: zone-%03d-*, objects: [bus-*%d, bus-*%d, bus-*%d], kind: %s}\n", i, i%10, (i+1)%10, (i+2)%10, sorts[i%6])
-	}
-	set, err := rule.Parse([]byte(file), zones, time.LoadLocation)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return set
 }
 
-// BenchmarkRules gives the share of a shard's throughput that is left under many rules, with its state stored.
-func BenchmarkRules(b *testing.B) {
-	const vehicles, fixes = 500, 180
-	trips := steadyTrips()
-	configs := []Config{{}, {Ruleset: manyRules(b, trips)}}
-	usual()
-	least := []time.Duration{time.Hour, time.Hour}
-	for b.Loop() {
-		for i, config := range configs {
-			began, s := time.Now(), judging(config)
-			runSteady(s, trips, vehicles, fixes, discard)
-			s.Drain(new(Output))
-			least[i] = min(least[i], time.Since(began))
+func TestALimitOnStrayingAlertsForEachDetourAndNoOtherTrip(t *testing.T) {
+	config, detours := town, map[string]bool{}
+	config.Start, config.Duration = time.Unix(0, morning), time.Hour
+	config.AnomalyShare, config.Kinds = 0.2, []sim.Kind{sim.Detour}
+	kinds := map[string]sim.Kind{}
+	config.OnTrip = func(object, trip string, kind sim.Kind) { kinds[object+trip] = kind }
+	points := sim.New(config).Points(1e6)
+	rules := ruled(t, "name: far, kind: off_route, always_over: 150m")
+	for _, e := range throughFleet(rules, usual(), points).Events {
+		if e.Rule == "" {
+			continue
+		}
+		if detours[e.Object+e.Trip] = true; kinds[e.Object+e.Trip] != sim.Detour || e.Measured <= 150 || e.Unit != sink.Metres {
+			t.Errorf("a trip of the kind %q alerts: %s", kinds[e.Object+e.Trip], e.Reason)
 		}
 	}
-	b.ReportMetric(float64(least[0])/(vehicles*fixes), "ns/fix-without")
-	b.ReportMetric(float64(least[1])/(vehicles*fixes), "ns/fix-with")
-	b.ReportMetric(float64(least[0])/float64(least[1]), "throughput-left")
+	planted := 0
+	for _, kind := range kinds {
+		if kind == sim.Detour {
+			planted++
+		}
+	}
+	// Some detours keep near the town's other route, or are not reached within the hour.
+	if len(detours) == 0 || 2*len(detours) < planted {
+		t.Errorf("%d of %d detours alert", len(detours), planted)
+	}
+	if out := throughFleet(rules, nil, points); len(out.Events) > 0 {
+		t.Errorf("with no model: %q", told(out.Events))
+	}
+}
+
+func TestTheSeverityOfALearntAlertSurvivesARestart(t *testing.T) {
+	config := ruled(t, "name: first, kind: standing, severity: critical")
+	m, err := usual().Under(t.Context(), config.Ruleset)
+	if err != nil {
+		t.Fatal(err)
+	}
+	fleet := town
+	fleet.Start, fleet.AnomalyShare, fleet.Kinds = time.Unix(0, morning), 1, []sim.Kind{sim.Breakdown}
+	var state topic
+	var out Output
+	s := state.restart(t, config, m)
+	for points := range slices.Chunk(sim.New(fleet).Points(3000), 150) {
+		addLive(s, points, &out)
+		state.commit(s)
+		s = state.restart(t, config, m)
+	}
+	s.Drain(&out)
+	ended := 0
+	for _, e := range out.Events {
+		if !e.Anomalous {
+			continue
+		}
+		stood := e.Kind == sink.Standing
+		if stood != (e.Severity == sink.Critical) || stood != (e.Rule == "first") || e.Severity == "" {
+			t.Errorf("%s %q has the severity %q, by the rule %q", e.Type, e.Reason, e.Severity, e.Rule)
+		}
+		if stood && e.Final && e.Type == sink.Trajectory {
+			ended++
+		}
+	}
+	if ended == 0 {
+		t.Error("no trip's alert ended in a breakdown")
+	}
 }
