@@ -135,7 +135,7 @@ func (s *Shard) checkRules(o *object, out *Output) {
 // checked returns the object of a name, or nil, once the rules have said all that they had to before its next point.
 func (s *Shard) checked(name string, out *Output) *object {
 	o := s.byName[name]
-	if o == nil || o.watcher == nil {
+	if o == nil || o.watcher == nil || s.feed.last <= s.due[o.slot] {
 		return o
 	}
 	if s.checkRules(o, out); o.slot < 0 {

@@ -5,7 +5,6 @@ package engine
 import (
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"syscall"
 	"testing"
@@ -14,7 +13,6 @@ import (
 	"github.com/paulmach/orb"
 
 	"offcourse/internal/base/area"
-	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/rule"
 	"offcourse/window"
 )
@@ -67,28 +65,33 @@ func cpuTime(b *testing.B) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
-// BenchmarkRules gives the share of a shard's throughput that is left under many rules, with its state stored.
+// BenchmarkRules gives the share of a shard's throughput that is left under many rules. It works as the service does: each batch
+// of fixes is judged together, and its state stored. The two shards take turns, so that both meet the same load on the machine.
 func BenchmarkRules(b *testing.B) {
-	const vehicles, fixes = 500, 180
-	trips := steadyTrips()
-	configs := []Config{{}, {Ruleset: manyRules(b, trips)}}
-	underRules, err := usual().Under(b.Context(), configs[1].Ruleset)
+	const vehicles, fixes, batch = 500, 180, 5000
+	rules, points := manyRules(b, steadyTrips()), steadyFleet(vehicles, fixes)
+	underRules, err := usual().Under(b.Context(), rules)
 	if err != nil {
 		b.Fatal(err)
 	}
-	models := []*model.Model{usual(), underRules}
 	var spent [2]time.Duration
 	for b.Loop() {
-		for i, config := range configs {
-			runtime.GC()
-			began, s := cpuTime(b), NewShard(config)
-			s.SetModel(models[i])
-			runSteady(s, trips, vehicles, fixes, discard)
-			s.Drain(new(Output))
-			spent[i] += cpuTime(b) - began
+		shards := [...]*Shard{judging(Config{}), NewShard(Config{Ruleset: rules})}
+		shards[1].SetModel(underRules)
+		inTurn := func(work func(*Shard, *Output)) {
+			for i, s := range shards {
+				began := cpuTime(b)
+				work(s, new(Output))
+				discard(s)
+				spent[i] += cpuTime(b) - began
+			}
 		}
+		for some := range slices.Chunk(points, batch) {
+			inTurn(func(s *Shard, out *Output) { s.Together(out, func() { addLive(s, some, out) }) })
+		}
+		inTurn((*Shard).Drain)
 	}
-	b.ReportMetric(float64(spent[0])/float64(b.N*vehicles*fixes), "cpu-ns/fix-without")
-	b.ReportMetric(float64(spent[1])/float64(b.N*vehicles*fixes), "cpu-ns/fix-with")
+	b.ReportMetric(float64(spent[0])/float64(b.N*len(points)), "cpu-ns/fix-without")
+	b.ReportMetric(float64(spent[1])/float64(b.N*len(points)), "cpu-ns/fix-with")
 	b.ReportMetric(float64(spent[0])/float64(spent[1]), "throughput-left")
 }

@@ -3,6 +3,7 @@ package rule
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/paulmach/orb"
@@ -36,6 +37,8 @@ type Scope struct {
 	lowering, grading, raising selection
 	// leastSpeed is the lowest of the limits on speed, below which no zone need be looked for.
 	leastSpeed float64
+	// briefStay is below every limit on standing. Slow traffic makes many such stays, for which no zone need be looked for.
+	briefStay time.Duration
 }
 
 // A selection finds, for each kind, the rules of a scope that have one use.
@@ -48,7 +51,7 @@ type selection struct {
 }
 
 func newScope(set *Set, members members) *Scope {
-	s := &Scope{set: set, members: members, digest: set.digest ^ xxhash.Sum64(members), leastSpeed: math.Inf(1)}
+	s := &Scope{set: set, members: members, digest: set.digest ^ xxhash.Sum64(members), leastSpeed: math.Inf(1), briefStay: time.Minute}
 	s.lowering.takes, s.raising.takes = (*Rule).Lowers, (*Rule).Raises
 	// The severity of a rule that raises alerts is that of those alerts, and of no others.
 	s.grading.takes = func(r *Rule) bool { return r.Severity != "" && !r.Raises() }
@@ -61,6 +64,9 @@ func newScope(set *Set, members members) *Scope {
 		s.raising.offer(r)
 		if r.Kind == sink.Speed && r.Raises() {
 			s.leastSpeed = min(s.leastSpeed, r.AlwaysOver.Value)
+		}
+		if r.Kind == sink.Standing && r.Raises() {
+			s.briefStay = min(s.briefStay, r.AlwaysOver.duration()/2)
 		}
 	}
 	return s

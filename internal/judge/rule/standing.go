@@ -70,17 +70,18 @@ func (s *step) followStay(fix window.Fix) {
 		s.stay = stays{}
 		return
 	}
+	stay := &s.stay.current
+	wasBrief := between(stay.first, stay.last) <= s.scope.briefStay
 	moved := s.stay.add(fix, s.radius(), s.planar)
 	s.endWhere("", func(e *episode) bool { return e.kind == sink.Standing && (moved || !e.rule.holdsThrough(e.last, fix)) })
-	stay := &s.stay.current
-	if stay.fixes < 2 || stay.last != fix {
+	if stay.last != fix || between(stay.first, fix) <= s.scope.briefStay {
 		return
 	}
 	centre := window.Fix{UnixNano: fix.UnixNano, X: stay.centre.X, Y: stay.centre.Y}
 	s.scope.each(&s.scope.raising, sink.Standing, centre, s.planar, func(r *Rule) {
 		switch {
 		case s.find(r) != nil:
-		case (moved || stay.fixes == 2) && r.holdsThrough(stay.first, fix):
+		case (moved || wasBrief) && r.holdsThrough(stay.first, fix):
 			s.start(r, stay.first).fixes = stay.fixes - 1
 		default:
 			s.start(r, fix) // the rule, or its hours, began after the stay did
