@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/paulmach/orb"
-	"github.com/tidwall/rtree"
 
 	"offcourse/internal/base/geo"
 )
@@ -14,8 +13,8 @@ import (
 // An Index finds which of many areas a place or a straight leg touches, in a time that grows
 // neither with the number of other areas nor with the length of their outlines. It is safe for concurrent use.
 type Index struct {
-	// A circle's radius means another box on the Earth than in a plane, so each has its own tree.
-	earth, plane rtree.RTreeG[*part]
+	// A circle's radius means another box on the Earth than in a plane, so each has its own finder.
+	earth, plane *finder
 }
 
 // A part is a circle or one polygon of an area.
@@ -45,21 +44,16 @@ type Touch struct {
 
 // NewIndex takes areas that have passed Check.
 func NewIndex(areas []Area) *Index {
-	index := new(Index)
-	add := func(p *part) {
-		earth, plane := p.bound(false), p.bound(true)
-		index.earth.Insert(earth.Min, earth.Max, p)
-		index.plane.Insert(plane.Min, plane.Max, p)
-	}
+	var parts []*part
 	for i, a := range areas {
 		if a.Centre != nil {
-			add(&part{i, circle{*a.Centre, a.Radius}})
+			parts = append(parts, &part{i, circle{*a.Centre, a.Radius}})
 		}
 		for _, rings := range a.Polygons {
-			add(&part{i, newPolygon(rings)})
+			parts = append(parts, &part{i, newPolygon(rings)})
 		}
 	}
-	return index
+	return &Index{earth: newFinder(parts, false), plane: newFinder(parts, true)}
 }
 
 // At appends the areas that hold a place, in the order of the list.
@@ -94,18 +88,16 @@ func (x *Index) Near(place orb.Point, margin float64, isPlanar bool, touches []T
 	return touches[:before+len(oneForEachArea(touches[before:]))]
 }
 
-// search visits the parts whose boxes meet a box. Map programs draw across the antimeridian with
+// search visits the parts whose boxes meet a box, some more than once. Map programs draw across the antimeridian with
 // longitudes beyond 180, so on the Earth the box is also tried a whole turn to the east and to the west.
 func (x *Index) search(box orb.Bound, isPlanar bool, visit func(p *part, turn float64)) {
-	tree, turns := &x.earth, []float64{0, 360, -360}
+	parts, turns := x.earth, []float64{0, 360, -360}
 	if isPlanar {
-		tree, turns = &x.plane, turns[:1]
+		parts, turns = x.plane, turns[:1]
 	}
 	for _, turn := range turns {
-		tree.Search([2]float64{box.Min[0] + turn, box.Min[1]}, [2]float64{box.Max[0] + turn, box.Max[1]}, func(_, _ [2]float64, p *part) bool {
-			visit(p, turn)
-			return true
-		})
+		turned := orb.Bound{Min: orb.Point{box.Min[0] + turn, box.Min[1]}, Max: orb.Point{box.Max[0] + turn, box.Max[1]}}
+		parts.each(turned, func(p *part) { visit(p, turn) })
 	}
 }
 

@@ -33,6 +33,7 @@ func TestPrograms(t *testing.T) {
 		}
 	})
 	t.Run("metrics", func(t *testing.T) { checkMetrics(t, scorer, ingest) })
+	t.Run("rules", func(t *testing.T) { checkRules(t, scorer) })
 	t.Run("real trips", func(t *testing.T) { checkChicago(t, scorer, ingest) })
 }
 
