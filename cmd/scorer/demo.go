@@ -27,7 +27,7 @@ type demoCommand struct {
 	Speed float64  `placeholder:"N" help:"Play at N times real time. Default: 20 for the fleet; full speed for files, or with --drain."`
 	Drain bool     `help:"Stop once the input is used up. The simulated fleet then drives for two hours."`
 	outputFlags
-	startFlags
+	startFlags `group:"Learning"`
 	serviceFlags
 	Serving serve.Flags     `embed:""`
 	Page    dashboard.Flags `embed:""`

@@ -18,7 +18,7 @@ func TestEachPaperFlagReachesTheModel(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := model.Settings{
-		AlertRate: 0.01, Seed: 1, Kernel: "gaussian", Detector: "gdk", Clock: "order", TripLength: true,
+		AlertRate: 0.01, Seed: 1, Kernel: "gaussian", Detector: "gdk", Views: "all", Clock: "order", TripLength: true,
 		Sigma: 30, Sigma2: 0.5, SegmentPsi: 128, Tau: 0.01,
 	}
 	if got, err := p.Commands.(*commands).Detect.settings(); err != nil || got != want {
