@@ -21,6 +21,7 @@ import (
 )
 
 func TestTwoDesksAgreeInABrowser(t *testing.T) {
+	t.Parallel()
 	brokertest.Each(t, func(t *testing.T, connection kafka.Connection) {
 		desk, wall := pagetest.Start(t), pagetest.Start(t)
 		first, second := newSite(t, connection), newSite(t, connection)

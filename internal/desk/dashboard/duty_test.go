@@ -138,8 +138,9 @@ func searchTheHistory(s shift) {
 	s.stop()
 	s.start(Flags{})
 	for _, view := range []string{"", "history"} {
+		s.open("view=" + view)
 		for search, want := range map[string][]string{"ZOË": {"Zoë Maersk"}, `"bus-1"`: {"bus-1"}, "score 3.0": {"bus-10"}} {
-			s.open("view=" + view)
+			s.Pick("#filter-object", "")
 			s.Until(`document.querySelectorAll("#alerts a").length === 3`)
 			s.Pick("#filter-object", search)
 			s.Lists(want...)

@@ -112,18 +112,29 @@ func (b Browser) Focus(selector string) {
 }
 
 // Click waits until an element is in sight with nothing covering it, and clicks its middle.
+// If the page has shifted meanwhile, the click is kept from whatever it hit instead, and made again.
 func (b Browser) Click(selector string) {
 	b.t.Helper()
-	middle := b.await(`(() => {
-		const element = ` + first(selector) + `;
-		element.scrollIntoView({block: "nearest"});
-		const box = element.getBoundingClientRect(), at = [box.x + box.width / 2, box.y + box.height / 2].map(Math.round);
-		return element.contains(document.elementFromPoint(...at)) && at.join(" ");
-	})()`)
-	var x, y int
-	_, err := fmt.Sscan(middle, &x, &y)
-	b.must(err)
-	b.must(b.driver.click(x, y))
+	for deadline := b.deadline(); time.Now().Before(deadline); {
+		middle := b.await(`(() => {
+			const element = ` + first(selector) + `;
+			element.scrollIntoView({block: "nearest"});
+			const box = element.getBoundingClientRect(), at = [box.x + box.width / 2, box.y + box.height / 2].map(Math.round);
+			return element.contains(document.elementFromPoint(...at)) && at.join(" ");
+		})()`)
+		b.Value(`(window.hit = false, window.aim = new AbortController(), addEventListener("click", (event) => {
+			window.hit = Boolean(` + first(selector) + `?.contains(event.target));
+			if (!window.hit) [event.preventDefault(), event.stopPropagation()];
+		}, {capture: true, signal: window.aim.signal}))`)
+		var x, y int
+		_, err := fmt.Sscan(middle, &x, &y)
+		b.must(err)
+		b.must(b.driver.click(x, y))
+		if b.Value("(window.aim.abort(), window.hit)") == "true" {
+			return
+		}
+	}
+	b.t.Fatalf("no click ever reached %s", selector)
 }
 
 // Screenshot saves what the window shows, in the folder that "go test -artifacts" keeps.

@@ -46,7 +46,8 @@ const builtFrom = new WeakMap();
  */
 export function rebuild(element, shown, build) {
   const key = JSON.stringify(shown);
-  if (builtFrom.get(element) === key) return;
+  // A link that is replaced while it is being pressed is never clicked, so that waits for the next update.
+  if (builtFrom.get(element) === key || element.querySelector("a:active:hover, button:active:hover")) return;
   builtFrom.set(element, key);
   element.replaceChildren(...build());
 }
