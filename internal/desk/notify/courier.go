@@ -100,7 +100,9 @@ func (c *courier) runAlerts(ctx context.Context) error {
 		}
 		// Looking through the waiting alerts after every record would slow a backfill down.
 		if time.Since(lookedAt) >= c.timing.firstRetry {
-			if err := c.sendWaiting(ctx, errors.Is(fetches.Err(), context.DeadlineExceeded)); err != nil {
+			// On a busy machine a poll can time out although records are at hand, and among them may be a waiting alert's end.
+			caughtUp := errors.Is(fetches.Err(), context.DeadlineExceeded) && client.BufferedFetchRecords() == 0
+			if err := c.sendWaiting(ctx, caughtUp); err != nil {
 				return err
 			}
 			lookedAt = time.Now()
