@@ -24,14 +24,20 @@ func TestTheManualsWalkthroughsEndInTheirIncidents(t *testing.T) {
 	}
 	manual, err := os.ReadFile("../../docs/walkthroughs.md")
 	walks := regexp.MustCompile("(?s)```sh\n(.*?)```\n\nExpect [^`]*`(.*?)`").FindAllStringSubmatch(string(manual), -1)
-	if err != nil || len(walks) != 3 {
-		t.Fatalf("found %d walk-throughs, %v", len(walks), err)
+	if err != nil || len(walks) != 6 {
+		t.Fatalf("found %d steps of walk-throughs, %v", len(walks), err)
 	}
 	for _, walk := range walks {
-		shell := exec.CommandContext(t.Context(), "bash", "-eo", "pipefail", "-c", walk[1])
-		shell.Dir, shell.Env = folder, append(os.Environ(), "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"))
-		if output, err := shell.CombinedOutput(); err != nil || !strings.Contains(string(output), walk[2]) {
-			t.Errorf("%s%v; want %q in:\n%s", walk[1], err, walk[2], output)
-		}
+		t.Run(walk[2], func(t *testing.T) {
+			t.Parallel()
+			var log strings.Builder
+			shell := exec.CommandContext(t.Context(), "bash", "-eo", "pipefail", "-c", walk[1])
+			shell.Dir, shell.Env = folder, append(os.Environ(), "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"))
+			shell.Stderr = &log
+			output, err := shell.Output()
+			if err != nil || !strings.Contains(string(output), walk[2]) || strings.Contains(log.String(), "--rules, line") {
+				t.Errorf("%s%v; want %q, and no warning about rules, in:\n%s%s", walk[1], err, walk[2], &log, output)
+			}
+		})
 	}
 }

@@ -213,3 +213,10 @@ func TestRulesSwitchOffAndGradeLearntAlerts(t *testing.T) {
 		t.Error("with no rules, an alert is a warning")
 	}
 }
+
+func TestARuleAboutTrackersIsSaidToDoNothing(t *testing.T) {
+	set, err := Parse([]byte("rules:\n- {kind: tracker, ignore: true}"), nil, time.LoadLocation)
+	if warnings := set.Warnings(); err != nil || len(warnings) != 1 || !strings.HasPrefix(warnings[0], "line 2: ") {
+		t.Errorf("got %q, %v", warnings, err)
+	}
+}

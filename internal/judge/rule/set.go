@@ -68,6 +68,10 @@ func newSet(rules []*Rule, zones []Zone) (*Set, error) {
 		if limit := r.AlwaysOver.duration(); r.Kind == sink.Silence && limit > 0 {
 			s.shortestSilence = min(limit, cmp.Or(s.shortestSilence, limit))
 		}
+		if r.Kind == sink.Tracker {
+			const moot = "line %d: the rule %q does nothing, since events of the kind tracker only withdraw alerts"
+			s.warnings = append(s.warnings, fmt.Sprintf(moot, r.Line, r.Name))
+		}
 		if r.Lowers() && !slices.Contains(s.loweredKinds, r.Kind) {
 			s.loweredKinds = append(s.loweredKinds, r.Kind)
 		}
@@ -191,7 +195,7 @@ func (s *Set) ShortestSilence() time.Duration {
 	return s.shortestSilence
 }
 
-// Warnings tell of the names and patterns that match no zone.
+// Warnings tell of the names and patterns that match no zone, and of rules that can do nothing.
 func (s *Set) Warnings() []string {
 	if s == nil {
 		return nil
