@@ -15,7 +15,7 @@ var csvHeader = []string{
 	"id", "type", "object", "trip", "group", "start", "end", "points", "score", "p_value",
 	"anomalous", "final", "model", "reason", "distance_m", "wkt",
 	// New columns come last, for scripts that count them.
-	"kind", "name", "severity", "rule", "measured", "usual", "unit",
+	"kind", "name", "severity", "rule", "measured", "usual", "unit", "view",
 }
 
 // CSV writes each event at once, as a row with its geometry in well-known text.
@@ -46,7 +46,7 @@ func (s csvSink) Write(e Event) error {
 		strconv.Itoa(e.Points), number(e.Score), number(e.PValue),
 		strconv.FormatBool(e.Anomalous), strconv.FormatBool(e.Final),
 		e.Model, text.Cell(e.Reason), number(e.Distance), shape,
-		e.Kind, text.Cell(e.Name), e.Severity, text.Cell(e.Rule), measured, usual, e.Unit,
+		e.Kind, text.Cell(e.Name), e.Severity, text.Cell(e.Rule), measured, usual, e.Unit, e.View,
 	}})
 }
 

@@ -27,7 +27,8 @@ func (s *geoJSON) Write(e Event) error {
 		"start": e.Start.UTC(), "end": e.End.UTC(), "points": e.Points, "score": e.Score, "p_value": e.PValue,
 		"anomalous": e.Anomalous, "final": e.Final, "model": e.Model, "reason": e.Reason, "distance_m": e.Distance,
 	}
-	for key, value := range map[string]string{"kind": e.Kind, "name": e.Name, "severity": e.Severity, "rule": e.Rule, "unit": e.Unit} {
+	optional := map[string]string{"kind": e.Kind, "view": e.View, "name": e.Name, "severity": e.Severity, "rule": e.Rule, "unit": e.Unit}
+	for key, value := range optional {
 		if value != "" {
 			feature.Properties[key] = value
 		}
