@@ -95,11 +95,11 @@ func TestCSVKeepsNamesAsText(t *testing.T) {
 	} {
 		event := opening(name)
 		event.Trip, event.Group, event.Reason, event.Name, event.Rule = name, name, name, name, name
-		event.Kind, event.Severity, event.Measured, event.Unit = OffRoute, Info, 300, Metres
+		event.Kind, event.Severity, event.Measured, event.Unit, event.View = OffRoute, Info, 300, Metres, "route"
 		rows, err := csv.NewReader(strings.NewReader(written(t, CSV, event))).ReadAll()
 		wantRow := []string{
 			"a1", "trajectory", want, want, want, "2026-03-02T08:00:00Z", "2026-03-02T08:01:00Z", "13", "3.25", "0.0006",
-			"true", "false", "m1", want, "300", "LINESTRING(5.5 52,5.6 52.1)", "off_route", want, "info", want, "300", "", "m",
+			"true", "false", "m1", want, "300", "LINESTRING(5.5 52,5.6 52.1)", "off_route", want, "info", want, "300", "", "m", "route",
 		}
 		if err != nil || !reflect.DeepEqual(rows, [][]string{csvHeader, wantRow}) {
 			t.Errorf("%q gave %q, %v", name, rows, err)

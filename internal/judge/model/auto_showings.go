@@ -19,7 +19,8 @@ const maxShowings = 1000
 
 // edition names all that the evidence of a trip depends on, besides the reference.
 func (s Settings) edition() uint32 {
-	return crc32.ChecksumIEEE(fmt.Append(nil, view.Edition, s.Views, s.TimeOfDay, s.MinDistance, s.MinDuration, s.Psi, s.Rules.LoweringDigest()))
+	inputs := fmt.Append(nil, view.Edition, s.Views, s.TimeOfDay, s.MinDistance, s.MinDuration, s.Psi, s.Rules.LoweringDigest())
+	return crc32.ChecksumIEEE(inputs)
 }
 
 // calibrate goes by what the trips showed when they were judged live. A trip that never was, as
