@@ -86,7 +86,9 @@ func (c *modelsCommand) orders(topic string, stored modelstore.Contents) (record
 }
 
 // give returns the topic's contents with the orders in it.
-func (c *modelsCommand) give(ctx context.Context, env *cli.Env, cluster *kafka.Cluster, orders []*kgo.Record) (stored modelstore.Contents, err error) {
+func (c *modelsCommand) give(
+	ctx context.Context, env *cli.Env, cluster *kafka.Cluster, orders []*kgo.Record,
+) (stored modelstore.Contents, err error) {
 	client, err := cluster.Client()
 	if err != nil {
 		return stored, err
@@ -130,7 +132,8 @@ type changeRecord struct {
 
 func modelRecords(stored modelstore.Contents) (records []any) {
 	for _, m := range stored.Kept {
-		records = append(records, modelRecord{listing.Of("model"), m.Model, m.Published, m.Trips, m.Model == stored.Manifest.Model, m.Model == stored.Pin, m.Excluded})
+		current, pinned := m.Model == stored.Manifest.Model, m.Model == stored.Pin
+		records = append(records, modelRecord{listing.Of("model"), m.Model, m.Published, m.Trips, current, pinned, m.Excluded})
 	}
 	for _, period := range stored.Excluded {
 		records = append(records, exclusionRecord{listing.Of("exclusion"), period})

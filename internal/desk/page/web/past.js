@@ -48,9 +48,10 @@ export async function wantPast(choice, changed) {
   /** @type {HTMLAnchorElement} */ (byId("export")).href = placeOf(`v1/incidents.csv?${query}`);
   const search = async () => {
     const options = past.older ? { signal: null } : {};
-    // One after the other, since the server reads the whole topic for only one request at a time.
-    const page = await ask(`v1/incidents?limit=${past.limit}&older=${past.older}&${query}`, options);
-    return { page, stats: await ask(`v1/stats?older=${past.older}&${query}`, options), trouble: "" };
+    const page = ask(`v1/incidents?limit=${past.limit}&older=${past.older}&${query}`, options);
+    if (past.older) await page; // the server reads the whole topic for only one request at a time
+    const both = await Promise.all([page, ask(`v1/stats?older=${past.older}&${query}`, options)]);
+    return { page: both[0], stats: both[1], trouble: "" };
   };
   const found = await search().catch((error) => ({ page: undefined, stats: undefined, trouble: error.message }));
   if (asked !== past.asked) return;
