@@ -118,7 +118,7 @@ func (k *kind) hearMotion(s *Situation) hearing {
 		follower, _, _ = k.follow(trip, waypoint) // the fixes since may have begun a new trail
 	}
 	if s.Stay.Settled() && waypoint < last {
-		when = "when it last moved, at " + trip.Fixes[waypoint].Time().Format(time.TimeOnly) + " UTC: "
+		when = "as of " + trip.Fixes[waypoint].Time().Format(time.TimeOnly) + " UTC: "
 	}
 	return hearing{evidence, func(v int) view.Account {
 		account := follower.Account(trip, v, evidence[v])
