@@ -35,7 +35,7 @@ var eventfulFleet = sync.OnceValue(func() (lines []byte) {
 			fleet.Plant(1, sim.Detour)
 		}
 		for _, p := range fleet.Points(24 * 240) {
-			if since := p.Time().Sub(began); p.Object == "bus-103" && since > 3*time.Minute && since < time.Hour {
+			if since := p.Time().Sub(began); p.Object == "bus-103" && since > 5*time.Minute && since < time.Hour {
 				continue
 			}
 			if name, ok := names[p.Object]; ok {
@@ -83,7 +83,9 @@ func TestEveryTypeOfEventFitsTheSchema(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	_, ruled, _ := withRules(t, "rules: [{kind: speed, always_over: 30km/h, severity: info}]", "detect")
 	output := slices.Concat(
+		ruled,
 		outputOnEventfulFleet(t, "replay", "--emit", "all", "--silence", "10m"),
 		outputOnEventfulFleet(t, "detect", "--emit", "all", "--detector", "idk"),
 		outputOfStalledFeed(t),
