@@ -9,6 +9,7 @@
 package calibration
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -25,8 +26,8 @@ type Calibration struct {
 	Tail        Tail
 }
 
-// Fit takes what at least one trip showed.
-func Fit(showings []Showing) *Calibration {
+// Fit takes what at least one trip showed. The emphasis of a view, if it has one, multiplies its weight.
+func Fit(showings []Showing, emphasis map[int]float32) *Calibration {
 	peaks := make([]Evidence, len(showings))
 	for i := range showings {
 		highest := showings[i].peaks()
@@ -41,12 +42,11 @@ func Fit(showings []Showing) *Calibration {
 		values = fence(values, 1)
 		usual := stats.Median(values)
 		c.Usual[view], c.Unit[view] = float32(usual), float32(stats.Quantile(values, highShare)-usual+1)
+		c.Unit[view] /= cmp.Or(emphasis[view], 1)
 	}
 	worst := make([]float64, len(showings))
 	for i := range showings {
-		for _, m := range showings[i].moments {
-			worst[i] = max(worst[i], c.Strangeness(new(m.evidence())))
-		}
+		worst[i] = c.Worst(&showings[i])
 	}
 	c.Tail = FitTail(worst, chanceSpread)
 	return c
@@ -70,6 +70,14 @@ func (c *Calibration) Strangeness(e *Evidence) float64 {
 		}
 	}
 	return math.Sqrt(squares)
+}
+
+// Worst returns the strangeness of a trip's worst moment.
+func (c *Calibration) Worst(s *Showing) (worst float64) {
+	for _, m := range s.moments {
+		worst = max(worst, c.Strangeness(new(m.evidence())))
+	}
+	return worst
 }
 
 // Score returns the score of one moment's evidence.

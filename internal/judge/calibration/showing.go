@@ -51,6 +51,16 @@ func (s *Showing) Note(e *Evidence) {
 	s.note(now)
 }
 
+// NoteThroughout takes evidence that holds at every moment.
+func (s *Showing) NoteThroughout(e *Evidence) {
+	for i := range s.moments {
+		for view, evidence := range e {
+			s.moments[i][view] = max(s.moments[i][view], grade(evidence))
+		}
+	}
+	s.Note(e)
+}
+
 func (s *Showing) note(now moment) {
 	peaks, news := s.peaks(), false
 	for view, grade := range now {

@@ -32,14 +32,14 @@ const (
 	partitionings = 100
 	// Where time is spent is seen in coarse cells, as no two days are alike in fine ones. Ways need cells that tell roads apart.
 	timePsi = 4
-	wayPsi  = 32
+	wayPsi  = 24
 )
 
 // A Bank holds the Φ of reference trips. It is immutable.
 type Bank struct {
 	scale  motion.Scale
 	centre geo.Vec
-	// spread is the length of a heading: turning round counts as much as crossing the area.
+	// spread is the length of a heading: turning at a right angle counts about as much as crossing the area.
 	spread float64
 	maps   [phis]featureMap
 	rows   []*window.Trip
@@ -95,7 +95,7 @@ func (b *Bank) drawMaps(psi int, seed uint64) error {
 	for i, place := range places {
 		distances[i] = place.Distance(b.centre)
 	}
-	b.spread = stats.Median(distances)
+	b.spread = 2 * stats.Median(distances)
 	if psi == 0 {
 		psi = timePsi
 	}

@@ -21,6 +21,9 @@ const (
 	leastScatter = 0.2
 )
 
+// Common is a strangeness that about one trip in seven reaches.
+const Common = 2
+
 // A Look is a trip as compared with the bank.
 type Look struct {
 	// Strangeness is how far the trip lies from its neighbours, in units of how those scatter. It is 1 for the median trip.

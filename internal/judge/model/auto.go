@@ -30,6 +30,8 @@ type kind struct {
 	*calibration.Calibration
 	records []history.Record
 	edition uint32
+	// batch says that the trips to be judged are the finished ones that it has learnt from.
+	batch bool
 }
 
 // tablesEdition rises whenever tables would be read differently. The first was that of another detector.
@@ -49,9 +51,9 @@ func fitAuto(ctx context.Context, records []history.Record, s Settings, batch bo
 		if err != nil {
 			return nil, err
 		}
-		if known.Edition == k.edition && len(known.Calibrations) == len(sorted) && known.Calibrations[i].Sound() {
+		if k.batch = batch; known.Edition == k.edition && len(known.Calibrations) == len(sorted) && known.Calibrations[i].Sound() {
 			k.Calibration = known.Calibrations[i]
-		} else if err := k.calibrate(ctx, batch); err != nil {
+		} else if err := k.calibrate(ctx); err != nil {
 			return nil, err
 		}
 		for n := range own {

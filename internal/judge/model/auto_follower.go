@@ -66,7 +66,9 @@ func (f *autoFollower) explainStretch(trip *window.Trip) finding {
 
 func (f *autoFollower) finish(trip *window.Trip) float64 {
 	f.end = f.views.End(trip)
-	f.showing.Note(&f.end.Evidence)
+	if f.kind.noteEnd(&f.showing, f.end); f.kind.batch && f.kind.Strangeness(&f.end.Evidence) > 0 {
+		return f.kind.Tail.Score(f.kind.Worst(&f.showing))
+	}
 	return f.kind.Score(&f.end.Evidence)
 }
 

@@ -99,11 +99,12 @@ func warnOfMixedKinds(records []history.Record) []string {
 	objects := cohortsOf(records, func(trip *window.Trip) string { return trip.Object })
 	slices.SortStableFunc(objects, func(a, b cohort) int { return cmp.Compare(a.scale.Speed, b.scale.Speed) })
 	// One object between the two, such as an aircraft that only taxied, must not hide the gap. So those next to it are passed over.
+	const walking = 1 // metres a second; sparse tags show any speed below that
 	skip, below, all := len(objects)/20, 0, tripsIn(objects)
 	for at := 1; at < len(objects); at++ {
 		below += objects[at-1].trips
 		slow, fast := objects[max(at-1-skip, at/2)].scale, objects[min(at+skip, (at+len(objects))/2)].scale
-		if min(below, all-below) >= max(kindTrips, all/20) && fast.Speed >= kindRatio*slow.Speed {
+		if min(below, all-below) >= max(kindTrips, all/20) && fast.Speed >= kindRatio*slow.Speed && (fast.Planar || fast.Speed > walking) {
 			return []string{fmt.Sprintf(
 				"some objects go at %s or less, and others at %s or more: give each kind a group of its own, or all are judged by one scale",
 				text.Speed(slow.Speed, slow.Planar), text.Speed(fast.Speed, fast.Planar))}

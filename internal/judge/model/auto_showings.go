@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"offcourse/internal/base/parallel"
 	"offcourse/internal/base/stats"
@@ -25,7 +26,7 @@ func (s Settings) edition() uint32 {
 
 // calibrate goes by what the trips showed when they were judged live. A trip that never was, as
 // in a history or under another release, is tried: followed as if live, and judged by the others.
-func (k *kind) calibrate(ctx context.Context, batch bool) error {
+func (k *kind) calibrate(ctx context.Context) error {
 	var journeys []int
 	for i := range k.records {
 		if k.records[i].Rest == nil {
@@ -35,10 +36,10 @@ func (k *kind) calibrate(ctx context.Context, batch bool) error {
 	stays := staysByTrip(len(k.records), k.Stops)
 	showings, err := parallel.Map(ctx, stats.Spread(journeys, maxShowings), func(i int) (showing calibration.Showing) {
 		r := &k.records[i]
-		if r.Shown != nil && r.Shown.Edition == k.edition {
+		if r.Shown != nil && r.Shown.Edition == k.edition && !k.batch {
 			showing = r.Shown.Clone()
 		} else {
-			showing = k.try(i, batch)
+			showing = k.try(i)
 		}
 		// A stay may outlast its trip by days, so no trip's showing holds it.
 		for _, s := range stays[i] {
@@ -47,20 +48,39 @@ func (k *kind) calibrate(ctx context.Context, batch bool) error {
 		return showing
 	})
 	if err == nil {
-		k.Calibration = calibration.Fit(showings)
+		k.Calibration = calibration.Fit(showings, k.emphasis())
 	}
 	return err
 }
 
-func (k *kind) try(record int, batch bool) (showing calibration.Showing) {
+// emphasis has a batch go mostly by the course, as it asks which whole trips are strangest.
+// On a live feed the course tells only when the trip is over, so it gets no more of the alert rate than any other view.
+func (k *kind) emphasis() map[int]float32 {
+	const inABatch = 4
+	if !k.batch {
+		return nil
+	}
+	return map[int]float32{slices.Index(view.Names(), "course"): inABatch}
+}
+
+// noteEnd adds what a trip's end shows. In a batch that is known from the start, and adds to every other sign.
+func (k *kind) noteEnd(showing *calibration.Showing, end *view.Look) {
+	if k.batch {
+		showing.NoteThroughout(&end.Evidence)
+	} else {
+		showing.Note(&end.Evidence)
+	}
+}
+
+func (k *kind) try(record int) (showing calibration.Showing) {
 	trip := &k.records[record].Trip
-	f := k.Try(record, !batch)
+	f := k.Try(record, !k.batch)
 	for i := range trip.Fixes {
 		if evidence, moved := f.Step(trip, i); moved {
 			showing.Note(&evidence)
 		}
 	}
-	showing.Note(&f.End(trip).Evidence)
+	k.noteEnd(&showing, f.End(trip))
 	return showing
 }
 

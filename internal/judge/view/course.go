@@ -24,20 +24,22 @@ func (v *wholeCourse) weigh(m *Moment, s *Sign) {
 		return
 	}
 	d := look.Depart()
-	if v.isKnown(m, &look, d) {
-		s.Evidence, s.Measured, s.Usual = float32(look.Strangeness), float32(d.Length), float32(d.UsualLength)
-		s.Distance = float32(max(d.Stray, math.Abs(d.Length-d.UsualLength), min(m.Step, d.Length)))
+	s.Evidence, s.Measured, s.Usual = float32(look.Strangeness), float32(d.Length), float32(d.UsualLength)
+	s.Distance = float32(max(d.Stray, math.Abs(d.Length-d.UsualLength), min(m.Step, d.Length)))
+	if !v.isKnown(m, &look, d) {
+		s.Evidence = min(s.Evidence, course.Common)
 	}
 }
 
-// isKnown is false if the trip's course cannot be told from its fixes: a part went unheard,
-// as of every trip that is under way when the feed begins or fails, or there is hardly any, or it hangs on one fix.
+// isKnown is false if the fixes cannot show that the trip's course is more than commonly strange. A silence, a stop
+// or the clock has cut it out. Or a part went unheard, as of every trip that is under way when the feed begins or fails.
+// Or there is hardly any course, or it hangs on one fix.
 func (*wholeCourse) isKnown(m *Moment, look *course.Look, d course.Departure) bool {
 	least := course.LeastSteps * m.Step
 	lacksItsStart := d.Follows && d.Before > least
-	lacksItsEnd := (m.trip.Interrupted || m.trip.Unnamed) && d.Stray < least && d.UsualLength > d.Length+least
+	lacksItsEnd := m.trip.Interrupted && d.Stray < least && d.UsualLength > d.Length+least
 	hasStrayFix := d.Stray < m.Step && d.Farthest > m.Step+d.Stray
-	return look.Unheard <= least && d.Length >= least && !lacksItsStart && !lacksItsEnd && !hasStrayFix
+	return !m.trip.Unnamed && look.Unheard <= least && d.Length >= least && !lacksItsStart && !lacksItsEnd && !hasStrayFix
 }
 
 func (v *wholeCourse) explain(m *Moment, s *Sign) string {
