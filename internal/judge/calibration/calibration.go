@@ -17,7 +17,7 @@ import (
 )
 
 // A view's unit reaches from the median trip to the one at highShare, and is one more for what chance can do.
-const highShare = 0.97
+const highShare = 0.98
 
 // A Calibration is immutable.
 type Calibration struct {

@@ -14,7 +14,7 @@ const (
 	// So many spreads beyond the median, a value is an anomaly of the history.
 	fenceWidth = 4.5
 	// priorWeight is how many trips the belief in a spread is worth.
-	priorWeight = 8
+	priorWeight = 16
 )
 
 const (
@@ -40,12 +40,13 @@ func fence(values []float64, least float64) []float64 {
 type Tail struct {
 	// Values are rising quantiles at even steps. The last is where the tail begins.
 	Values []float64
-	Spread float64
+	// Share of the trips lie in the tail, and fall off by e with each Spread.
+	Share, Spread float64
 }
 
 // FitTail takes at least one value, and the spread to expect of their tail if they show none.
 func FitTail(values []float64, spread float64) Tail {
-	values = fence(slices.Clone(values), spread)
+	values = fence(slices.Clone(values), spread/2)
 	var t Tail
 	for knot := range knots + 1 {
 		t.Values = append(t.Values, stats.Quantile(values, (1-tailShare)*float64(knot)/knots))
@@ -56,7 +57,7 @@ func FitTail(values []float64, spread float64) Tail {
 			excess, count = excess+value-t.Values[knots], count+1
 		}
 	}
-	t.Spread = excess / count
+	t.Spread, t.Share = excess/count, min((count-priorWeight+1)/float64(len(values)+1), tailShare)
 	return t
 }
 
@@ -70,7 +71,7 @@ func (t *Tail) Score(value float64) float64 {
 		knot := float64(above) - (t.Values[above]-value)/(t.Values[above]-t.Values[above-1])
 		return -math.Log10(1 - (1-tailShare)*knot/knots)
 	}
-	return soften(-math.Log10(tailShare) + (value-t.Values[knots])/t.Spread/math.Ln10)
+	return soften(-math.Log10(t.Share) + (value-t.Values[knots])/t.Spread/math.Ln10)
 }
 
 // Threshold returns the score that so large a share of normal trips reach.
@@ -87,5 +88,5 @@ func soften(score float64) float64 {
 }
 
 func (t *Tail) sound() bool {
-	return len(t.Values) == knots+1 && slices.IsSorted(t.Values) && t.Spread > 0
+	return len(t.Values) == knots+1 && slices.IsSorted(t.Values) && t.Spread > 0 && t.Share > 0
 }

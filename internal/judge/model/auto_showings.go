@@ -56,7 +56,7 @@ func (k *kind) calibrate(ctx context.Context) error {
 // emphasis has a batch go mostly by the course, as it asks which whole trips are strangest.
 // On a live feed the course tells only when the trip is over, so it gets no more of the alert rate than any other view.
 func (k *kind) emphasis() map[int]float32 {
-	const inABatch = 4
+	const inABatch = 5
 	if !k.batch {
 		return nil
 	}

@@ -207,15 +207,6 @@ func (t *Trail) Progress(ticks float64) (distance, seconds float64) {
 	return then.Distance(now.vec()), float64(span)
 }
 
-// SteadySpeed returns the median speed of the last three legs, which no one stop or stray fix can move.
-func (t *Trail) SteadySpeed() (speed float64, known bool) {
-	if t.Len() <= 3 {
-		return 0, false
-	}
-	on := func(back int) float64 { return float64(t.at(back).leg / (t.at(back).at - t.at(back+1).at)) }
-	return max(min(on(0), on(1)), min(max(on(0), on(1)), on(2))), true
-}
-
 // Behind returns the place that lies so many strides back along the trail, or else its oldest, and the way from there.
 func (t *Trail) Behind(strides float64) (place geo.Vec, way float64) {
 	wanted := strides * t.scale.Stride

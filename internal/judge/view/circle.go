@@ -7,6 +7,9 @@ import (
 // mostLaps need no greater precedent: whoever goes round so often goes on doing so.
 const mostLaps = 3
 
+// lapReach is how many steps away laps have a precedent.
+const lapReach = 4
+
 // circle asks who else went round and round here.
 type circle struct{ record }
 
@@ -15,7 +18,7 @@ func newCircle(*reference) View { return &lasting{gauge: &circle{record{floor: 1
 
 func (*circle) deed(m *Moment) (d deed, first int) {
 	laps, first := m.trail.Laps()
-	return deed{size: min(laps, mostLaps), place: m.place(), reach: m.moveReach()}, first
+	return deed{size: min(laps, mostLaps), place: m.place(), reach: lapReach*m.Step + m.trail.Strides()*m.Stride}, first
 }
 
 func (v *circle) learn(m *Moment) {

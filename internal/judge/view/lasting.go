@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"offcourse/internal/base/stats"
+	"offcourse/internal/judge/motion"
 )
 
 const (
@@ -13,7 +14,7 @@ const (
 	// So a stretch has to last, and can end.
 	maxSurprise = 2
 	maxWeight   = 4
-	// Past surprise is forgotten in about so many strides or ticks.
+	// Past surprise is forgotten in about so many strides or ticks, or by a patient view in motion.Memory.
 	memory = 4
 )
 
@@ -41,6 +42,8 @@ type lasting struct {
 	gauge
 	// ordinary is the surprise that the fleet's own waypoints commonly reach.
 	ordinary float64
+	// patient is for a surprise that is slight at each waypoint, and tells by going on.
+	patient bool
 }
 
 func (v *lasting) ready(probes []Moment) error {
@@ -70,7 +73,7 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 		*s = Sign{First: int32(m.trail.Fix(0)), Measured: float32(r.measured), Usual: float32(r.usual)}
 	}
 	// The stretch does not grow by a surprise that is a trifle beside those before it.
-	if s.before = float32(surprise); surprise > float64(s.sum)/(memory*memory) {
+	if s.before = float32(surprise); surprise > float64(s.sum)/(memory*v.memory()) {
 		s.Last = int32(m.trail.Fix(0))
 		s.Distance += float32(m.trail.Strides() * m.Stride)
 	}
@@ -78,7 +81,7 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 		s.takeFigures(r)
 	}
 	if s.sum > 0 || gain > 0 {
-		s.sum = float32(max(float64(float64(s.sum)*math.Exp(-weight/memory))+gain, 0))
+		s.sum = float32(max(float64(float64(s.sum)*math.Exp(-weight/v.memory()))+gain, 0))
 	}
 	if s.sum < negligible {
 		s.sum = 0
@@ -86,6 +89,13 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 	// Evidence grows in proportion at first, and then by ratios. A tidy fleet's chance excesses
 	// have an exponential tail, and a roaming fleet's a power tail: this suits both.
 	s.Evidence = float32(math.Log1p(float64(s.sum) / strong))
+}
+
+func (v *lasting) memory() float64 {
+	if v.patient {
+		return motion.Memory
+	}
+	return memory
 }
 
 // A sum of negligible has faded away. One of strong is where evidence stops growing in proportion.

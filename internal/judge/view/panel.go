@@ -67,9 +67,6 @@ func Learn(records []history.Record, scale motion.Scale, options Options) (*Pane
 		}
 	}
 	p.clearance = p.measureClearance(probes[Moving])
-	for i := range probes[Moving] {
-		p.standAtTheEdge(&probes[Moving][i].jury, int(probes[Moving][i].record))
-	}
 	for i, v := range p.views {
 		if v == nil {
 			continue

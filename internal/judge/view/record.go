@@ -10,17 +10,11 @@ import (
 // margin is the ratio by which a deed may outdo its precedents.
 const margin = 1.5
 
-// A deed is laps, a turn, a crawl or a stay: something with a size, done at a place.
+// A deed is laps, a turn or a stay: something with a size, done at a place.
 type deed struct {
 	size  float64
 	place geo.Vec
 	reach float64 // how far away the same deed of another is a precedent
-}
-
-// moveReach returns how far away laps or a crawl have a precedent.
-func (m *Moment) moveReach() float64 {
-	const steps = 4
-	return steps*m.Step + m.trail.Strides()*m.Stride
 }
 
 // A record holds the largest deeds of one kind that the reference trips did, place by place.

@@ -70,17 +70,19 @@ func (r *reference) peersOf(group string) *peers { return cmp.Or(r.groups[group]
 
 func (r *reference) periodOf(unixNano int64) int32 { return int32(unixNano / int64(r.period)) }
 
-// standAtTheEdge has a jury hear only the ways on the longer side of a record in time, and not those just beside it.
+// standAtTheEdge has a jury hear none of the ways that were taken just before a record, or for a good while after it.
+// In the first half of the history, where the past is too short to judge by, it is the other way round.
 //
 // A live trip is at the edge of what the model knows. A fleet that breaks new ground stays on it
 // for a while, so the trips all about a reference trip would vouch for it as none can for a live one.
 func (r *reference) standAtTheEdge(jury *precedent.Jury, record int) {
-	const besideShare = 0.03
-	beside, last := int(besideShare*float64(len(r.records))), len(r.records)-1
-	first, final := max(record-beside, 0), last
+	const behindShare, aheadShare = 0.03, 0.2
+	last := len(r.records) - 1
+	before, after := int(behindShare*float64(last)), int(aheadShare*float64(last))
 	if record < last/2 {
-		first, final = 0, min(record+beside, last)
+		before, after = after, before
 	}
+	first, final := max(record-before, 0), min(record+after, last)
 	jury.From, jury.To = r.periodOf(r.records[first].First().UnixNano), r.periodOf(r.records[final].Last().UnixNano)
 }
 

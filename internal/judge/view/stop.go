@@ -4,8 +4,9 @@ import (
 	"math"
 )
 
-// stop asks the kernel how many of the fleet's stays are like this one, anywhere: so long, after so
-// sudden a stop. A long stay may be common among boats, and yet unheard of out of full speed.
+// stop asks the kernel how many of the fleet's stays are like this one, anywhere: so long, after
+// so sudden a stop, and so close to where others pass. A long stay may be common among ships,
+// and yet unheard of in a fairway, or out of full speed.
 type stop struct {
 	density
 }
@@ -15,9 +16,10 @@ const suddenness = 3
 
 func newStop(*reference) View { return new(stop) }
 
-func (*stop) point(m *Moment, seconds float64) [2]float32 {
+func (*stop) point(m *Moment, seconds float64) [3]float32 {
+	aside := min(m.passedWithin()/m.Spacing(), passers)
 	approach := min(float64(m.stay.Approach)/m.Brisk, 1)
-	return [...]float32{float32(math.Log(seconds)), float32(suddenness * approach)}
+	return [...]float32{float32(math.Log(seconds)), float32(suddenness * approach), float32(math.Log1p(aside))}
 }
 
 func (*stop) learn(*Moment) {}

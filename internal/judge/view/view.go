@@ -22,24 +22,23 @@ const Edition = 1
 
 // List has all views. Where several find one moment strange, the earlier tells of it.
 var List = [...]Entry{
-	{"circle", Moving, Precedents, Anywhere, sink.Turn, "", 0.15, newCircle},
-	{"turn", Moving, Precedents, ByPlace, sink.Turn, sink.Metres, 0.18, newTurn},
+	{"circle", Moving, Precedents, Anywhere, sink.Turn, "", 0.12, newCircle},
+	{"turn", Moving, Precedents, ByPlace, sink.Turn, sink.Metres, 0.25, newTurn},
 	{"route", Moving, Precedents, ByPlace, sink.OffRoute, sink.Metres, 0.2, newRoute},
-	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.12, newSpeed},
-	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.4, newCrawl},
-	{"slow", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.2, newSlow},
+	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.14, newSpeed},
+	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.2, newCrawl},
 	{"hour", Moving, Precedents, Anywhere, sink.Hour, sink.Seconds, 0.2, newHour},
 	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.2, newShape},
 	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.5, newPace},
 	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.8, newOrder},
-	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.4, newStanding},
+	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.8, newStanding},
 	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.6, newStop},
-	{"course", Ended, Phi, ByPlace, sink.Course, sink.Metres, 1.5, newCourse},
+	{"course", Ended, Phi, ByPlace, sink.Course, sink.Metres, 2, newCourse},
 	{"ending", Ended, Precedents, ByPlace, sink.Course, sink.Metres, 1.5, newEnding},
 }
 
 // movingViews is how many views at the head of the list are taken on the move.
-const movingViews = 10
+const movingViews = 9
 
 // An Entry describes a view.
 type Entry struct {

@@ -106,8 +106,8 @@ type passing struct {
 	// count is the number of voters. The rest is known only if they are more than a quorum.
 	count int
 	nearness
-	// slowest and fastest are the paces that a quorum reached.
-	slowest, fastest float64
+	// middle is their median pace, and fastest the one that a quorum reached.
+	middle, fastest float64
 }
 
 // nearness tells how far away the nearest of some ways is, a quorum of them, and a bundle.
@@ -139,7 +139,7 @@ func (m *Moment) findPassers() passing {
 		paces[i] = m.peers.paces[match.Deed]
 	}
 	slices.Sort(paces[:n])
-	return passing{n, nearnessOf(found), float64(paces[precedent.Quorum-1]), float64(paces[n-precedent.Quorum])}
+	return passing{n, nearnessOf(found), float64(paces[n/2]), float64(paces[n-precedent.Quorum])}
 }
 
 // nearAnyWay is for ways in any direction. All are infinitely far if there is no quorum.
