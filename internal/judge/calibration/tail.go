@@ -46,7 +46,7 @@ type Tail struct {
 
 // FitTail takes at least one value, and the spread to expect of their tail if they show none.
 func FitTail(values []float64, spread float64) Tail {
-	values = fence(slices.Clone(values), spread/2)
+	values = fence(slices.Clone(values), spread)
 	var t Tail
 	for knot := range knots + 1 {
 		t.Values = append(t.Values, stats.Quantile(values, (1-tailShare)*float64(knot)/knots))

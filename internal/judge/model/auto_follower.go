@@ -31,19 +31,19 @@ func (f *autoFollower) step(trip *window.Trip, i int) (r reading) {
 	if evidence, moved := f.views.Step(trip, i); moved {
 		f.showing.Note(&evidence)
 		r.motion = f.kind.Score(&evidence)
-		f.extendStretch(r.motion, &evidence)
+		f.extendStretch(i, r.motion, &evidence)
 	}
 	r.stretch = f.stretch
 	return r
 }
 
 // extendStretch opens a stretch at the threshold. It then lasts until the evidence of its view has halved, so that it cannot flap.
-func (f *autoFollower) extendStretch(score float64, evidence *calibration.Evidence) {
+func (f *autoFollower) extendStretch(fix int, score float64, evidence *calibration.Evidence) {
 	s, alarming := &f.stretch, score >= f.threshold
 	if alarming && (!s.active || score > s.score) {
 		f.teller = f.kind.leader(evidence)
 		if f.told = *f.views.Sign(f.teller); !s.active {
-			*s = stretch{active: true, first: int(f.told.First)}
+			*s = stretch{active: true, first: int(f.told.First), reached: fix}
 		}
 		s.score, f.peak = score, f.told.Evidence
 	}

@@ -53,9 +53,10 @@ type reading struct {
 
 // A stretch is a run of fixes that has reached the threshold. While it is not active, it is the latest one.
 type stretch struct {
-	active      bool
-	first, last int
-	score       float64
+	active bool
+	// first and last are its fixes, and reached the one at which it reached the threshold.
+	first, last, reached int
+	score                float64
 }
 
 // A finding is what an alert would tell the person on duty.

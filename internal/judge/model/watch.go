@@ -140,10 +140,10 @@ func (w *Watch) announce(trip *window.Trip, i int, looked bool, events []sink.Ev
 	case w.standing:
 	case w.stretch.active:
 		events = l.Trip.Open(events, func() sink.Event { return w.tripEvent(trip, i, w.judgeStretch(trip), false) })
-		// A stretch that began within an alert that has closed is the end of that, and no news.
-		if w.stretch.first >= l.StretchFrom {
+		// A stretch that reached the threshold during an alert that has closed is the end of that, and no news.
+		if w.stretch.reached >= l.StretchFrom {
 			events = l.Stretch.Open(events, func() sink.Event {
-				l.StretchFrom = w.stretch.first
+				l.StretchFrom = max(l.StretchFrom, w.stretch.first)
 				return w.event(sink.Segment, trip, l.StretchFrom, i, w.judgeStretch(trip), false)
 			})
 		}

@@ -3,6 +3,7 @@ package sample
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -47,8 +48,9 @@ func (c Change) String() string {
 // all that follow. So no trip that came by is learnt from, alerting or not, until the happening has lasted.
 type happening struct {
 	scene
-	// sightings are its alerts, in order.
+	// sightings are its alerts, in order, and alerted their trips.
 	sightings []history.Span
+	alerted   []*item
 	taught    bool
 }
 
@@ -61,20 +63,25 @@ func (s *Sample) news(items []*item) map[*item]bool {
 	for _, it := range items {
 		byGroup[it.Trip.Group] = append(byGroup[it.Trip.Group], it)
 	}
-	withheld := map[*item]bool{}
+	withheld, released := map[*item]bool{}, map[*item]bool{}
 	s.changes = nil
 	for _, own := range byGroup {
 		for _, h := range s.happenings(own) {
 			crowds := h.crowds()
-			if len(crowds) == 0 || h.taught {
+			if len(crowds) == 0 {
 				continue
 			}
 			// A young model or a new group has little custom to go by, and so gives way sooner.
 			wait := min(s.usualAfter, time.Duration(crowds[0].From-start(&own[0].Entry))/2)
 			since, usual, lasted := lasting(crowds, wait)
-			if !lasted {
+			if !lasted && !h.taught {
 				h.withhold(own, crowds, withheld)
-			} else if wait == s.usualAfter {
+				continue
+			}
+			for _, it := range h.alerted {
+				released[it] = true
+			}
+			if !h.taught && wait == s.usualAfter {
 				x, y := h.place.Coordinates(h.planar)
 				s.changes = append(s.changes, Change{h.group, [2]float64{x, y}, h.planar, time.Unix(0, since).UTC(), time.Unix(0, usual).UTC()})
 			}
@@ -83,6 +90,8 @@ func (s *Sample) news(items []*item) map[*item]bool {
 	slices.SortFunc(s.changes, func(a, b Change) int {
 		return cmp.Or(a.Usual.Compare(b.Usual), cmp.Compare(a.Group, b.Group), slices.Compare(a.Place[:], b.Place[:]))
 	})
+	// One long diversion may pass for several happenings, of which a few are only ever seen now and then.
+	maps.DeleteFunc(withheld, func(it *item, _ bool) bool { return released[it] })
 	return withheld
 }
 
@@ -98,7 +107,7 @@ func (s *Sample) happenings(items []*item) (all []*happening) {
 		if at < 0 {
 			at, all = len(all), append(all, &happening{scene: here})
 		}
-		all[at].sightings = append(all[at].sightings, span)
+		all[at].sightings, all[at].alerted = append(all[at].sightings, span), append(all[at].alerted, it)
 		all[at].taught = all[at].taught || s.calledNormal(it)
 	}
 	for _, h := range all {

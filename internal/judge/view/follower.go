@@ -151,16 +151,16 @@ func (p *Panel) Stray(trip *window.Trip, at window.Fix) (float64, bool) {
 }
 
 func (p *Panel) weigh(when Occasion, m *Moment, abroad bool, signs []Sign, evidence *calibration.Evidence) {
-	var any bool
+	var stirred bool
 	for i := range signs {
 		if p.views[i] == nil || List[i].When != when || abroad && List[i].Scope == ByPlace {
 			continue
 		}
 		if p.views[i].weigh(m, &signs[i]); signs[i].Evidence > 0 && p.counts(m, i, &signs[i]) {
-			evidence[i], any = signs[i].Evidence/float32(List[i].chance), true
+			evidence[i], stirred = signs[i].Evidence*p.worth[i], true
 		}
 	}
-	if any {
+	if stirred {
 		p.pardons.apply(when, m, evidence)
 	}
 }

@@ -64,9 +64,11 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 		r.weight = m.trail.Strides()
 	}
 	surprise, weight := min(max(r.surprise-v.ordinary, -maxSurprise), maxSurprise), min(r.weight, maxWeight)
-	// One fix may be wrong, so a surprise counts only as far as the one before bears it out.
+	// One fix may be wrong, so a surprise counts only as far as the one before bears it out. And a
+	// sudden leap in it, or in the speed, bears out nothing.
 	gain := min(surprise, float64(s.before))
-	if gain *= weight; gain > 0 && m.trail.Doubtful() {
+	sudden := surprise > 2*gain
+	if gain *= weight; gain > 0 && (sudden || m.trail.Doubtful()) {
 		gain = 0
 	}
 	if s.sum == 0 && s.before <= 0 {

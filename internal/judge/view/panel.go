@@ -19,6 +19,9 @@ const (
 	stayProbes = 4096
 )
 
+// Below a clearance of someRoutes a fleet hardly keeps to routes, and where one of its objects goes says ever less.
+const someRoutes = 0.3
+
 // Options say which views are taken, and how.
 type Options struct {
 	// Views is a choice that [Choose] accepts.
@@ -34,7 +37,9 @@ type Options struct {
 // A Panel is all views, as learnt from the records of one kind of object. It is immutable.
 type Panel struct {
 	*reference
-	views   [len(List)]View // nil where it is not chosen
+	views [len(List)]View // nil where it is not chosen
+	// worth turns each view's evidence into units of chance.
+	worth   [len(List)]float32
 	pardons pardons
 	// Stops are the stays that the records show.
 	Stops []history.Stop
@@ -70,6 +75,9 @@ func Learn(records []history.Record, scale motion.Scale, options Options) (*Pane
 	for i, v := range p.views {
 		if v == nil {
 			continue
+		}
+		if p.worth[i] = float32(1 / List[i].chance); List[i].Scope == ByPlace && List[i].When == Moving {
+			p.worth[i] *= float32(min(p.clearance/someRoutes, 1))
 		}
 		if err := v.ready(probes[List[i].When]); err != nil {
 			return nil, err

@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"offcourse/internal/base/geo"
@@ -9,12 +10,14 @@ import (
 	"offcourse/internal/base/text"
 )
 
-// What follows only words warnings. It has no say in any score.
+// A detour of trialDetour steps is tried, and stands out if it is at least as far from the ways as those are from each other.
+const trialDetour = 2
+
+// These only word warnings.
 const (
 	// fewTrips cannot tell what one in a hundred does.
 	fewTrips = 200
-	// A detour of trialDetour steps should stand out on leastClearance of the fleet's way.
-	trialDetour    = 2
+	// Such a detour should stand out on leastClearance of the fleet's way.
 	leastClearance = 0.6
 	sparseInterval = 2 * time.Minute
 )
@@ -25,7 +28,7 @@ func (p *Panel) measureClearance(probes []Moment) (share float64) {
 	for i := range probes {
 		m := &probes[i]
 		aside := geo.Up(m.place(), p.Planar).Cross(m.trail.Heading()).Scale(trialDetour * p.Step)
-		if p.awayFrom(m.nearAnyWay(m.peers, m.place().Add(aside))) > 0.7 {
+		if p.awayFrom(m.nearAnyWay(m.peers, m.place().Add(aside))) > math.Ln2 {
 			share += 1 / float64(len(probes))
 		}
 	}

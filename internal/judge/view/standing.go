@@ -31,7 +31,7 @@ func (r *reference) briefStop() float64 {
 // stayReach returns how far away a stay has a precedent, if others pass within a distance of it. Where they
 // come close, they show that this very spot is no place to stand, whatever they do in the next street.
 func (r *reference) stayReach(passedWithin float64) float64 {
-	return 4*r.Radius() + min(r.Step/2, r.Radius()+2*passedWithin)
+	return 3*r.Radius() + min(r.Step/2, r.Radius()+2*passedWithin)
 }
 
 func (standing) learn(*Moment) {}

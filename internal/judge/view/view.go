@@ -32,7 +32,7 @@ var List = [...]Entry{
 	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.5, newPace},
 	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.8, newOrder},
 	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.8, newStanding},
-	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.6, newStop},
+	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.5, newStop},
 	{"course", Ended, Phi, ByPlace, sink.Course, sink.Metres, 2, newCourse},
 	{"ending", Ended, Precedents, ByPlace, sink.Course, sink.Metres, 1.5, newEnding},
 }
