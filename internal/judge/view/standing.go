@@ -42,7 +42,7 @@ func (standing) weigh(m *Moment, s *Sign) {
 	excess, usual := m.overstay()
 	// The fewer pass, the less the lack of a precedent says. Where hardly anybody has been, it takes a long stay for the fleet.
 	if excess > 0 && m.usualStay > usual {
-		remoteness := min(m.passedWithin()/(knownGround*m.Stride), 1)
+		remoteness := min(m.passedWithin()/m.Stride, 1)
 		usual *= math.Pow(m.usualStay/usual, remoteness)
 		excess = min(excess, max(math.Log(m.stay.Heard.Seconds()/usual), 0))
 	}
