@@ -94,6 +94,20 @@ func (t *Trail) Doubtful() bool {
 	return t.count == t.mended || t.isDash(t.at(1), t.at(0)) && (t.Len() == 2 || !t.isDash(t.at(2), t.at(1)))
 }
 
+// TakeBackExcursion takes out the last two waypoints if they only lead away and straight back, and reports whether they did.
+// An object that really turns round does so no faster than it came, and goes on back.
+func (t *Trail) TakeBackExcursion() bool {
+	if t.Len() < 4 || t.at(0).vec().Distance(t.at(2).vec()) >= t.scale.Spacing() {
+		return false
+	}
+	away, outAndBack := float64(t.at(1).leg+t.at(0).leg), float64(t.at(0).at-t.at(2).at)
+	if away <= t.scale.Brisk*outAndBack || t.at(1).leg <= dashRatio*t.at(2).leg {
+		return false
+	}
+	t.count -= 2
+	return true
+}
+
 // Omit takes out the waypoint that lies so many back, as if its fix had never come. It is false if no leg would be left to measure.
 func (t *Trail) Omit(back int) bool {
 	if t.Len() <= max(back, 2) {

@@ -54,9 +54,17 @@ func (f *Follower) Step(trip *window.Trip, i int) (evidence calibration.Evidence
 	}
 	before := f.signs
 	f.panel.weigh(Moving, m, f.abroad, f.signs[:], &evidence)
-	if f.surprise() > suspect {
-		f.doubtOneFix(&before, &evidence)
+	if f.surprise() <= suspect {
+		return evidence, true
 	}
+	for i := range before {
+		before[i].before = min(before[i].before, 0) // a wrong fix bears nothing out
+	}
+	if f.trail.TakeBackExcursion() {
+		f.signs = before
+		return calibration.Evidence{}, false
+	}
+	f.doubtOneFix(&before, &evidence)
 	return evidence, true
 }
 
@@ -67,9 +75,6 @@ const suspect, blamedShare = 1, 1.0 / 4
 // fix was wrong, and stays out of the trail. What an object really does shows in more than one fix.
 func (f *Follower) doubtOneFix(before *[movingViews]Sign, evidence *calibration.Evidence) {
 	trail, signs, surprise := f.trail, f.signs, f.surprise()
-	for i := range before {
-		before[i].before = min(before[i].before, 0) // a wrong fix bears nothing out
-	}
 	for _, back := range [...]int{1, 2, trail.Len() - 1} {
 		if f.signs, f.moment.knowsPassing = *before, false; f.trail.Omit(back) {
 			var without calibration.Evidence

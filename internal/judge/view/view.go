@@ -23,9 +23,9 @@ const Edition = 1
 // List has all views. Where several find one moment strange, the earlier tells of it.
 var List = [...]Entry{
 	{"circle", Moving, Precedents, Anywhere, sink.Turn, "", 0.12, newCircle},
-	{"turn", Moving, Precedents, ByPlace, sink.Turn, sink.Metres, 0.25, newTurn},
-	{"route", Moving, Precedents, ByPlace, sink.OffRoute, sink.Metres, 0.2, newRoute},
-	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.14, newSpeed},
+	{"turn", Moving, Precedents, ByPlace, sink.Turn, sink.Metres, 0.18, newTurn},
+	{"route", Moving, Precedents, ByPlace, sink.OffRoute, sink.Metres, 0.15, newRoute},
+	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.22, newSpeed},
 	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.2, newCrawl},
 	{"hour", Moving, Precedents, Anywhere, sink.Hour, sink.Seconds, 0.2, newHour},
 	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.2, newShape},
