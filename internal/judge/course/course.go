@@ -43,6 +43,8 @@ type Bank struct {
 	spread float64
 	maps   [phis]featureMap
 	rows   []*window.Trip
+	// extents holds how far each row reaches.
+	extents []float64
 	// lone says that all rows are of one object.
 	lone bool
 	// sketches holds each row's, one after another.
@@ -59,6 +61,7 @@ func New(trips []*window.Trip, scale motion.Scale, psi int, seed uint64) (*Bank,
 	}
 	for _, trip := range b.rows {
 		b.lone = b.lone && trip.Object == b.rows[0].Object
+		b.extents = append(b.extents, motion.Extent(trip))
 		for i, sketch := range b.phiOf(trip).unit() {
 			b.sketches[i] = append(b.sketches[i], sketch[:]...)
 		}

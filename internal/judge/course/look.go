@@ -7,7 +7,6 @@ import (
 
 	"offcourse/internal/base/simd"
 	"offcourse/internal/base/stats"
-	"offcourse/internal/judge/motion"
 	"offcourse/window"
 )
 
@@ -87,7 +86,7 @@ func (l *Look) nearest(which int, extent float64, found []neighbour) []neighbour
 		}
 		other := b.rows[row]
 		counts := other.Object != l.trip.Object || ownCounts && other.Fixes[0] != l.trip.Fixes[0]
-		if counts && (extent == 0 || motion.Extent(other) >= extent) {
+		if counts && (extent == 0 || b.extents[row] >= extent) {
 			at, _ := slices.BinarySearchFunc(found, squared+1, func(n neighbour, target int32) int { return cmp.Compare(n.squared, target) })
 			found = slices.Insert(found[:min(len(found), cap(found)-1)], at, neighbour{squared, int32(row)})
 		}

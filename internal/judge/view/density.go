@@ -82,19 +82,36 @@ func (d *density) phi(k *kernel.Isolation, psi int) []float32 {
 }
 
 // surprise returns −log β, averaged over the sizes of cell. It is about 0 for a common point.
-func (d *density) surprise(point []float32) float64 {
+//
+// A positive ordinary says that all surprises up to it are alike to the caller. As each partitioning can only
+// add to β, most points are known to be ordinary after a few, and the result is then just some such surprise.
+func (d *density) surprise(point []float32, ordinary float64) float64 {
 	if len(d.maps) == 0 {
 		return -math.Log(leastBeta)
 	}
-	product := 1.0
-	for _, f := range d.maps {
-		var cells [partitionings]int16
-		var beta float32
-		f.kernel.Cells(point, cells[:])
-		for i, cell := range &cells {
-			beta += f.phi[i*(f.psi+1)+1+int(cell)]
+	const rounding = 1 + 1e-9
+	product, ordinaryProduct := 1.0, math.Inf(1)
+	for i := range d.maps {
+		if i == len(d.maps)-1 && ordinary > 0 {
+			ordinaryProduct = rounding * math.Exp(-ordinary*float64(len(d.maps)))
 		}
-		product *= float64(beta)/partitionings + leastBeta
+		product *= d.maps[i].beta(point, ordinaryProduct/product)
 	}
 	return -math.Log(product) / float64(len(d.maps))
+}
+
+// beta returns β plus leastBeta. It stops adding to that once it is enough.
+func (f *featureMap) beta(point []float32, enough float64) (beta float64) {
+	var cells [partitionings]int16
+	var sum float32
+	for from, to := range f.kernel.CellsInSteps(point, cells[:]) {
+		for i := from; i < to; i++ {
+			sum += f.phi[i*(f.psi+1)+1+int(cells[i])]
+		}
+		beta = float64(sum)/partitionings + leastBeta
+		if beta >= enough {
+			break
+		}
+	}
+	return beta
 }

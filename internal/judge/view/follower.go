@@ -74,18 +74,32 @@ const suspect, blamedShare = 1, 1.0 / 4
 // doubtOneFix weighs the latest waypoint again without each of the two before it, and without the oldest. If that makes it ordinary, the
 // fix was wrong, and stays out of the trail. What an object really does shows in more than one fix.
 func (f *Follower) doubtOneFix(before *[movingViews]Sign, evidence *calibration.Evidence) {
-	trail, signs, surprise := f.trail, f.signs, f.surprise()
+	trail, signs, limit := f.trail, f.signs, blamedShare*f.surprise()
 	for _, back := range [...]int{1, 2, trail.Len() - 1} {
-		if f.signs, f.moment.knowsPassing = *before, false; f.trail.Omit(back) {
-			var without calibration.Evidence
-			if f.panel.weigh(Moving, &f.moment, f.abroad, f.signs[:], &without); f.surprise() < blamedShare*surprise {
-				*evidence = without
-				return
-			}
+		f.signs, f.moment.knowsPassing = *before, false
+		if f.trail.Omit(back) && f.staysBelow(limit) {
+			f.signs, *evidence = *before, calibration.Evidence{}
+			f.panel.weigh(Moving, &f.moment, f.abroad, f.signs[:], evidence)
+			return
 		}
 		f.trail = trail
 	}
 	f.signs, f.moment.knowsPassing = signs, false
+}
+
+// staysBelow weighs the latest waypoint view by view, and gives up as soon as the surprises add up to a limit.
+func (f *Follower) staysBelow(limit float32) bool {
+	var sum float32
+	for i := range f.signs {
+		if f.panel.looks(i, Moving, f.abroad) {
+			f.panel.views[i].weigh(&f.moment, &f.signs[i])
+		}
+		sum += max(f.signs[i].before, 0)
+		if !(sum < limit) {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *Follower) surprise() (sum float32) {
@@ -158,7 +172,7 @@ func (p *Panel) Stray(trip *window.Trip, at window.Fix) (float64, bool) {
 func (p *Panel) weigh(when Occasion, m *Moment, abroad bool, signs []Sign, evidence *calibration.Evidence) {
 	var stirred bool
 	for i := range signs {
-		if p.views[i] == nil || List[i].When != when || abroad && List[i].Scope == ByPlace {
+		if !p.looks(i, when, abroad) {
 			continue
 		}
 		if p.views[i].weigh(m, &signs[i]); signs[i].Evidence > 0 && p.counts(m, i, &signs[i]) {
@@ -168,6 +182,11 @@ func (p *Panel) weigh(when Occasion, m *Moment, abroad bool, signs []Sign, evide
 	if stirred {
 		p.pardons.apply(when, m, evidence)
 	}
+}
+
+// looks reports whether a view is taken on an occasion.
+func (p *Panel) looks(view int, when Occasion, abroad bool) bool {
+	return p.views[view] != nil && List[view].When == when && (!abroad || List[view].Scope == Anywhere)
 }
 
 func (p *Panel) counts(m *Moment, view int, s *Sign) bool {

@@ -59,7 +59,12 @@ func (v *lasting) ready(probes []Moment) error {
 }
 
 func (v *lasting) weigh(m *Moment, s *Sign) {
+	// With no sum to wear down, it makes no difference how far below the ordinary a surprise is.
+	if s.sum == 0 {
+		m.ordinary = v.ordinary
+	}
 	r := v.read(m)
+	m.ordinary = 0
 	if r.weight == 0 {
 		r.weight = m.trail.Strides()
 	}

@@ -26,6 +26,9 @@ type Moment struct {
 	record  int32
 	sampled bool
 
+	// ordinary, if positive, tells the gauge that is being read that no surprise up to this needs an exact figure.
+	ordinary float64
+
 	// passing is worked out when a view first asks for it.
 	passing      passing
 	knowsPassing bool

@@ -46,7 +46,7 @@ func (v *order) read(m *Moment) reading {
 	if !known {
 		return reading{}
 	}
-	return reading{surprise: v.surprise(point[:]), weight: m.trail.Ticks()}
+	return reading{surprise: v.surprise(point[:], m.ordinary), weight: m.trail.Ticks()}
 }
 
 func (*order) explain(m *Moment, s *Sign) string {

@@ -29,7 +29,7 @@ func (v *pace) learn(m *Moment) {
 func (v *pace) read(m *Moment) reading {
 	point := v.point(m.trail)
 	distance, seconds := m.trail.Progress(motion.Memory / 4)
-	return reading{surprise: v.surprise(point[:]), weight: m.trail.Ticks(), measured: distance / seconds, usual: m.Speed}
+	return reading{surprise: v.surprise(point[:], m.ordinary), weight: m.trail.Ticks(), measured: distance / seconds, usual: m.Speed}
 }
 
 func (*pace) explain(m *Moment, s *Sign) string {

@@ -41,7 +41,7 @@ func (v *stop) weigh(m *Moment, s *Sign) {
 	excess, usual := m.overstay()
 	if *s = (Sign{Measured: float32(m.stay.Duration().Seconds()), Usual: float32(usual)}); excess > 0 {
 		point := v.point(m, m.stay.Heard.Seconds())
-		s.Evidence = float32(excess * max(v.surprise(point[:]), 0) / -math.Log(leastBeta))
+		s.Evidence = float32(excess * max(v.surprise(point[:], 0), 0) / -math.Log(leastBeta))
 	}
 }
 
