@@ -121,8 +121,8 @@ type stamp struct {
 // sweep ends the trips of objects that the fleet has left behind, and reports whether it got through.
 func (s *Shard) sweep(clock reading, work budget, out *Output) bool {
 	s.work = work
-	for i := len(s.objects) - 1; i >= 0; i-- {
-		o := s.objects[i]
+	for i := len(s.roster.objects) - 1; i >= 0; i-- {
+		o := s.roster.objects[i]
 		if !o.stamp.set {
 			o.stamp = stamp{max(o.stamp.at, clock.highest), true, clock.era}
 			continue

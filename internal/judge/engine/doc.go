@@ -7,6 +7,14 @@
 // end before there is a model are held until one comes (see held.go). A model.Vigil
 // watches the object for standing, in a trip or between two (see standing.go).
 //
+// The shard only routes points and ticks. Each job has a type of its own:
+//
+//   - roster lists the objects, and when each next needs a tick.
+//   - visit passes on what one object's track reports.
+//   - judge has the model judge trips, and holds them while there is none.
+//   - ruleDriver, stayWatch and silenceWatch raise the alerts of rules, of standing and of silence.
+//   - storage keeps the checkpoints and the journal of a transaction.
+//
 // Under one model, an object's events depend only on its own fixes and the times
 // at which they arrived: not on other objects, on where transactions begin and
 // end, or on when ticks fall. A trip whose object falls silent is ended by

@@ -62,7 +62,7 @@ type ranked struct {
 func NewFleet(config Config) *Fleet {
 	f := &Fleet{config: config}
 	for i := range f.lanes {
-		f.lanes[i].Shard = newShard(config)
+		f.lanes[i].Shard = newShard(config, nil)
 	}
 	return f
 }
@@ -72,7 +72,7 @@ func (f *Fleet) SetModel(m *model.Model, out *Output) {
 	f.each(out, everyLane, func(l *lane) {
 		l.SetModel(m)
 		l.work = unlimited
-		l.judgeHeld(&l.out)
+		l.judge.judgeHeld(&l.out)
 		l.rankByTime()
 	})
 }
@@ -154,31 +154,31 @@ func (f *Fleet) beat(at int64) (outage int64) {
 }
 
 func (l *lane) add(p *window.Point, job job) {
-	l.pulse, l.feed = job.pulse, job.feed
+	l.silences.pulse, l.rules.feed = job.pulse, job.feed
 	if job.outage != 0 {
 		since := time.Unix(0, job.outage)
 		l.out.Events = append(l.out.Events, FeedSilence(since, since.Add(l.config.FeedPatience()), false))
 		l.out.Events = append(l.out.Events, FeedSilence(since, p.Time(), true))
 	}
 	if l.config.Silence > 0 {
-		if o := l.byName[p.Object]; o != nil {
-			l.checkSilence(o, l.pulse.last, &l.out)
+		if o := l.roster.byName[p.Object]; o != nil {
+			l.checkSilence(o, l.silences.pulse.last, &l.out)
 		}
 	}
-	l.take(p, l.checked(p.Object, &l.out), l.pulse.last, &l.out)
+	l.take(p, l.checked(p.Object, &l.out), l.silences.pulse.last, &l.out)
 }
 
 // sweep does for a file what ticks do for a live feed: it ends the trips that the fleet has left behind.
 func (f *Fleet) sweep(out *Output) {
 	open, objects := 0, 0
 	for i := range f.lanes {
-		open, objects = open+f.lanes[i].open, objects+len(f.lanes[i].objects)
+		open, objects = open+f.lanes[i].open, objects+len(f.lanes[i].roster.objects)
 	}
 	if !f.clock.sweepDue(open, objects) {
 		return
 	}
 	now := f.clock.read(objects)
-	f.each(out, func(l *lane) bool { return len(l.objects) > 0 }, func(l *lane) {
+	f.each(out, func(l *lane) bool { return len(l.roster.objects) > 0 }, func(l *lane) {
 		l.checkAllSilences(f.pulse, f.feed)
 		l.sweep(now, unlimited, &l.out)
 		l.rankByTime()
@@ -190,11 +190,11 @@ func (f *Fleet) sweep(out *Output) {
 func (f *Fleet) shareLimits() {
 	objects, heldFixes := cmp.Or(f.config.MaxObjects, defaultMaxObjects), maxHeldFixes
 	for i := range f.lanes {
-		objects, heldFixes = objects-len(f.lanes[i].objects), heldFixes-f.lanes[i].held.fixes
+		objects, heldFixes = objects-len(f.lanes[i].roster.objects), heldFixes-f.lanes[i].judge.held.fixes
 	}
 	for i := range f.lanes {
 		l := &f.lanes[i]
-		l.maxObjects, l.maxHeldFixes = len(l.objects)+objects, l.held.fixes+heldFixes
+		l.roster.maxObjects, l.judge.maxHeldFixes = len(l.roster.objects)+objects, l.judge.held.fixes+heldFixes
 	}
 }
 
@@ -208,9 +208,9 @@ func (f *Fleet) Drain(out *Output) {
 }
 
 func (l *lane) checkAllSilences(fleet pulse, feed feedLog) {
-	l.pulse, l.feed = fleet, feed
-	for i := len(l.objects) - 1; i >= 0; i-- {
-		o := l.objects[i]
+	l.silences.pulse, l.rules.feed = fleet, feed
+	for i := len(l.roster.objects) - 1; i >= 0; i-- {
+		o := l.roster.objects[i]
 		l.checkSilence(o, fleet.last, &l.out)
 		l.checkRules(o, &l.out)
 	}

@@ -14,14 +14,14 @@ const purgeRewrite = 1 << 20
 func (s *Shard) Forget(forgotten func(object string) bool, out *Output) {
 	s.work = unlimited
 	offered := len(out.Samples)
-	for i := len(s.objects) - 1; i >= 0; i-- {
-		if o := s.objects[i]; forgotten(o.name) {
+	for i := len(s.roster.objects) - 1; i >= 0; i-- {
+		if o := s.roster.objects[i]; forgotten(o.name) {
 			s.dismiss(o, out)
 		} else if o.cites(forgotten) {
-			s.touch(o)
+			s.storage.touch(o)
 		}
 	}
-	s.forgetHeld(forgotten, out)
+	s.judge.forgetHeld(forgotten, out)
 	out.Samples = out.Samples[:offered]
 	s.Uncite(forgotten)
 	// The next page says that the objects are gone, and so names them too.
@@ -36,28 +36,28 @@ func (j *journal) purging() bool { return len(j.pages) > 0 && j.pages[0].number 
 func (s *Shard) dismiss(o *object, out *Output) {
 	s.enter(o, out)
 	o.track.Close(&s.config.Rules, &s.visit)
-	s.abandonStay(o, out)
-	s.giveUp(o, out)
-	s.dropRules(o, out)
+	s.stays.abandon(o, out)
+	s.silences.giveUp(o, out)
+	s.rules.drop(o, out)
 	s.leave(o, out)
 	if o.slot >= 0 {
-		s.remove(o)
+		s.roster.remove(o)
 	}
 }
 
-func (s *Shard) forgetHeld(forgotten func(string) bool, out *Output) {
-	if !slices.ContainsFunc(s.held.trips, func(held heldTrip) bool { return forgotten(held.Trip.Object) }) {
+func (j *judge) forgetHeld(forgotten func(string) bool, out *Output) {
+	if !slices.ContainsFunc(j.held.trips, func(held heldTrip) bool { return forgotten(held.Trip.Object) }) {
 		return
 	}
-	for range len(s.held.trips) {
-		switch held := s.held.pop(); {
+	for range len(j.held.trips) {
+		switch held := j.held.pop(); {
 		case !forgotten(held.Trip.Object):
-			s.held.push(held)
-		case s.model != nil && held.ledger.Seen > 0: // it may have an alert to close
-			s.concludeHeld(&held, out)
+			j.held.push(held)
+		case j.model != nil && held.ledger.Seen > 0: // it may have an alert to close
+			j.concludeHeld(&held, out)
 		}
 	}
-	s.held.triedBy = nil
+	j.held.triedBy = nil
 }
 
 // Uncite takes some objects out of the similar trips of the alerts that this transaction is about to store.

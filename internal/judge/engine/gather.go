@@ -14,31 +14,31 @@ type gathered struct {
 // and in the same order, and all are in out on return. So whatever else speaks of an
 // object while points are added must first advance it, or it would overtake its alerts.
 func (s *Shard) Together(out *Output, add func()) {
-	s.gathered.active = true
+	s.judge.gathered.active = true
 	add()
-	s.gathered.active = false
-	s.advanceGathered(out)
+	s.judge.gathered.active = false
+	s.judge.advanceGathered(out)
 }
 
-func (s *Shard) advanceSoon(o *object, out *Output) {
-	switch g := &s.gathered; {
+func (j *judge) advanceSoon(o *object, out *Output) {
+	switch g := &j.gathered; {
 	case !g.active:
-		s.advance(o, out)
+		j.advance(o, out)
 	case !o.gathered:
 		o.gathered, g.objects = true, append(g.objects, o)
 		if len(g.objects) == maxGathered {
-			s.advanceGathered(out)
+			j.advanceGathered(out)
 		}
 	}
 }
 
-func (s *Shard) advanceGathered(out *Output) {
-	for _, o := range s.gathered.objects {
+func (j *judge) advanceGathered(out *Output) {
+	for _, o := range j.gathered.objects {
 		// A trip that has ended meanwhile was judged whole.
 		if o.gathered = false; o.isOpen() {
-			s.advance(o, out)
+			j.advance(o, out)
 		}
 	}
-	clear(s.gathered.objects)
-	s.gathered.objects = s.gathered.objects[:0]
+	clear(j.gathered.objects)
+	j.gathered.objects = j.gathered.objects[:0]
 }

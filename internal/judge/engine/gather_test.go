@@ -24,7 +24,7 @@ func TestJudgingTogetherChangesNoEvent(t *testing.T) {
 			plain.Tick(now, &want)
 			together.Together(&got, func() {
 				addLive(together, batch, &got)
-				gathered += len(together.gathered.objects)
+				gathered += len(together.judge.gathered.objects)
 			})
 			together.Tick(now, &got)
 			discard(together)

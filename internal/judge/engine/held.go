@@ -43,14 +43,14 @@ func settledGroups(m *model.Model) map[string]bool {
 }
 
 // awaitsPeers is false once anything has been said of a trip, because its alerts must close.
-func (s *Shard) awaitsPeers(trip *window.Trip, said model.Ledger) bool {
-	return s.settled != nil && said == model.Ledger{} && !s.settled[trip.Group]
+func (j *judge) awaitsPeers(trip *window.Trip, said model.Ledger) bool {
+	return j.settled != nil && said == model.Ledger{} && !j.settled[trip.Group]
 }
 
 // judging is false while held trips are being worked off, so that an object's
 // events stay in order. A young model cannot keep that order anyway.
-func (s *Shard) judging() bool {
-	return s.model != nil && (len(s.held.trips) == 0 || s.settled != nil)
+func (j *judge) judging() bool {
+	return j.model != nil && (len(j.held.trips) == 0 || j.settled != nil)
 }
 
 // A heldTrip is a trip or rest that ended before there was a model that could judge it.
@@ -92,48 +92,48 @@ func (h *heldTrips) count(held *heldTrip, sign int) {
 	}
 }
 
-func (s *Shard) canHold() bool { return s.held.fixes < s.maxHeldFixes }
+func (j *judge) canHold() bool { return j.held.fixes < j.maxHeldFixes }
 
 // Held returns the number of finished trips that wait to be judged.
-func (s *Shard) Held() int { return len(s.held.trips) - s.held.rests }
+func (s *Shard) Held() int { return len(s.judge.held.trips) - s.judge.held.rests }
 
 // judgeHeld judges the held trips that need wait no longer, and reports whether it got through.
-func (s *Shard) judgeHeld(out *Output) bool {
-	if s.settled == nil {
-		return s.judgeAllHeld(out)
+func (j *judge) judgeHeld(out *Output) bool {
+	if j.settled == nil {
+		return j.judgeAllHeld(out)
 	}
-	if s.held.triedBy != s.model {
-		s.held.triedBy, s.held.untried = s.model, len(s.held.trips)
+	if j.held.triedBy != j.model {
+		j.held.triedBy, j.held.untried = j.model, len(j.held.trips)
 	}
-	for s.held.untried > 0 && !s.work.spent() {
-		held := s.held.pop()
-		if s.work.spend(&held.Trip); s.awaitsPeers(&held.Trip, held.ledger) {
-			s.held.push(held)
+	for j.held.untried > 0 && !j.work.spent() {
+		held := j.held.pop()
+		if j.work.spend(&held.Trip); j.awaitsPeers(&held.Trip, held.ledger) {
+			j.held.push(held)
 		} else {
-			s.concludeHeld(&held, out)
+			j.concludeHeld(&held, out)
 		}
 	}
-	return s.held.untried == 0
+	return j.held.untried == 0
 }
 
 // judgeAllHeld is judgeHeld with no more waiting for peers.
-func (s *Shard) judgeAllHeld(out *Output) bool {
-	for s.model != nil && len(s.held.trips) > 0 {
-		if s.work.spent() {
+func (j *judge) judgeAllHeld(out *Output) bool {
+	for j.model != nil && len(j.held.trips) > 0 {
+		if j.work.spent() {
 			return false
 		}
-		held := s.held.pop()
-		s.work.spend(&held.Trip)
-		s.concludeHeld(&held, out)
+		held := j.held.pop()
+		j.work.spend(&held.Trip)
+		j.concludeHeld(&held, out)
 	}
 	return true
 }
 
-func (s *Shard) concludeHeld(held *heldTrip, out *Output) {
+func (j *judge) concludeHeld(held *heldTrip, out *Output) {
 	if held.Rest != nil {
-		out.Events = s.model.JudgeRest(&held.Record, out.Events)
-		s.config.Probe.judgedRest(s.model, held)
+		out.Events = j.model.JudgeRest(&held.Record, out.Events)
+		j.config.Probe.judgedRest(j.model, held)
 	} else {
-		s.conclude(s.model.Watch(held.ledger), &held.Trip, model.LastStay, out)
+		j.conclude(j.model.Watch(held.ledger), &held.Trip, model.LastStay, out)
 	}
 }

@@ -85,8 +85,8 @@ func (w *writer) reset() {
 // caller's, and each is under 600 KB. The next call must be Commit or Undo.
 func (s *Shard) Changes() []StateRecord {
 	j, w := &s.storage.journal, &s.storage.writer
-	w.active, w.cursor, w.base, w.page = true, j.cursor, s.pulse.last, page{number: j.next}
-	s.writeHeld()
+	w.active, w.cursor, w.base, w.page = true, j.cursor, s.silences.pulse.last, page{number: j.next}
+	w.writeHeld(&s.judge.held, s.storage.totals.held.first)
 	if len(s.storage.checkpoints) == 0 && !j.purging() {
 		return w.records
 	}
@@ -98,7 +98,7 @@ func (s *Shard) Changes() []StateRecord {
 		spend = purgeRewrite
 	}
 	w.dropPages(j, max(len(w.body), spend))
-	if len(s.objects) > 0 && (len(w.body) > 0 || w.dropped > 0) {
+	if len(s.roster.objects) > 0 && (len(w.body) > 0 || w.dropped > 0) {
 		header := binary.AppendUvarint(nil, uint64(len(j.pages)-w.dropped))
 		header = appendMillis(header, w.base)
 		w.page.bytes, w.page.records = len(w.body), w.put(kindPage, j.next, header, w.body)
@@ -173,15 +173,15 @@ func (w *writer) dropPages(j *journal, spend int) {
 }
 
 // writeHeld stores each held trip under keys of its own, since it never changes.
-func (s *Shard) writeHeld() {
-	w, stored := &s.storage.writer, s.storage.totals.held.first
-	for ; stored < s.held.first && len(w.heldRecords) > 0; stored++ {
+// The first of those that are stored has the number stored.
+func (w *writer) writeHeld(held *heldTrips, stored uint64) {
+	for ; stored < held.first && len(w.heldRecords) > 0; stored++ {
 		w.delete(kindHeld, stored, w.heldRecords[0])
 		w.heldRecords = w.heldRecords[1:]
 	}
-	for i := len(w.heldRecords); i < len(s.held.trips); i++ {
-		w.entry = s.held.trips[i].appendBinary(w.entry[:0])
-		w.heldRecords = append(w.heldRecords, w.put(kindHeld, s.held.first+uint64(i), nil, w.entry))
+	for i := len(w.heldRecords); i < len(held.trips); i++ {
+		w.entry = held.trips[i].appendBinary(w.entry[:0])
+		w.heldRecords = append(w.heldRecords, w.put(kindHeld, held.first+uint64(i), nil, w.entry))
 	}
 }
 

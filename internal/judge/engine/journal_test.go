@@ -97,7 +97,7 @@ func TestLargeStateIsSplit(t *testing.T) {
 		}
 	}
 	again := state.restart(t, Config{}, nil)
-	if len(state.live) != 5 || !reflect.DeepEqual(again.held.trips, s.held.trips) || !reflect.DeepEqual(again.byName["a"].track.Trip(), s.byName["a"].track.Trip()) {
+	if len(state.live) != 5 || !reflect.DeepEqual(again.judge.held.trips, s.judge.held.trips) || !reflect.DeepEqual(again.roster.byName["a"].track.Trip(), s.roster.byName["a"].track.Trip()) {
 		t.Errorf("the trips in %d records did not come back", len(state.live))
 	}
 }

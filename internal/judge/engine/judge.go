@@ -23,32 +23,60 @@ const (
 	maxOfferHours = 1 << 16
 )
 
-func (s *Shard) advance(o *object, out *Output) {
+// A judge has the model judge open and finished trips. It holds back those for which there
+// is no model yet (held.go), and offers finished ones to the sample.
+type judge struct {
+	config *Config
+	work   *budget
+	model  *model.Model
+	// settled is nil unless the model is young. It then holds the groups whose trips need not wait.
+	settled     map[string]bool
+	remapCredit int
+
+	held heldTrips
+	// maxHeldFixes is a limit that a Fleet shares out among its lanes.
+	maxHeldFixes int
+
+	gathered gathered
+	offers   offers
+}
+
+func (j *judge) setModel(m *model.Model) {
+	if m != j.model && j.config.ColdStart {
+		j.settled = settledGroups(m)
+	}
+	j.model = m
+}
+
+func (j *judge) earnRemap() { j.remapCredit = min(j.remapCredit+1, remapBurst) }
+
+// advance judges the fixes that an object's trip has gained.
+func (j *judge) advance(o *object, out *Output) {
 	trip := o.track.Trip()
-	if o.ledger.Seen == len(trip.Fixes) || !s.vigilant(o) {
+	if o.ledger.Seen == len(trip.Fixes) || !j.vigilant(o) {
 		return
 	}
-	watch := s.watchOf(o, trip)
+	watch := j.watchOf(o, trip)
 	out.Events = watch.Advance(trip, out.Events)
-	s.config.Probe.judged(watch.Model(), trip)
+	j.config.Probe.judged(watch.Model(), trip)
 	o.watch, o.ledger = watch, watch.Ledger()
 }
 
 // watchOf returns the watch that is to take an object's next fixes.
-func (s *Shard) watchOf(o *object, trip *window.Trip) *model.Watch {
+func (j *judge) watchOf(o *object, trip *window.Trip) *model.Watch {
 	watch := o.watch
-	if watch != nil && watch.Model() != s.model && s.remapCredit > 0 {
-		watch, s.remapCredit = nil, s.remapCredit-len(trip.Fixes)
+	if watch != nil && watch.Model() != j.model && j.remapCredit > 0 {
+		watch, j.remapCredit = nil, j.remapCredit-len(trip.Fixes)
 	}
 	if watch == nil {
-		watch = s.model.Watch(o.ledger)
+		watch = j.model.Watch(o.ledger)
 	}
 	watch.Heed(&o.vigil)
 	return watch
 }
 
-func (s *Shard) finish(o *object, trip window.Trip, out *Output) {
-	s.work.spend(&trip)
+func (j *judge) finish(o *object, trip window.Trip, out *Output) {
+	j.work.spend(&trip)
 	record := history.Record{Trip: trip}
 	// An alert that is open must close, whatever else is true of its trip.
 	unsaid := o.ledger == model.Ledger{}
@@ -56,44 +84,45 @@ func (s *Shard) finish(o *object, trip window.Trip, out *Output) {
 	case o.vigil.Covers(&trip) && !o.ledger.Trip.IsOpen():
 		record.Anomalous = true
 		out.Verdicts[model.Anomalous]++
-	case s.judging() && (!s.awaitsPeers(&trip, o.ledger) || !s.canHold()):
-		watch := s.watchOf(o, &trip)
+	case j.judging() && (!j.awaitsPeers(&trip, o.ledger) || !j.canHold()):
+		watch := j.watchOf(o, &trip)
 		watch.TakeIn(o.vigil.Stood())
-		record = watch.Record(trip, s.conclude(watch, &trip, model.AllStays, out))
+		record = watch.Record(trip, j.conclude(watch, &trip, model.AllStays, out))
 		out.Events = o.vigil.Defer(out.Events)
 	case unsaid && len(trip.Fixes) < model.MinFixes:
 		out.Verdicts[model.Unjudged]++
-	case unsaid && s.model == nil && !s.canHold():
+	case unsaid && j.model == nil && !j.canHold():
 		out.Verdicts[model.Unjudged]++
 		out.Unheld++
 	default:
-		s.held.push(heldTrip{record, o.ledger})
+		j.held.push(heldTrip{record, o.ledger})
 	}
 	o.vigil.Defer(nil)
 	o.watch, o.ledger = nil, model.Ledger{}
 	if len(trip.Fixes) >= model.MinFixes {
-		s.offer(sample.Thinned(record), out)
+		j.offer(sample.Thinned(record), out)
 	}
 }
 
-func (s *Shard) offer(record history.Record, out *Output) {
-	if s.offers.admit(&record, s.storage != nil) {
+func (j *judge) offer(record history.Record, out *Output) {
+	if j.offers.admit(&record) {
 		out.Samples = append(out.Samples, record)
 	}
 }
 
-func (s *Shard) conclude(watch *model.Watch, trip *window.Trip, vigil model.Oversight, out *Output) (verdict model.Verdict) {
-	out.Events, verdict = watch.Finish(trip, vigil, s.config.EmitAll, out.Events)
+func (j *judge) conclude(watch *model.Watch, trip *window.Trip, vigil model.Oversight, out *Output) (verdict model.Verdict) {
+	out.Events, verdict = watch.Finish(trip, vigil, j.config.EmitAll, out.Events)
 	out.Verdicts[verdict]++
-	s.config.Probe.judged(watch.Model(), trip)
+	j.config.Probe.judged(watch.Model(), trip)
 	return verdict
 }
 
 // offers keeps a huge fleet from flooding the sample. It takes no notice of
 // verdicts, which would bias the next model.
 type offers struct {
-	counts  map[groupHour]int
-	pending []groupHour // counted in this transaction
+	counts   map[groupHour]int
+	undoable bool
+	pending  []groupHour // counted in this transaction
 }
 
 type groupHour struct {
@@ -102,13 +131,13 @@ type groupHour struct {
 	hour  int64
 }
 
-func (f *offers) admit(r *history.Record, undoable bool) bool {
+func (f *offers) admit(r *history.Record) bool {
 	if f.counts == nil || len(f.counts) >= maxOfferHours {
 		f.counts, f.pending = map[groupHour]int{}, nil
 	}
 	key := groupHour{regions.CellOf(r), r.Trip.Group, r.First().UnixNano / int64(time.Hour)}
 	f.counts[key]++
-	if undoable {
+	if f.undoable {
 		f.pending = append(f.pending, key)
 	}
 	if f.counts[key] <= offersPerHour {
@@ -126,4 +155,16 @@ func (f *offers) undo() {
 		f.counts[key]--
 	}
 	f.commit()
+}
+
+// offRoute cannot tell until a model has had the chance to learn the routes of the trip's group.
+func (j *judge) offRoute(trip *window.Trip, fix window.Fix) (float64, bool) {
+	if j.model == nil || j.awaitsPeers(trip, model.Ledger{}) {
+		return 0, false
+	}
+	return j.model.Stray(trip, fix)
+}
+
+func (j *judge) vigilant(o *object) bool {
+	return j.judging() && !j.awaitsPeers(o.track.Trip(), o.ledger)
 }

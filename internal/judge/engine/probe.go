@@ -52,8 +52,8 @@ func (p *Probe) placed(s *Shard, o *object, fix window.Fix) {
 	}
 	p.Situation = model.Situation{Fix: fix, Trip: *o.track.Trip(), Stay: o.vigil.Stay}
 	p.Watcher = o.watcher.CopyInto(p.Watcher)
-	p.Model, p.Late, p.Drained, p.Next, p.Drops, p.followed = s.model, false, false, nil, nil, false
-	if !s.vigilant(o) {
+	p.Model, p.Late, p.Drained, p.Next, p.Drops, p.followed = s.judge.model, false, false, nil, nil, false
+	if !s.judge.vigilant(o) {
 		p.Model, p.Late = nil, true
 	}
 	p.Recent = append(p.Recent[max(len(p.Recent)-maxRecent+1, 0):], fix)

@@ -13,7 +13,7 @@ import (
 // It keeps neither slice. State from a later version gives [ErrNewer].
 func (s *Shard) Restore(key, value []byte) error {
 	if s.storage.restoring == nil {
-		s.storage.restoring = map[recordKey][]byte{}
+		s.storage.restoring = storedRecords{}
 	}
 	k, v := wire.NewReader(key), wire.NewReader(value)
 	id := recordKey{k.Byte(), k.Uint(), k.Uint()}
@@ -37,17 +37,17 @@ func (s *Shard) Restore(key, value []byte) error {
 // Restored says that all records have been given. After an error the shard must not be used.
 func (s *Shard) Restored() error {
 	defer func() { s.storage.restoring = nil }()
-	if err := s.restoreHeld(); err != nil {
+	if err := s.storage.restoring.readHeld(&s.judge.held, &s.storage.journal); err != nil {
 		return err
 	}
-	if err := s.restorePages(); err != nil {
+	if err := s.storage.restoring.readPages(&s.roster, &s.storage.journal); err != nil {
 		return err
 	}
-	for i := len(s.objects) - 1; i >= 0; i-- {
-		o := s.objects[i]
+	for i := len(s.roster.objects) - 1; i >= 0; i-- {
+		o := s.roster.objects[i]
 		last, _ := o.track.Last()
 		o.recallStay()
-		s.restoreRules(o)
+		s.rules.restore(o)
 		o.stamp, o.size = stamp{at: last.UnixNano}, liveSize(o)
 		s.storage.journal.live += o.size
 		s.schedule(o)
@@ -55,14 +55,17 @@ func (s *Shard) Restored() error {
 			s.open++
 		}
 	}
-	s.storage.totals = s.totals
+	s.storage.totals = s.totals()
 	return nil
 }
 
+// storedRecords are the records of a state partition that are not deleted, while it is being restored.
+type storedRecords map[recordKey][]byte
+
 // numbers returns those of the stored pages or held trips, which must have none missing between them.
-func (st *storage) numbers(kind byte) ([]uint64, error) {
+func (stored storedRecords) numbers(kind byte) ([]uint64, error) {
 	var numbers []uint64
-	for key := range st.restoring {
+	for key := range stored {
 		if key.kind == kind {
 			numbers = append(numbers, key.number)
 		}
@@ -76,11 +79,11 @@ func (st *storage) numbers(kind byte) ([]uint64, error) {
 }
 
 // join returns the data of all parts of a page or held trip.
-func (st *storage) join(kind byte, number uint64) (data []byte, parts int, err error) {
+func (stored storedRecords) join(kind byte, number uint64) (data []byte, parts int, err error) {
 	for total := uint64(1); uint64(parts) < total; parts++ {
 		key := recordKey{kind, number, uint64(parts)}
-		r := wire.NewReader(st.restoring[key])
-		delete(st.restoring, key)
+		r := wire.NewReader(stored[key])
+		delete(stored, key)
 		if total = r.Uint(); r.Err() != nil {
 			return nil, 0, fmt.Errorf("part %d is missing: %w", parts, r.Err())
 		}
@@ -93,38 +96,38 @@ func (st *storage) join(kind byte, number uint64) (data []byte, parts int, err e
 	return data, parts, nil
 }
 
-func (s *Shard) restoreHeld() error {
-	numbers, err := s.storage.numbers(kindHeld)
+func (stored storedRecords) readHeld(queue *heldTrips, j *journal) error {
+	numbers, err := stored.numbers(kindHeld)
 	if err != nil || len(numbers) == 0 {
 		return err
 	}
-	s.held.first = numbers[0]
+	queue.first = numbers[0]
 	for _, number := range numbers {
 		var held heldTrip
-		data, parts, err := s.storage.join(kindHeld, number)
+		data, parts, err := stored.join(kindHeld, number)
 		if err == nil {
 			held, err = readHeld(data)
 		}
 		if err != nil {
 			return fmt.Errorf("held trip %d: %w", number, err)
 		}
-		s.held.push(held)
-		s.storage.journal.heldRecords = append(s.storage.journal.heldRecords, parts)
+		queue.push(held)
+		j.heldRecords = append(j.heldRecords, parts)
 	}
 	return nil
 }
 
-func (s *Shard) restorePages() error {
-	numbers, err := s.storage.numbers(kindPage)
+func (stored storedRecords) readPages(objects *roster, j *journal) error {
+	numbers, err := stored.numbers(kindPage)
 	if err != nil || len(numbers) == 0 {
 		return err
 	}
-	j, earlier := &s.storage.journal, uint64(0)
+	var earlier uint64
 	for _, number := range numbers {
-		data, parts, err := s.storage.join(kindPage, number)
+		data, parts, err := stored.join(kindPage, number)
 		if err == nil {
 			j.pages = append(j.pages, page{number: number, bytes: len(data), records: parts})
-			earlier, err = s.readPage(&j.pages[len(j.pages)-1], data)
+			earlier, err = j.pages[len(j.pages)-1].read(data, objects)
 		}
 		if err != nil {
 			return fmt.Errorf("state page %d: %w", number, err)
@@ -137,16 +140,16 @@ func (s *Shard) restorePages() error {
 	return nil
 }
 
-// readPage applies a page's entries, and returns how many earlier pages it needs.
-func (s *Shard) readPage(p *page, data []byte) (earlier uint64, err error) {
+// read applies a page's entries, and returns how many earlier pages it needs.
+func (p *page) read(data []byte, objects *roster) (earlier uint64, err error) {
 	r := wire.NewReader(data)
 	earlier, base := r.Uint(), readMillis(r)
 	for r.More() {
 		name, kind := r.Bytes(), r.Byte()
-		o := s.byName[string(name)]
+		o := objects.byName[string(name)]
 		if kind == entryGone {
 			if o != nil {
-				s.remove(o)
+				objects.remove(o)
 			}
 			continue
 		}
@@ -154,8 +157,8 @@ func (s *Shard) readPage(p *page, data []byte) (earlier uint64, err error) {
 		entry := r.Bytes()
 		if kind == entryWhole {
 			if o == nil {
-				o = s.newObject(string(name))
-				s.insert(o)
+				o = objects.newObject(string(name))
+				objects.insert(o)
 			}
 			o.page, p.whole = p.number, append(p.whole, o)
 		}

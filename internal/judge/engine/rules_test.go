@@ -166,7 +166,7 @@ func TestAnOutageOfTheFeedIsNoObjectsSilence(t *testing.T) {
 	s := NewShard(config)
 	for _, p := range inTimeOrder(collar("a", 40, 0, 0), collar("c", 40, 8, 40)) {
 		s.Add(&p, after(time.Duration(p.UnixNano-morning).Truncate(8*time.Hour)+8*time.Hour), &out)
-		s.Tick(s.feed.last, &out)
+		s.Tick(s.rules.feed.last, &out)
 	}
 	wantTold(t, &out, "c lost+")
 }

@@ -17,8 +17,6 @@ const (
 	// maxAhead is how far in the future a fix may be dated. It is above any
 	// zone's offset, because local time sent as UTC still gives good trips.
 	maxAhead = int64(24 * time.Hour)
-	// evictionTries bounds the search for an idle object to make room with.
-	evictionTries = 64
 
 	never = math.MaxInt64
 
@@ -27,109 +25,65 @@ const (
 )
 
 // A Shard holds the objects of one partition. It is not safe for concurrent use.
+//
+// It takes points and ticks, finds the object that each concerns, and has its parts do their jobs on that object.
 type Shard struct {
 	config Config
-	rules  rule.Config
-	model  *model.Model
-	// settled is nil unless the model is young. It then holds the groups whose trips need not wait.
-	settled map[string]bool
+	roster roster
 
-	byName  map[string]*object
-	objects []*object
-	due     []int64 // for each of objects, the arrival time after which a tick has work
-	soonest int64   // at most the least of due
-	hand    int     // where the search for an idle object goes on
-	serial  uint64
+	judge    judge
+	rules    ruleDriver
+	stays    stayWatch
+	silences silenceWatch
 
-	// Limits, which a Fleet shares out among its lanes.
-	maxObjects, maxHeldFixes int
-
-	totals
-	remapCredit int
-	offers      offers
-	visit       visit
-	gathered    gathered
-	work        budget // what is left for the current call
+	open  int // trips
+	clock clock
+	visit visit
+	work  budget // what is left for the current call
 
 	// storage is nil in a Fleet, which has no transactions.
 	storage *storage
 }
 
-// totals is the part of a shard that Undo restores by copying.
-type totals struct {
-	open  int // trips
-	held  heldTrips
-	clock clock
-	pulse pulse
-	feed  feedLog
-}
-
-// An object is a vehicle, a ship or an animal.
-type object struct {
-	name   string
-	serial uint64
-	slot   int // in Shard.objects, or -1 once removed
-	facts
-
-	watch     *model.Watch // follows from the trip and the ledger, so it is not stored
-	gathered  bool         // its latest fixes wait to be judged
-	touched   bool         // in this transaction
-	rewritten bool         // whole, in this transaction
-	filed
-}
-
-// facts is the part of an object that Undo restores by copying.
-type facts struct {
-	track   window.Track
-	ledger  model.Ledger
-	vigil   model.Vigil
-	arrived int64 // when the last fix that was news arrived
-	heard   int64 // when anything last did
-	absence absence
-	watcher *rule.Watcher
-	stamp   stamp
-}
-
 // NewShard returns an empty shard. The config must be valid.
-func NewShard(config Config) *Shard {
-	s := newShard(config)
-	s.storage = newStorage()
-	return s
-}
+func NewShard(config Config) *Shard { return newShard(config, newStorage()) }
 
-func newShard(config Config) *Shard {
-	return &Shard{
-		config: config, byName: map[string]*object{}, soonest: never, remapCredit: remapBurst,
-		maxObjects: cmp.Or(config.MaxObjects, defaultMaxObjects), maxHeldFixes: maxHeldFixes,
+func newShard(config Config, stored *storage) *Shard {
+	s := &Shard{config: config, storage: stored}
+	s.roster = roster{byName: map[string]*object{}, soonest: never, maxObjects: cmp.Or(config.MaxObjects, defaultMaxObjects)}
+	s.judge = judge{config: &s.config, work: &s.work, remapCredit: remapBurst, maxHeldFixes: maxHeldFixes}
+	s.judge.offers.undoable = stored != nil
+	s.rules = ruleDriver{
+		config:      rule.Config{Rules: config.Ruleset, StopRadius: config.Rules.StopRadius, OffRoute: s.judge.offRoute},
+		judge:       &s.judge,
+		hasArrivals: stored != nil,
 	}
+	s.stays = stayWatch{judge: &s.judge}
+	s.silences = silenceWatch{config: &s.config, judge: &s.judge}
+	return s
 }
 
 // SetModel switches to another model. Open trips move over to it a few at a time,
 // and until then carry on under the old one.
-func (s *Shard) SetModel(m *model.Model) {
-	if m != s.model && s.config.ColdStart {
-		s.settled = settledGroups(m)
-	}
-	s.model = m
-}
+func (s *Shard) SetModel(m *model.Model) { s.judge.setModel(m) }
 
 // Open returns the number of open trips.
 func (s *Shard) Open() int { return s.open }
 
 // Objects returns the number of objects that are remembered, with an open trip or without.
-func (s *Shard) Objects() int { return len(s.objects) }
+func (s *Shard) Objects() int { return len(s.roster.objects) }
 
 // Add takes the next point, which it does not keep. The arrival is the time, in
 // Unix nanoseconds, at which the point reached the log, or 0 if that is unknown.
 func (s *Shard) Add(p *window.Point, arrival int64, out *Output) {
 	arrival = coarse(arrival)
-	s.pulse.beat(arrival, s.config.Silence)
-	s.feed.beat(arrival, s.config.Ruleset.ShortestSilence(), len(s.objects) > 1)
+	s.silences.pulse.beat(arrival, s.config.Silence)
+	s.rules.feed.beat(arrival, s.config.Ruleset.ShortestSilence(), len(s.roster.objects) > 1)
 	o := s.checked(p.Object, out)
-	if o != nil && arrival > s.due[o.slot] {
+	if o != nil && arrival > s.roster.due[o.slot] {
 		// No tick came in time, perhaps because this is a backlog. The trips must be as if one had.
 		s.idle(o, time.Duration(arrival-o.arrived), out)
-		o = s.byName[p.Object] // it may have been forgotten
+		o = s.roster.byName[p.Object] // it may have been forgotten
 	}
 	if arrival > 0 && s.tooFarAhead(p, o, arrival) {
 		out.Fixes++
@@ -139,8 +93,8 @@ func (s *Shard) Add(p *window.Point, arrival int64, out *Output) {
 	if o = s.take(p, o, arrival, out); o != nil {
 		s.clock.observe(o.serial, p.UnixNano)
 	}
-	if s.clock.sweepDue(s.open, len(s.objects)) {
-		if !s.sweep(s.clock.read(len(s.objects)), oneTransaction, out) {
+	if s.clock.sweepDue(s.open, len(s.roster.objects)) {
+		if !s.sweep(s.clock.read(len(s.roster.objects)), oneTransaction, out) {
 			s.clock.sweepSoon()
 		}
 	}
@@ -167,8 +121,8 @@ func (s *Shard) tooFarAhead(p *window.Point, o *object, arrival int64) bool {
 func (s *Shard) take(p *window.Point, o *object, arrival int64, out *Output) *object {
 	out.Fixes++
 	s.work = oneTrip
-	s.judgeHeld(out)
-	s.remapCredit = min(s.remapCredit+1, remapBurst)
+	s.judge.judgeHeld(out)
+	s.judge.earnRemap()
 	if o == nil {
 		if o = s.admit(p.Object, out); o == nil {
 			count(&out.Drops, dropTooManyObjects, 1)
@@ -176,8 +130,8 @@ func (s *Shard) take(p *window.Point, o *object, arrival int64, out *Output) *ob
 		}
 	}
 	s.enter(o, out)
-	s.hearRules(o, p, arrival, out)
-	s.hear(o, p, arrival, out)
+	s.rules.hear(&s.visit, p, arrival)
+	s.silences.hear(o, p, arrival, out)
 	news := o.track.Add(p, &s.config.Rules, &s.visit)
 	if news {
 		o.arrived, o.stamp = o.heard, stamp{at: p.UnixNano}
@@ -188,97 +142,27 @@ func (s *Shard) take(p *window.Point, o *object, arrival int64, out *Output) *ob
 	return o
 }
 
-// A visit is the time during which one object's track is at work.
-type visit struct {
-	shard   *Shard
-	object  *object
-	out     *Output
-	wasOpen bool
-}
-
-func (s *Shard) enter(o *object, out *Output) {
-	s.work.visits--
-	s.touch(o)
-	s.visit = visit{s, o, out, o.isOpen()}
-}
-
-func (s *Shard) leave(o *object, out *Output) {
-	if s.visit.wasOpen {
-		s.open--
-	}
-	if o.isOpen() {
-		s.open++
-		s.advanceSoon(o, out)
-	}
-	if !s.schedule(o) {
-		s.remove(o)
-	}
-}
-
-// Ended implements window.Observer.
-func (v *visit) Ended(trip window.Trip, cause string) {
-	count(&v.out.Endings, cause, 1)
-	v.shard.config.Probe.ended(&trip, cause)
-	v.shard.finish(v.object, trip, v.out)
-}
-
-// Dropped implements window.Observer.
-func (v *visit) Dropped(reason string) {
-	count(&v.out.Drops, reason, 1)
-	v.shard.config.Probe.dropped(v.object.name, reason)
-	if reason == "shared_id" {
-		v.out.SharedID = v.object.name
-	}
-}
-
-func (o *object) isOpen() bool { return len(o.track.Trip().Fixes) > 0 }
-
 // admit returns a new object, or nil if there is no room.
 func (s *Shard) admit(name string, out *Output) *object {
-	if len(s.objects) >= s.maxObjects && !s.evict(out) {
+	if s.roster.isFull() && !s.evict(out) {
 		return nil
 	}
-	o := s.newObject(strings.Clone(name))
-	s.touch(o)
-	s.insert(o)
+	o := s.roster.newObject(strings.Clone(name))
+	s.storage.touch(o)
+	s.roster.insert(o)
 	return o
 }
 
-func (s *Shard) newObject(name string) *object {
-	s.serial++
-	return &object{name: name, serial: s.serial, slot: -1}
-}
-
-// evict forgets an object that has no trip and no alert open, if it soon finds one.
+// evict forgets an idle object, if it soon finds one.
 func (s *Shard) evict(out *Output) bool {
-	for range min(evictionTries, len(s.objects)) {
-		s.hand = (s.hand + 1) % len(s.objects)
-		o := s.objects[s.hand]
-		if _, seen := o.track.Last(); seen && !o.isOpen() && !o.breaksRules() && !o.absence.raised && o.vigil.Alert == nil {
-			s.enter(o, out)
-			o.track.Close(&s.config.Rules, &s.visit)
-			s.dropRules(o, out)
-			o.track, o.absence, o.vigil = window.Track{}, absence{}, model.Vigil{}
-			s.leave(o, out)
-			return true
-		}
+	o := s.roster.findIdle()
+	if o == nil {
+		return false
 	}
-	return false
-}
-
-func (s *Shard) insert(o *object) {
-	o.slot = len(s.objects)
-	s.byName[o.name] = o
-	s.objects, s.due = append(s.objects, o), append(s.due, never)
-}
-
-// remove moves the last object into the gap, so loops that may remove run backwards.
-func (s *Shard) remove(o *object) {
-	last := len(s.objects) - 1
-	moved := s.objects[last]
-	s.objects[o.slot], s.due[o.slot], moved.slot = moved, s.due[last], o.slot
-	s.objects[last] = nil
-	s.objects, s.due = s.objects[:last], s.due[:last]
-	delete(s.byName, o.name)
-	o.slot = -1
+	s.enter(o, out)
+	o.track.Close(&s.config.Rules, &s.visit)
+	s.rules.drop(o, out)
+	o.track, o.absence, o.vigil = window.Track{}, absence{}, model.Vigil{}
+	s.leave(o, out)
+	return true
 }

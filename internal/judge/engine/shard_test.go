@@ -200,7 +200,7 @@ func TestModelSwitchIsSpreadOutAndKeepsAlerts(t *testing.T) {
 	s, newer := judging(Config{EmitAll: true}), fitted(40)
 	addLive(s, points[:2000], &out)
 	s.SetModel(newer)
-	s.remapCredit = 0
+	s.judge.remapCredit = 0
 	switched := func() int { return watchedBy(s, newer) }
 	if addLive(s, points[2000:2024], &out); switched() == 0 || switched() > s.Open()/2 {
 		t.Errorf("%d of %d trips switched at once", switched(), s.Open())
@@ -225,7 +225,7 @@ func TestModelSwitchSavesUpLittleWork(t *testing.T) {
 }
 
 func watchedBy(s *Shard, m *model.Model) (trips int) {
-	for _, o := range s.objects {
+	for _, o := range s.roster.objects {
 		if o.watch != nil && o.watch.Model() == m {
 			trips++
 		}
@@ -284,7 +284,7 @@ func TestLimitOnObjectsHoldsForAWholeFleet(t *testing.T) {
 func TestLimitOnHeldTrips(t *testing.T) {
 	var out Output
 	s := NewShard(Config{})
-	s.held.fixes = maxHeldFixes - 10
+	s.judge.held.fixes = maxHeldFixes - 10
 	addLive(s, inTimeOrder(drive("a", morning, 10), drive("b", morning, 10)), &out)
 	s.Drain(&out)
 	if s.Held() != 1 || out.Unheld != 1 || out.Verdicts[model.Unjudged] != 1 || len(out.Samples) != 2 {

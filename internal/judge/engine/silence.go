@@ -33,14 +33,6 @@ func (p *pulse) beat(at int64, silence time.Duration) {
 
 func (p *pulse) stopped(now int64, silence time.Duration) bool { return now-p.last > int64(silence/2) }
 
-// FeedMoved says that some partition of the feed, this or another, got a point at the given time.
-func (s *Shard) FeedMoved(at int64) {
-	if at > s.pulse.last {
-		s.pulse.beat(coarse(at), s.config.Silence)
-		s.feed.beat(coarse(at), s.config.Ruleset.ShortestSilence(), false)
-	}
-}
-
 // FeedSilence returns the notice that no object has reported since the given time, or the one that this is over.
 func FeedSilence(since, now time.Time, over bool) sink.Event {
 	id, length := sha256.Sum256(fmt.Append(nil, sink.FeedSilence, since.UnixNano())), text.Duration(now.Sub(since))
@@ -65,14 +57,21 @@ type absence struct {
 
 func (a absence) noted() bool { return a.where != nil }
 
+// A silenceWatch raises an alert when an object stops reporting while the rest of the feed goes on.
+type silenceWatch struct {
+	config *Config
+	judge  *judge
+	pulse  pulse
+}
+
 // noteAbsence keeps where an object was last heard, if its silence would be worth an alert.
-func (s *Shard) noteAbsence(o *object) {
-	if s.config.Silence == 0 || o.absence.noted() || o.absence.over {
+func (w *silenceWatch) noteAbsence(o *object) {
+	if w.config.Silence == 0 || o.absence.noted() || o.absence.over {
 		return
 	}
 	last, awaited := o.track.Awaited()
 	where := *o.track.Trip()
-	if groups := s.config.SilenceGroups; !awaited || len(groups) > 0 && !slices.Contains(groups, where.Group) {
+	if groups := w.config.SilenceGroups; !awaited || len(groups) > 0 && !slices.Contains(groups, where.Group) {
 		return
 	}
 	where.Fixes, where.Extra = []window.Fix{last}, nil
@@ -80,23 +79,9 @@ func (s *Shard) noteAbsence(o *object) {
 	o.absence.where = &where
 }
 
-// idleTrack tells a track of a silence step by step, so as to note its true last fix before it is forgotten.
-func (s *Shard) idleTrack(o *object, quiet time.Duration) {
-	for {
-		patience := o.track.Patience(&s.config.Rules)
-		if patience == 0 || quiet <= patience {
-			return
-		}
-		if o.track.Closed() {
-			s.noteAbsence(o)
-		}
-		o.track.Idle(patience+1, &s.config.Rules, &s.visit)
-	}
-}
-
-// silenceDue returns when checkSilence next has work with an object.
-func (s *Shard) silenceDue(o *object) int64 {
-	silence := int64(s.silenceLimit(o))
+// due returns when checkSilence next has work with an object.
+func (w *silenceWatch) due(o *object) int64 {
+	silence := int64(w.limit(o))
 	if o.absence.raised || o.absence.noted() && silence == 0 {
 		return o.heard + silence + int64(giveUpAfter)
 	}
@@ -105,49 +90,35 @@ func (s *Shard) silenceDue(o *object) int64 {
 		return never
 	}
 	// After an outage of the feed, every object gets its full time to come back.
-	return max(o.heard, s.pulse.resumed) + silence
+	return max(o.heard, w.pulse.resumed) + silence
 }
 
-// checkSilence may be called long after it was due, as in a file with few fixes. It then both opens and closes the alert.
-func (s *Shard) checkSilence(o *object, now int64, out *Output) {
-	undecided := !o.absence.raised && s.config.Silence > 0
-	if now <= s.silenceDue(o) || undecided && s.pulse.stopped(now, s.config.Silence) {
-		return
-	}
-	s.enter(o, out)
-	if undecided {
-		s.judgeSilence(o, now, out)
-	}
-	if now > s.silenceDue(o) {
-		s.giveUp(o, out)
-	}
-	s.leave(o, out)
-}
-
-func (s *Shard) judgeSilence(o *object, now int64, out *Output) {
+// decide raises the alert of a silence that is due, unless that is in character.
+func (w *silenceWatch) decide(v *visit, now int64) {
+	o, out := v.object, v.out
 	// In a file no tick has let in the last fixes, if they wait for others.
-	s.idleTrack(o, s.config.Silence)
-	s.noteAbsence(o)
-	if !o.absence.noted() || s.ignoresSilence(o) {
+	v.idleTrack(w.config.Silence)
+	w.noteAbsence(o)
+	if !o.absence.noted() || w.ignores(o) {
 		o.absence = absence{over: true}
 		return
 	}
-	if now <= s.silenceDue(o) {
+	if now <= w.due(o) {
 		return // a rule gives it longer
 	}
 	o.absence.raised = true
 	if o.isOpen() {
-		s.advance(o, out)
+		w.judge.advance(o, out)
 	}
-	out.Events = append(out.Events, s.graded(o, o.measuredSilence("stopped reporting: nothing for ", s.silenceLimit(o))))
+	out.Events = append(out.Events, w.graded(o, o.measuredSilence("stopped reporting: nothing for ", w.limit(o))))
 }
 
 // hear takes any point for a sign of life, even a repeat or one with no position.
-func (s *Shard) hear(o *object, p *window.Point, arrival int64, out *Output) {
+func (w *silenceWatch) hear(o *object, p *window.Point, arrival int64, out *Output) {
 	if o.absence.raised {
-		event := s.graded(o, o.measuredSilence("reporting again after ", time.Duration(arrival-o.heard)))
+		event := w.graded(o, o.measuredSilence("reporting again after ", time.Duration(arrival-o.heard)))
 		event.Final, event.Anomalous = true, false
-		if back := p.Time(); back.After(event.End) && back.Sub(event.End) < s.silenceLimit(o)+2*giveUpAfter {
+		if back := p.Time(); back.After(event.End) && back.Sub(event.End) < w.limit(o)+2*giveUpAfter {
 			event.End = back
 		}
 		out.Events = append(out.Events, event)
@@ -155,9 +126,9 @@ func (s *Shard) hear(o *object, p *window.Point, arrival int64, out *Output) {
 	o.heard, o.absence = max(o.heard, arrival), absence{}
 }
 
-func (s *Shard) giveUp(o *object, out *Output) {
+func (w *silenceWatch) giveUp(o *object, out *Output) {
 	if o.absence.raised {
-		event := s.graded(o, o.silenceEvent("stopped reporting, and was not heard from again"))
+		event := w.graded(o, o.silenceEvent("stopped reporting, and was not heard from again"))
 		event.Final = true
 		out.Events = append(out.Events, event)
 	}
@@ -180,4 +151,28 @@ func (o *object) measuredSilence(reason string, length time.Duration) sink.Event
 	event := o.silenceEvent(reason + text.Duration(length))
 	event.Measured, event.Unit = length.Round(time.Second).Seconds(), "s"
 	return event
+}
+
+// limit returns how long a silence must be for a learnt alert. Rules have a say once it is known where the silence began.
+func (w *silenceWatch) limit(o *object) time.Duration {
+	where := o.absence.where
+	if where == nil || w.config.Silence == 0 {
+		return w.config.Silence
+	}
+	least, _ := w.config.Ruleset.For(where.Group, o.name).LeastSilence(where.Fixes[0], where.Planar)
+	return max(w.config.Silence, least)
+}
+
+func (w *silenceWatch) ignores(o *object) bool {
+	where := o.absence.where
+	_, ignored := w.config.Ruleset.For(where.Group, o.name).LeastSilence(where.Fixes[0], where.Planar)
+	return ignored
+}
+
+// graded gives an event about the object's learnt silence its severity.
+func (w *silenceWatch) graded(o *object, e sink.Event) sink.Event {
+	where := o.absence.where
+	grade := w.config.Ruleset.For(where.Group, o.name).Grade(sink.Silence, where.Planar, where.Fixes...)
+	e.Severity, e.Rule = cmp.Or(grade.Severity, sink.Warning), grade.Rule
+	return e
 }

@@ -10,12 +10,13 @@ import (
 	"offcourse/window"
 )
 
-// Placed keeps the object's vigil. Package window calls it for each clean fix, in a trip or not.
-func (v *visit) Placed(fix window.Fix) {
-	s, o, trip := v.shard, v.object, v.object.track.Trip()
-	defer s.config.Probe.placed(s, o, fix)
-	s.followRules(o, fix, v.out)
-	radius := s.model.Radius(trip.Planar)
+// A stayWatch drives each object's model.Vigil, which raises an alert when the object stands too long.
+type stayWatch struct{ judge *judge }
+
+// follow takes each clean fix of an object, in a trip or not.
+func (w *stayWatch) follow(o *object, fix window.Fix, out *Output) {
+	trip := o.track.Trip()
+	radius := w.judge.model.Radius(trip.Planar)
 	if radius == 0 {
 		return
 	}
@@ -23,38 +24,34 @@ func (v *visit) Placed(fix window.Fix) {
 	before := o.vigil.Stay.Heard
 	moved, grown := o.vigil.Take(fix, trip.Planar, max(radius, o.track.Scatter()), &ended)
 	if moved && (o.vigil.Parked || o.vigil.Alert != nil || o.vigil.Score > 0) {
-		s.leaveStay(o, ended, fix, v.out)
+		w.leave(o, ended, fix, out)
 	}
 	o.vigil.Parked = o.vigil.Parked || !o.isOpen() && !trip.Planar
-	if grown && s.vigilant(o) && o.vigil.Overstays(s.model, trip) {
-		s.raise(o, v.out)
+	if grown && w.judge.vigilant(o) && o.vigil.Overstays(w.judge.model, trip) {
+		w.raise(o, out)
 	}
 	// An object may stand for good, so its rest is offered anew whenever it has doubled.
 	if bits.Len(uint(o.vigil.Stay.Heard/stay.LeastRest)) > bits.Len(uint(before/stay.LeastRest)) {
-		s.offerRest(o, &o.vigil.Stay, v.out)
+		w.offerRest(o, &o.vigil.Stay, out)
 	}
 }
 
-// leaveStay takes a copy, so that only a stay that matters is moved to the heap.
-func (s *Shard) leaveStay(o *object, ended stay.Stay, next window.Fix, out *Output) {
+// leave takes a copy, so that only a stay that matters is moved to the heap.
+func (w *stayWatch) leave(o *object, ended stay.Stay, next window.Fix, out *Output) {
 	if time.Duration(next.UnixNano-ended.Last.UnixNano) <= ended.Patience() {
-		s.offerRest(o, &ended, out)
+		w.offerRest(o, &ended, out)
 	}
-	s.endStay(o, &ended, out)
+	w.end(o, &ended, out)
 }
 
-func (s *Shard) vigilant(o *object) bool {
-	return s.judging() && !s.awaitsPeers(o.track.Trip(), o.ledger)
-}
-
-func (s *Shard) raise(o *object, out *Output) {
+func (w *stayWatch) raise(o *object, out *Output) {
 	trip := o.track.Trip()
 	if !o.isOpen() {
-		out.Events = o.vigil.Raise(s.model, trip, nil, out.Events)
+		out.Events = o.vigil.Raise(w.judge.model, trip, nil, out.Events)
 		return
 	}
-	watch := s.watchOf(o, trip)
-	out.Events = o.vigil.Raise(s.model, trip, watch, watch.Advance(trip, out.Events))
+	watch := w.judge.watchOf(o, trip)
+	out.Events = o.vigil.Raise(w.judge.model, trip, watch, watch.Advance(trip, out.Events))
 	o.watch, o.ledger = watch, watch.Ledger()
 }
 
@@ -67,22 +64,22 @@ func (o *object) rest(of *stay.Stay) (record history.Record, ok bool) {
 	return record, true
 }
 
-func (s *Shard) offerRest(o *object, of *stay.Stay, out *Output) {
+func (w *stayWatch) offerRest(o *object, of *stay.Stay, out *Output) {
 	if rest, ok := o.rest(of); ok {
-		s.offer(rest, out)
+		w.judge.offer(rest, out)
 	}
 }
 
-// endStay closes the alert of a stay that is over. If no model could judge it, it waits for one as trips do.
-func (s *Shard) endStay(o *object, ended *stay.Stay, out *Output) {
+// end closes the alert of a stay that is over. If no model could judge it, it waits for one as trips do.
+func (w *stayWatch) end(o *object, ended *stay.Stay, out *Output) {
 	alerted := o.vigil.Alert != nil
 	if alerted {
-		s.advance(o, out) // so that the order of events does not depend on how fixes are batched
-	} else if rest, ok := o.rest(ended); ok && ended.Arrived && !s.vigilant(o) && s.canHold() {
-		s.held.push(heldTrip{Record: rest})
+		w.judge.advance(o, out) // so that the order of events does not depend on how fixes are batched
+	} else if rest, ok := o.rest(ended); ok && ended.Arrived && !w.judge.vigilant(o) && w.judge.canHold() {
+		w.judge.held.push(heldTrip{Record: rest})
 	}
 	var stood model.Stood
-	out.Events, stood = o.vigil.Close(s.model, ended, out.Events)
+	out.Events, stood = o.vigil.Close(w.judge.model, ended, out.Events)
 	if o.vigil.Parked = false; !o.isOpen() {
 		return
 	}
@@ -94,46 +91,29 @@ func (s *Shard) endStay(o *object, ended *stay.Stay, out *Output) {
 	}
 }
 
-// standsOpen reports whether ending the object's stay would have any effect.
-func (s *Shard) standsOpen(o *object) bool {
-	return o.vigil.Alert != nil || o.vigil.Parked && o.vigil.Stay.Arrived && o.vigil.Stay.IsRest() && !s.vigilant(o)
+// isOpen reports whether ending the object's stay would have any effect.
+func (w *stayWatch) isOpen(o *object) bool {
+	return o.vigil.Alert != nil || o.vigil.Parked && o.vigil.Stay.Arrived && o.vigil.Stay.IsRest() && !w.judge.vigilant(o)
 }
 
-// abandonStay gives the last word on the stay of an object that is no longer heard. Should it be heard there again, that is no news.
-func (s *Shard) abandonStay(o *object, out *Output) {
-	if s.standsOpen(o) {
-		s.endStay(o, &o.vigil.Stay, out)
+// abandon gives the last word on the stay of an object that is no longer heard. Should it be heard there again, that is no news.
+func (w *stayWatch) abandon(o *object, out *Output) {
+	if w.isOpen(o) {
+		w.end(o, &o.vigil.Stay, out)
 		o.vigil.Stay.Arrived = false
 	}
 }
 
-// idleVigil closes the alert of an object that has fallen silent, and in the end forgets its stay.
-func (s *Shard) idleVigil(o *object, quiet time.Duration, out *Output) {
+// idle closes the alert of an object that has fallen silent, and in the end forgets its stay.
+func (w *stayWatch) idle(o *object, quiet time.Duration, out *Output) {
 	_, known := o.track.Last()
 	if !known && o.vigil.Alert == nil || quiet > o.vigil.Stay.Patience() && o.vigil.Alert != nil {
-		s.abandonStay(o, out)
+		w.abandon(o, out)
 	}
 	if !known && quiet > o.vigil.Stay.Memory() {
-		s.abandonStay(o, out)
+		w.abandon(o, out)
 		o.vigil = model.Vigil{}
 	}
-}
-
-// patience returns how long a silence must be to matter to an object, or 0 if it holds nothing.
-func (s *Shard) patience(o *object) time.Duration {
-	return shorter(s.vigilPatience(o), o.rulesPatience())
-}
-
-// vigilPatience is patience for the object's track and its vigil.
-func (s *Shard) vigilPatience(o *object) time.Duration {
-	patience, standing := o.track.Patience(&s.config.Rules), &o.vigil.Stay
-	switch {
-	case o.vigil.Alert != nil && (patience == 0 || standing.Patience() < patience):
-		return standing.Patience()
-	case patience == 0 && standing.Fixes > 0:
-		return standing.Memory()
-	}
-	return patience
 }
 
 // recallStay gives an object from state of version 1 the stay that its trip shows.

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"offcourse/window"
@@ -34,30 +33,30 @@ func (b *budget) spend(trip *window.Trip) {
 // ones. If there are very many it returns false, and leaves some for the next call.
 func (s *Shard) Tick(now int64, out *Output) (done bool) {
 	now = coarse(now)
-	s.feed.ticked = now
+	s.rules.feed.ticked = now
+	s.work = oneTransaction
 	// With no trip open, no peers are on their way.
-	if s.work = oneTransaction; !s.judgeHeld(out) || s.open == 0 && !s.judgeAllHeld(out) {
+	if !s.judge.judgeHeld(out) || s.open == 0 && !s.judge.judgeAllHeld(out) {
 		return false
 	}
-	if now <= s.soonest {
+	if now <= s.roster.soonest {
 		return true
 	}
-	for i := len(s.objects) - 1; i >= 0; i-- {
-		if now <= s.due[i] {
+	for i := len(s.roster.objects) - 1; i >= 0; i-- {
+		if now <= s.roster.due[i] {
 			continue
 		}
 		if s.work.spent() {
 			return false
 		}
-		o := s.objects[i]
+		o := s.roster.objects[i]
 		s.checkSilence(o, now, out)
-		if s.checkRules(o, out); o.slot >= 0 {
+		s.checkRules(o, out)
+		if o.slot >= 0 {
 			s.idle(o, time.Duration(now-o.arrived), out)
 		}
 	}
-	if s.soonest = never; len(s.due) > 0 {
-		s.soonest = slices.Min(s.due)
-	}
+	s.roster.findSoonest()
 	return true
 }
 
@@ -69,19 +68,19 @@ func (s *Shard) idle(o *object, quiet time.Duration, out *Output) {
 		return
 	}
 	s.enter(o, out)
-	s.idleTrack(o, quiet)
-	s.idleRules(o, quiet, out)
-	s.idleVigil(o, quiet, out)
+	s.visit.idleTrack(quiet)
+	s.rules.idle(o, quiet, out)
+	s.stays.idle(o, quiet, out)
 	s.leave(o, out)
 }
 
 // schedule sets when a tick next has work with an object. It returns false if none ever will.
 func (s *Shard) schedule(o *object) bool {
-	due := min(s.silenceDue(o), s.rulesDue(o))
+	due := min(s.silences.due(o), s.rules.due(o))
 	if patience := s.patience(o); patience > 0 {
 		due = min(due, o.arrived+int64(patience))
 	}
-	s.due[o.slot], s.soonest = due, min(s.soonest, due)
+	s.roster.setDue(o, due)
 	return due != never
 }
 
@@ -92,24 +91,102 @@ func (s *Shard) Drain(out *Output) { s.drain(unlimited, out) }
 func (s *Shard) DrainSome(out *Output) (done bool) { return s.drain(oneTransaction, out) }
 
 func (s *Shard) drain(work budget, out *Output) bool {
-	if s.work = work; !s.judgeHeld(out) {
+	s.work = work
+	if !s.judge.judgeHeld(out) {
 		return false
 	}
-	for i := len(s.objects) - 1; i >= 0; i-- {
-		o := s.objects[i]
-		if o.track.Closed() && o.rulesClosed() && s.silenceDue(o) == never && !s.standsOpen(o) {
+	for i := len(s.roster.objects) - 1; i >= 0; i-- {
+		o := s.roster.objects[i]
+		if o.track.Closed() && o.rulesClosed() && s.silences.due(o) == never && !s.stays.isOpen(o) {
 			continue
 		}
 		if s.work.spent() {
 			return false
 		}
 		s.enter(o, out)
-		s.silenceAtEnd(o, out)
+		s.rules.silenceAtEnd(&s.visit, &s.clock)
 		o.track.Close(&s.config.Rules, &s.visit)
-		s.abandonStay(o, out)
-		s.giveUp(o, out)
-		s.closeRules(o, out)
+		s.stays.abandon(o, out)
+		s.silences.giveUp(o, out)
+		s.rules.close(o, out)
 		s.leave(o, out)
 	}
-	return s.judgeAllHeld(out)
+	return s.judge.judgeAllHeld(out)
+}
+
+// patience returns how long a silence must be to matter to an object, or 0 if it holds nothing.
+func (s *Shard) patience(o *object) time.Duration {
+	return shorter(o.vigilPatience(&s.config.Rules), o.rulesPatience())
+}
+
+// vigilPatience is patience for the object's track and its vigil.
+func (o *object) vigilPatience(rules *window.Rules) time.Duration {
+	patience, standing := o.track.Patience(rules), &o.vigil.Stay
+	switch {
+	case o.vigil.Alert != nil && (patience == 0 || standing.Patience() < patience):
+		return standing.Patience()
+	case patience == 0 && standing.Fixes > 0:
+		return standing.Memory()
+	}
+	return patience
+}
+
+// FeedMoved says that some partition of the feed, this or another, got a point at the given time.
+func (s *Shard) FeedMoved(at int64) {
+	if at > s.silences.pulse.last {
+		s.silences.pulse.beat(coarse(at), s.config.Silence)
+		s.rules.feed.beat(coarse(at), s.config.Ruleset.ShortestSilence(), false)
+	}
+}
+
+// checkSilence may be called long after it was due, as in a file with few fixes. It then both opens and closes the alert.
+func (s *Shard) checkSilence(o *object, now int64, out *Output) {
+	undecided := !o.absence.raised && s.config.Silence > 0
+	if now <= s.silences.due(o) || undecided && s.silences.pulse.stopped(now, s.config.Silence) {
+		return
+	}
+	s.enter(o, out)
+	if undecided {
+		s.silences.decide(&s.visit, now)
+	}
+	if now > s.silences.due(o) {
+		s.silences.giveUp(o, out)
+	}
+	s.leave(o, out)
+}
+
+// checkRules takes up changed rules, and raises the silences that are over their limits. A silence
+// is measured up to the feed's latest point, so none grows while the whole feed is down.
+func (s *Shard) checkRules(o *object, out *Output) {
+	for o.slot >= 0 && s.rules.due(o) < s.rules.feed.last {
+		s.enter(o, out)
+		if o.watcher.Outdated() {
+			s.rules.tell(o, o.watcher.Adopt(&s.rules.config, nil), out)
+		} else {
+			s.rules.raiseSilence(&s.visit)
+		}
+		s.leave(o, out)
+	}
+}
+
+// checked returns the object of a name, or nil, once the rules have said all that they had to before its next point.
+func (s *Shard) checked(name string, out *Output) *object {
+	o := s.roster.byName[name]
+	if o == nil || o.watcher == nil || s.rules.feed.last <= s.roster.due[o.slot] {
+		return o
+	}
+	s.checkRules(o, out)
+	if o.slot < 0 {
+		return nil
+	}
+	return o
+}
+
+// sweepRules raises the silence of an object that a backlog has left behind.
+func (s *Shard) sweepRules(o *object, dated time.Duration, out *Output) {
+	for o.slot >= 0 && s.rules.silentInBacklog(o, dated) {
+		s.enter(o, out)
+		s.rules.raiseSilence(&s.visit)
+		s.leave(o, out)
+	}
 }

@@ -11,7 +11,20 @@ type storage struct {
 	totals      totals       // as of the last commit
 	journal     journal
 	writer      writer
-	restoring   map[recordKey][]byte
+	restoring   storedRecords
+}
+
+// totals is the part of a shard that Undo restores by copying.
+type totals struct {
+	open  int
+	clock clock
+	held  heldTrips
+	pulse pulse
+	feed  feedLog
+}
+
+func (s *Shard) totals() totals {
+	return totals{s.open, s.clock, s.judge.held, s.silences.pulse, s.rules.feed}
 }
 
 func newStorage() *storage { return &storage{journal: journal{next: 1}} }
@@ -24,17 +37,17 @@ type checkpoint struct {
 }
 
 // touch must come before any change to an object, or the change is neither stored nor undone.
-func (s *Shard) touch(o *object) {
-	if s.storage == nil || o.touched {
+func (st *storage) touch(o *object) {
+	if st == nil || o.touched {
 		return
 	}
 	o.touched = true
-	all := slices.Grow(s.storage.checkpoints, 1)
+	all := slices.Grow(st.checkpoints, 1)
 	all = all[:len(all)+1]
 	saved := &all[len(all)-1]
 	saved.object, saved.existed = o, o.slot >= 0
 	saved.facts.copyFrom(&o.facts)
-	s.storage.checkpoints = all
+	st.checkpoints = all
 }
 
 func (f *facts) copyFrom(other *facts) {
@@ -47,40 +60,41 @@ func (f *facts) copyFrom(other *facts) {
 // Commit says that the last Changes, and all output before them, are stored.
 func (s *Shard) Commit() {
 	s.storage.journal.commit(&s.storage.writer)
-	s.storage.totals = s.totals
-	s.offers.commit()
-	s.endTransaction()
+	s.storage.totals = s.totals()
+	s.judge.offers.commit()
+	s.storage.endTransaction()
 }
 
 // Undo takes back all that was done since the last Commit, but for SetModel.
 func (s *Shard) Undo() {
-	s.totals = s.storage.totals
-	s.offers.undo()
+	t := &s.storage.totals
+	s.open, s.clock, s.judge.held, s.silences.pulse, s.rules.feed = t.open, t.clock, t.held, t.pulse, t.feed
+	s.judge.offers.undo()
 	// Backwards, because one name can belong to an object that went and then to a new one.
 	for i := len(s.storage.checkpoints) - 1; i >= 0; i-- {
 		saved := &s.storage.checkpoints[i]
 		o := saved.object
 		if o.slot >= 0 {
-			s.remove(o)
+			s.roster.remove(o)
 		}
 		if saved.existed {
 			o.copyFrom(&saved.facts)
 			o.watch = nil
-			s.insert(o)
+			s.roster.insert(o)
 			s.schedule(o)
 		}
 	}
-	s.endTransaction()
+	s.storage.endTransaction()
 }
 
-func (s *Shard) endTransaction() {
-	checkpoints := s.storage.checkpoints
+func (st *storage) endTransaction() {
+	checkpoints := st.checkpoints
 	for i := range checkpoints {
 		checkpoints[i].object.touched, checkpoints[i].object = false, nil
 	}
 	if cap(checkpoints) > maxIdleCheckpoints && len(checkpoints) < cap(checkpoints)/4 {
 		checkpoints = nil
 	}
-	s.storage.checkpoints = checkpoints[:0]
-	s.storage.writer.reset()
+	st.checkpoints = checkpoints[:0]
+	st.writer.reset()
 }
