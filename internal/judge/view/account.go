@@ -73,10 +73,9 @@ func nothingSeen(m *Moment, name string, r reading) string {
 		return "it has not turned back"
 	case name == "route":
 		return fmt.Sprintf("within %s of the ways of others, which is common in this fleet", m.length(measured))
-	case name == "speed" && measured <= usual, name == "slow" && measured >= usual:
-		limit := map[string]string{"speed": "up to", "slow": "as little as"}[name]
-		return fmt.Sprintf("went %s where others go %s %s", m.speed(measured), limit, m.speed(usual))
-	case name == "speed", name == "slow":
+	case name == "speed" && measured <= usual:
+		return fmt.Sprintf("went %s where others go up to %s", m.speed(measured), m.speed(usual))
+	case name == "speed":
 		return fmt.Sprintf("went %s against the %s of others here, a difference that is common in this fleet", m.speed(measured), m.speed(usual))
 	case name == "crawl":
 		return "it is not creeping, or others creep here too"
