@@ -70,7 +70,7 @@ func (t *Trail) Extend(fixes []window.Fix, i int) bool {
 		t.count, t.mended = t.count-1, t.count
 		next = t.waypointAt(place, fix, i)
 	}
-	if t.count > 0 && float64(next.leg) < s.Spacing() {
+	if t.count > 0 && (float64(next.leg) < s.Spacing() || t.isEarly(&next)) {
 		return false
 	}
 	if t.count > 0 && t.isLeap(&next) {
@@ -140,6 +140,12 @@ func (t *Trail) waypointAt(place geo.Vec, fix window.Fix, i int) waypoint {
 	w := waypoint{offset: [3]float32{float32(v.X), float32(v.Y), float32(v.Z)}, at: float32(fix.UnixNano-t.begun) / 1e9, fix: int32(i)}
 	w.leg = float32(w.vec().Distance(t.at(0).vec()))
 	return w
+}
+
+// isEarly reports whether the tracker's next fix will come closer to the fleet's interval. Fixes
+// that are denser than the history's show bends and halts which the history cannot hold.
+func (t *Trail) isEarly(next *waypoint) bool {
+	return float64(next.at-t.at(0).at+t.interval/2) < t.scale.Interval.Seconds()
 }
 
 // isStray reports whether the latest waypoint lies off the way to the next, and so far that only a dash leads there or back.
