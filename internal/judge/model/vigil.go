@@ -203,13 +203,33 @@ func lastWordOn(m *Model, e sink.Event, ended *stay.Stay) sink.Event {
 	}
 	names := &window.Trip{Object: e.Object, Group: e.Group, Planar: e.Planar}
 	if method := m.methodAt(ended.Centre, e.Planar); method != nil && method.scaleOf(names) != nil && method.scaleOf(names).Thawed(ended) {
-		reason := "its position was frozen for " + text.Duration(ended.Duration()) + " and then jumped: the tracker had lost its fix"
-		return m.stamp(e, judgement{finding: finding{kind: sink.Tracker, reason: reason}}, true)
+		return m.stamp(e, judgement{finding: frozenFor(ended.Duration())}, true)
 	}
 	if j := m.judgeStay(names, ended); j.anomalous {
 		return m.stamp(e, j, true)
 	}
 	return e
+}
+
+func frozenFor(d time.Duration) finding {
+	reason := "its position was frozen for " + text.Duration(d) + " and then jumped: the tracker had lost its fix"
+	return finding{kind: sink.Tracker, reason: reason}
+}
+
+// allClear says why the alert of a finished trip is withdrawn. It blames the tracker if a stay of the trip was a frozen position.
+func (w *Watch) allClear(trip *window.Trip) finding {
+	var longest time.Duration
+	if scale := w.method.scaleOf(trip); scale != nil {
+		for _, stop := range history.Stops([]history.Record{{Trip: *trip}}, scale.Radius()) {
+			if stop.Settled() && scale.Thawed(&stop.Stay) {
+				longest = max(longest, stop.Duration())
+			}
+		}
+	}
+	if longest == 0 {
+		return finding{reason: "the trip as a whole turned out usual"}
+	}
+	return frozenFor(longest)
 }
 
 // joined returns the last word on a trajectory that ended in a stay.

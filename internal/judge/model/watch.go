@@ -255,7 +255,7 @@ func (w *Watch) judgeTrip(trip *window.Trip) judgement {
 		}
 		j = w.model.graded(j, trip, trip.Fixes[last])
 	case w.ledger.Trip.IsOpen():
-		j.reason = "the trip as a whole turned out usual"
+		j.finding = w.allClear(trip)
 	}
 	return j
 }

@@ -42,6 +42,8 @@ type Trail struct {
 	heard    int64
 	interval float32
 	broken   bool
+	// resumed says that the trail began after the trip did.
+	resumed bool
 }
 
 type waypoint struct {
@@ -79,7 +81,7 @@ func (t *Trail) Extend(fixes []window.Fix, i int) bool {
 	}
 	if t.count == 0 || t.broken || t.isLongAfter(&next) {
 		t.origin, t.begun, t.count, t.oldest = place, fix.UnixNano, 0, 0
-		t.coils, t.broken, t.mended = [2]coil{}, false, 0
+		t.coils, t.broken, t.resumed, t.mended = [2]coil{}, false, i > 0, 0
 		next = waypoint{fix: int32(i)}
 	}
 	t.ring[t.count%trailLength] = next
@@ -142,10 +144,10 @@ func (t *Trail) waypointAt(place geo.Vec, fix window.Fix, i int) waypoint {
 	return w
 }
 
-// isEarly reports whether the tracker's next fix will come closer to the fleet's interval. Fixes
+// isEarly reports whether the tracker's next fix will still come within the fleet's interval. Fixes
 // that are denser than the history's show bends and halts which the history cannot hold.
 func (t *Trail) isEarly(next *waypoint) bool {
-	return float64(next.at-t.at(0).at+t.interval/2) < t.scale.Interval.Seconds()
+	return float64(next.at-t.at(0).at+t.interval) <= t.scale.Interval.Seconds()
 }
 
 // isStray reports whether the latest waypoint lies off the way to the next, and so far that only a dash leads there or back.
@@ -203,6 +205,15 @@ func (t *Trail) Strides() float64 { return float64(t.at(0).leg) / t.scale.Stride
 
 // Ticks returns how long the latest leg took, in ticks.
 func (t *Trail) Ticks() float64 { return float64(t.at(0).at-t.at(1).at) / t.scale.Tick }
+
+// Maturity is 1, except while a trail that has begun anew is too short for what looks far back along it.
+// Its first seconds then stand in for all the rest, and a short burst of speed would pass for a long one.
+func (t *Trail) Maturity() float64 {
+	if !t.resumed {
+		return 1
+	}
+	return min(float64(t.at(0).at)/t.scale.Tick/(Memory/4), 1)
+}
 
 // Pace returns the log of the speed over the last so many ticks, as Progress measures it.
 // The receiver's noise is added to the distance, so that differences within it count for little.

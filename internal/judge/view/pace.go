@@ -29,7 +29,8 @@ func (v *pace) learn(m *Moment) {
 func (v *pace) read(m *Moment) reading {
 	point := v.point(m.trail)
 	distance, seconds := m.trail.Progress(motion.Memory / 4)
-	return reading{surprise: v.surprise(point[:], m.ordinary), weight: m.trail.Ticks(), measured: distance / seconds, usual: m.Speed}
+	surprise := v.surprise(point[:], m.ordinary) * m.trail.Maturity()
+	return reading{surprise: surprise, weight: m.trail.Ticks(), measured: distance / seconds, usual: m.Speed}
 }
 
 func (*pace) explain(m *Moment, s *Sign) string {

@@ -33,7 +33,8 @@ func (v *shape) learn(m *Moment) {
 func (v *shape) read(m *Moment) reading {
 	point := v.point(m.trail)
 	start, way := m.trail.Behind(motion.Memory / 2)
-	return reading{surprise: v.surprise(point[:], m.ordinary), measured: start.Distance(m.place()), usual: way}
+	surprise := v.surprise(point[:], m.ordinary) * m.trail.Maturity()
+	return reading{surprise: surprise, measured: start.Distance(m.place()), usual: way}
 }
 
 func (*shape) explain(m *Moment, s *Sign) string {
