@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"offcourse/internal/base/geo"
 	"offcourse/internal/base/text"
 	"offcourse/internal/judge/alert"
 	"offcourse/internal/judge/history"
@@ -97,18 +96,16 @@ func (v *Vigil) Raise(m *Model, trip *window.Trip, w *Watch, events []sink.Event
 		events = own.Open(events, func() sink.Event { return *v.Alert.Trajectory })
 	} else {
 		events = w.ledger.Trip.Open(events, func() sink.Event { return w.tripEvent(trip, len(trip.Fixes)-1, j, false) })
-		// A stretch that began at this very place was the stop's first sign. The stay carries on its alert, so that there is only one.
-		if from := w.ledger.StretchFrom; w.ledger.Stretch.IsOpen() && v.isAt(trip.Fixes[from], trip.Planar, m.Radius(trip.Planar)) {
+		// A stretch that reached the threshold at this very place was the stop's first sign.
+		// The stay carries on its alert, so that there is only one.
+		from := w.ledger.StretchFrom
+		if w.ledger.Stretch.IsOpen() && v.Stay.MayHold(trip.Fixes[max(from, w.stretch.reached)], trip.Planar, m.Radius(trip.Planar)) {
 			v.Alert.Segment.ID, v.Alert.Segment.Start = eventID(sink.Segment, trip, from), trip.Fixes[from].Time()
 			w.ledger.Stretch.Pass(&segment)
 			w.ledger.StretchFrom = len(trip.Fixes)
 		}
 	}
 	return segment.Open(events, func() sink.Event { return v.Alert.Segment })
-}
-
-func (v *Vigil) isAt(fix window.Fix, planar bool, radius float64) bool {
-	return geo.Apart(fix.X, fix.Y, v.Stay.Centre.X, v.Stay.Centre.Y, planar) <= stay.Widest*radius
 }
 
 // Covers reports whether a trip lies wholly within the open alert, which then says all that there is to say.

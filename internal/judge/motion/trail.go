@@ -63,7 +63,8 @@ func (t *Trail) Extend(fixes []window.Fix, i int) bool {
 		return false // a receiver that has lost the sky says the same as one that stands
 	}
 	t.listen(fix, i)
-	if t.stay.Take(fix, s.Planar, s.Radius(), nil); t.stay.Settled() && t.stay.Outside == 0 && t.count > 0 {
+	t.stay.Take(fix, s.Planar, s.Radius(), nil)
+	if t.count > 0 && t.stay.Settled() && t.stay.MayHold(fix, s.Planar, s.Radius()) {
 		return false // it is the receiver that wanders
 	}
 	place := s.Place(fix)

@@ -98,6 +98,11 @@ func (s *Stay) Take(fix window.Fix, planar bool, radius float64, ended *Stay) (m
 	return true
 }
 
+// MayHold reports whether a fix lies no further from the centre than a drifting receiver could put it.
+func (s *Stay) MayHold(fix window.Fix, planar bool, radius float64) bool {
+	return apart(fix, s.Centre, planar) <= Widest*radius
+}
+
 // reach returns how far from the centre a fix still belongs to the stay.
 func (s *Stay) reach(radius float64) float64 {
 	const stepsAcross = 4
