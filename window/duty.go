@@ -42,9 +42,12 @@ func (t *Track) Awaited() (Fix, bool) {
 	return heard, t.awaited()
 }
 
+// AlwaysOn reports whether the tracker reports round the clock, and so is never switched off.
+func (t *Track) AlwaysOn() bool { return t.onHours == allHours }
+
 func (t *Track) awaited() bool {
 	switch {
-	case t.onHours == allHours:
+	case t.AlwaysOn():
 		return t.placed
 	case !t.open():
 		return t.cutOff
@@ -91,4 +94,4 @@ func (s pass) learnDuty(p *Point) {
 }
 
 // isTag reports whether the object has long sent sparse fixes by day and night, as an animal's tag does.
-func (t *Track) isTag() bool { return t.onHours == allHours && t.sparse() }
+func (t *Track) isTag() bool { return t.AlwaysOn() && t.sparse() }

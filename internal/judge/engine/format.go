@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"offcourse/internal/base/wire"
+	"offcourse/internal/judge/alert"
 	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
 	"offcourse/window"
@@ -85,7 +86,7 @@ func readMillis(r *wire.Reader) int64 { return r.Int() * int64(time.Millisecond)
 // appendEntry leaves out the alert that is stored already, if any.
 func (o *object) appendEntry(b []byte, base int64, whole bool, stored *model.StandingAlert) []byte {
 	heardSince := o.heard != o.arrived
-	b = wire.AppendFlags(b, heardSince, o.absence.noted(), o.absence.raised, o.vigil.Stay.Fixes > 0, o.absence.over, o.watcher != nil)
+	b = wire.AppendFlags(b, heardSince, o.absence.noted(), o.absence.alert.IsOpen(), o.vigil.Stay.Fixes > 0, o.absence.over, o.watcher != nil)
 	b = appendMillis(b, base-o.arrived)
 	if heardSince {
 		b = appendMillis(b, o.heard-o.arrived)
@@ -105,11 +106,12 @@ func (o *object) appendEntry(b []byte, base int64, whole bool, stored *model.Sta
 }
 
 func (o *object) readEntry(data []byte, base int64) error {
-	var heardSince, noted, watched, ruled bool
+	var heardSince, noted, raised, watched, ruled bool
 	var vigil storedVigil
 	r := wire.NewReader(data)
 	o.absence = absence{}
-	r.Flags(&heardSince, &noted, &o.absence.raised, &watched, &o.absence.over, &ruled)
+	r.Flags(&heardSince, &noted, &raised, &watched, &o.absence.over, &ruled)
+	o.absence.alert = alert.State(raised)
 	o.arrived = base - readMillis(r)
 	if o.heard = o.arrived; heardSince {
 		o.heard += readMillis(r)
@@ -119,7 +121,7 @@ func (o *object) readEntry(data []byte, base int64) error {
 		r.Fail(o.absence.where.UnmarshalBinary(r.Bytes()))
 		r.Require(len(o.absence.where.Fixes) == 1)
 	}
-	r.Require(noted || !o.absence.raised)
+	r.Require(noted || !raised)
 	if watched {
 		vigil = readVigil(r, o.vigil.Alert)
 	}

@@ -42,7 +42,7 @@ func (o *object) isOpen() bool { return len(o.track.Trip().Fixes) > 0 }
 // isIdle reports whether an object has been seen, and has neither a trip nor an alert open.
 func (o *object) isIdle() bool {
 	_, seen := o.track.Last()
-	return seen && !o.isOpen() && !o.breaksRules() && !o.absence.raised && o.vigil.Alert == nil
+	return seen && !o.isOpen() && !o.breaksRules() && !o.absence.alert.IsOpen() && o.vigil.Alert == nil
 }
 
 // A roster lists the objects of a shard, and when a tick next has work with each.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"offcourse/internal/base/text"
+	"offcourse/internal/judge/alert"
 	"offcourse/internal/judge/model"
 	"offcourse/sink"
 	"offcourse/window"
@@ -49,8 +50,8 @@ func FeedSilence(since, now time.Time, over bool) sink.Event {
 
 // An absence is what is known of an object's present silence. It outlives the trip, and even the track.
 type absence struct {
-	where  *window.Trip // the trip's names and its last fix; never changed
-	raised bool
+	where *window.Trip // the trip's names and its last fix; never changed
+	alert alert.State
 	// over says that nothing more is to be said of it: it was in character, or its alert has closed.
 	over bool
 }
@@ -74,6 +75,9 @@ func (w *silenceWatch) noteAbsence(o *object) {
 	if groups := w.config.SilenceGroups; !awaited || len(groups) > 0 && !slices.Contains(groups, where.Group) {
 		return
 	}
+	if m := w.judge.model; m != nil && !o.track.AlwaysOn() && m.OthersFallSilent(&where, last) {
+		return // it was switched off where others are
+	}
 	where.Fixes, where.Extra = []window.Fix{last}, nil
 	where.ID = cmp.Or(where.ID, last.Time().Format(time.RFC3339Nano))
 	o.absence.where = &where
@@ -82,7 +86,7 @@ func (w *silenceWatch) noteAbsence(o *object) {
 // due returns when checkSilence next has work with an object.
 func (w *silenceWatch) due(o *object) int64 {
 	silence := int64(w.limit(o))
-	if o.absence.raised || o.absence.noted() && silence == 0 {
+	if o.absence.alert.IsOpen() || o.absence.noted() && silence == 0 {
 		return o.heard + silence + int64(giveUpAfter)
 	}
 	_, known := o.track.Last()
@@ -106,32 +110,31 @@ func (w *silenceWatch) decide(v *visit, now int64) {
 	if now <= w.due(o) {
 		return // a rule gives it longer
 	}
-	o.absence.raised = true
 	if o.isOpen() {
 		w.judge.advance(o, out)
 	}
-	out.Events = append(out.Events, w.graded(o, o.measuredSilence("stopped reporting: nothing for ", w.limit(o))))
+	out.Events = o.absence.alert.Open(out.Events, func() sink.Event {
+		return w.graded(o, o.measuredSilence("stopped reporting: nothing for ", w.limit(o)))
+	})
 }
 
 // hear takes any point for a sign of life, even a repeat or one with no position.
 func (w *silenceWatch) hear(o *object, p *window.Point, arrival int64, out *Output) {
-	if o.absence.raised {
+	out.Events = o.absence.alert.Close(out.Events, func() sink.Event {
 		event := w.graded(o, o.measuredSilence("reporting again after ", time.Duration(arrival-o.heard)))
-		event.Final, event.Anomalous = true, false
+		event.Anomalous = false
 		if back := p.Time(); back.After(event.End) && back.Sub(event.End) < w.limit(o)+2*giveUpAfter {
 			event.End = back
 		}
-		out.Events = append(out.Events, event)
-	}
+		return event
+	})
 	o.heard, o.absence = max(o.heard, arrival), absence{}
 }
 
 func (w *silenceWatch) giveUp(o *object, out *Output) {
-	if o.absence.raised {
-		event := w.graded(o, o.silenceEvent("stopped reporting, and was not heard from again"))
-		event.Final = true
-		out.Events = append(out.Events, event)
-	}
+	out.Events = o.absence.alert.Close(out.Events, func() sink.Event {
+		return w.graded(o, o.silenceEvent("stopped reporting, and was not heard from again"))
+	})
 	o.absence = absence{over: true}
 }
 

@@ -141,7 +141,7 @@ func (s *Shard) FeedMoved(at int64) {
 
 // checkSilence may be called long after it was due, as in a file with few fixes. It then both opens and closes the alert.
 func (s *Shard) checkSilence(o *object, now int64, out *Output) {
-	undecided := !o.absence.raised && s.config.Silence > 0
+	undecided := !o.absence.alert.IsOpen() && s.config.Silence > 0
 	if now <= s.silences.due(o) || undecided && s.silences.pulse.stopped(now, s.config.Silence) {
 		return
 	}

@@ -154,7 +154,8 @@ func (t *Trail) isEarly(next *waypoint) bool {
 // isStray reports whether the latest waypoint lies off the way to the next, and so far that only a dash leads there or back.
 func (t *Trail) isStray(next *waypoint) bool {
 	before, suspect := t.at(1), t.at(0)
-	return (t.isDash(before, suspect) || t.isDash(suspect, next)) && Roundabout(float64(suspect.leg+next.leg), before.vec().Distance(next.vec()))
+	dashes := t.isDash(before, suspect) || t.isDash(suspect, next)
+	return dashes && Roundabout(float64(suspect.leg+next.leg), before.vec().Distance(next.vec()))
 }
 
 func (t *Trail) isDash(from, to *waypoint) bool {
@@ -175,7 +176,8 @@ func (t *Trail) isLongAfter(next *waypoint) bool {
 // Roundabout reports whether a way of two legs is much longer than the direct one, more so than round a corner.
 func Roundabout(way, direct float64) bool { return way > 1.5*direct }
 
-// Thawed reports whether a stay that has ended was none: its position repeated exactly, and then leapt to where the object had got meanwhile.
+// Thawed reports whether a stay that has ended was none:
+// its position repeated exactly, and then leapt to where the object had got meanwhile.
 func (s *Scale) Thawed(ended *stay.Stay) bool {
 	return ended.Pinned && float64(ended.Leap) > dashRatio*s.Brisk
 }
