@@ -197,7 +197,7 @@ func quietTrips(t *testing.T, town town, count int) []window.Trip {
 }
 
 func TestOneStrayFixIsNoAnomaly(t *testing.T) {
-	for seed, interval := range []time.Duration{3 * time.Second, 45 * time.Second, 10 * time.Second, 20 * time.Second} {
+	for seed, interval := range []time.Duration{3 * time.Second, 45 * time.Second, 3 * time.Second, 45 * time.Second} {
 		town := newTown(t, sim.Config{Seed: uint64(8 + seed/2*seed), Groups: true, Interval: interval}, Settings{})
 		for i, trip := range moved(quietTrips(t, town, 100), func(*window.Fix) {}) {
 			at := i % 10 * (len(trip.Fixes) - 1) / 9

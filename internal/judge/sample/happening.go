@@ -71,11 +71,17 @@ func (s *Sample) news(items []*item) map[*item]bool {
 			if len(crowds) == 0 {
 				continue
 			}
-			// A young model or a new group has little custom to go by, and so gives way sooner.
-			wait := min(s.usualAfter, time.Duration(crowds[0].From-start(&own[0].Entry))/2)
+			wait := s.wait(time.Duration(crowds[0].From - start(&own[0].Entry)))
 			since, usual, lasted := lasting(crowds, wait)
 			if !lasted && !h.taught {
-				h.withhold(own, crowds, withheld)
+				if h.withhold(own, crowds, crowdSpan/2, withheld); wait == s.usualAfter {
+					// What closes a street for one group does so for all, though the detours of some are too slight to alert.
+					for _, others := range byGroup {
+						if time.Duration(crowds[0].From-start(&others[0].Entry)) >= s.usualAfter && others[0] != own[0] {
+							h.withhold(others, crowds, 0, withheld)
+						}
+					}
+				}
 				continue
 			}
 			for _, it := range h.alerted {
@@ -95,6 +101,16 @@ func (s *Sample) news(items []*item) map[*item]bool {
 	return withheld
 }
 
+// wait returns how long a change must last in a group that has been known for so long. The less custom there is to go
+// by, the sooner it gives way. Until a day has passed, what is new is most likely just another hour's service.
+func (s *Sample) wait(known time.Duration) time.Duration {
+	const workingDay = 18 * time.Hour
+	if known < workingDay {
+		return 0
+	}
+	return min(s.usualAfter, known/2)
+}
+
 // happenings gathers the alerts of one group by their places.
 func (s *Sample) happenings(items []*item) (all []*happening) {
 	for _, it := range items {
@@ -103,7 +119,7 @@ func (s *Sample) happenings(items []*item) (all []*happening) {
 			continue
 		}
 		here := sceneOf(&it.Entry, time.Unix(0, span.From), time.Unix(0, span.To))
-		at := slices.IndexFunc(all, func(h *happening) bool { return h.place.Distance(here.place) <= min(h.radius, here.radius) })
+		at := slices.IndexFunc(all, func(h *happening) bool { return h.place.Distance(here.place) <= h.radius+here.radius })
 		if at < 0 {
 			at, all = len(all), append(all, &happening{scene: here})
 		}
@@ -159,10 +175,10 @@ func lasting(crowds []history.Span, wait time.Duration) (since, usual int64, las
 	return 0, 0, false
 }
 
-// withhold marks the items that came by during a crowd, or so near to it in time that they may have met the same.
-func (h *happening) withhold(items []*item, crowds []history.Span, withheld map[*item]bool) {
+// withhold marks the items that came by during a crowd, or within a margin of time before or after it.
+func (h *happening) withhold(items []*item, crowds []history.Span, margin time.Duration, withheld map[*item]bool) {
 	for _, crowd := range crowds {
-		from, to := time.Unix(0, crowd.From).Add(-crowdSpan/2), time.Unix(0, crowd.To).Add(crowdSpan/2)
+		from, to := time.Unix(0, crowd.From).Add(-margin), time.Unix(0, crowd.To).Add(margin)
 		first, _ := slices.BinarySearchFunc(items, from.Add(-24*time.Hour), func(it *item, t time.Time) int { return it.First().Time().Compare(t) })
 		for _, it := range items[first:] {
 			if it.First().Time().After(to) {

@@ -18,8 +18,10 @@ const (
 	// one period. As a fit costs in proportion to the sample, that bounds what learning costs for each trip.
 	newShare = 1.0 / 3
 
-	// So many anomalous trips of a group within the span of a crowd may be a diversion that has lasted, and bring a fit after one period.
+	// So many anomalous trips of a group within the span of a crowd may be a diversion, and bring a fit.
 	diversionTrips = 3
+	// Whether it has is looked into so many times while it has to last.
+	looksAWait = 8
 )
 
 // policy knows what was last fitted.
@@ -104,12 +106,15 @@ func (s *Sample) Due(sinceFit, every time.Duration) bool {
 		due := isNew && (t.trips >= firstTrips || sinceFit >= firstWait)
 		if s.regions != nil {
 			grown := isNew && float64(t.trips) >= (1+newShare)*float64(s.fitted[region])
-			due = t.taught || grown || sinceFit >= every && (isNew || t.diverted)
+			due = t.taught || grown || sinceFit >= every && (isNew || t.diverted && sinceFit >= s.wait(s.span())/looksAWait)
 		}
 		s.due = append(s.due, due)
 	}
 	return slices.Contains(s.due, true)
 }
+
+// span returns the time from the start of the earliest trip that was ever added to that of the latest.
+func (s *Sample) span() time.Duration { return time.Duration(s.starts[len(s.starts)-1] - s.earliest) }
 
 // Fittable reports whether a fit could succeed and differ from the last. At the
 // end of the input, that is reason enough for a first one.

@@ -43,10 +43,11 @@ type Sample struct {
 	items map[string]*item
 	areas []*area // by cell
 	size
-	rests  int
-	starts []int64 // of the latest trips added
-	added  int
-	ageing bool
+	rests    int
+	starts   []int64 // of the latest trips added
+	earliest int64
+	added    int
+	ageing   bool
 	// usualAfter is how long a happening must last, and changes are those that have.
 	usualAfter time.Duration
 	changes    []Change
@@ -114,6 +115,9 @@ func (s *Sample) Add(e Entry) (evicted []string) {
 	}
 	it := &item{Entry: Thinned(e), key: key, fresh: fresh}
 	a, g := s.insert(it)
+	if s.added == 0 || start(&e) < s.earliest {
+		s.earliest = start(&e)
+	}
 	now := s.present(start(&e))
 	if g.name != "" && g.trips > maxGroupTrips {
 		evicted = s.evictFrom(g, now, evicted)
