@@ -77,7 +77,11 @@ func (o outline) against(other outline, step float64) Departure {
 	d := Departure{Length: o.end().along, UsualLength: other.end().along}
 	distances := make([]float64, len(o))
 	for i, m := range o {
-		_, distances[i] = other.nearest(m.place)
+		atMost := math.Inf(1)
+		if i > 0 {
+			atMost = distances[i-1] + m.along - o[i-1].along
+		}
+		_, distances[i] = other.nearest(m.place, atMost)
 		d.Stray, d.Farthest = max(d.Stray, min(d.Farthest, distances[i])), max(d.Farthest, distances[i])
 	}
 	for i := 1; i < len(o); i++ {
@@ -85,8 +89,8 @@ func (o outline) against(other outline, step float64) Departure {
 			d.Away += time.Duration(o[i].unixNano - o[i-1].unixNano)
 		}
 	}
-	first, _ := other.nearest(o[0].place)
-	last, _ := other.nearest(o.end().place)
+	first, _ := other.nearest(o[0].place, distances[0])
+	last, _ := other.nearest(o.end().place, distances[len(o)-1])
 	if shared := last.along - first.along; d.Stray < 1.5*step && math.Abs(shared-d.Length) < 2*step+d.Length/5 {
 		d.Follows, d.Before, d.After = true, first.along, d.UsualLength-last.along
 		d.Missed = time.Duration(other.end().unixNano - other[0].unixNano - (last.unixNano - first.unixNano))
@@ -94,17 +98,24 @@ func (o outline) against(other outline, step float64) Departure {
 	return d
 }
 
-// nearest returns the point of the outline that is nearest to a place.
-func (o outline) nearest(place geo.Vec) (at mark, distance float64) {
+// nearest returns the point of the outline that is nearest to a place, which is known to be at most so far away.
+func (o outline) nearest(place geo.Vec, atMost float64) (at mark, distance float64) {
 	at, distance = o[0], place.Distance(o[0].place)
 	for i := 1; i < len(o); i++ {
 		from, to := o[i-1], o[i]
 		leg := to.place.Sub(from.place)
 		share := min(max(place.Sub(from.place).Dot(leg)/max(leg.Dot(leg), math.SmallestNonzeroFloat64), 0), 1)
 		foot := from.place.Towards(to.place, share)
-		if d := place.Distance(foot); d < distance {
+		d := place.Distance(foot)
+		if d < distance {
 			at = mark{foot, from.along + share*(to.along-from.along), from.unixNano + int64(share*float64(to.unixNano-from.unixNano))}
 			distance = d
+		}
+		// The outline comes no nearer than by the way that it covers. The margin is for rounding.
+		const margin = 0.99
+		tooFarUpTo := to.along + margin*d - min(distance, atMost)
+		for i+1 < len(o) && o[i+1].along < tooFarUpTo {
+			i++
 		}
 	}
 	return at, distance

@@ -17,6 +17,8 @@ const (
 // A Voter is one object during one period, which is about as long as a trip.
 type Voter struct{ Object, Period int32 }
 
+func (v Voter) bit() uint64 { return 1 << (uint32(v.Object<<12+v.Period) * 0x9e3779b1 >> 26) }
+
 // A Jury says whose deeds count in judging those of one voter.
 type Jury struct {
 	Judged Voter
@@ -68,6 +70,8 @@ type search struct {
 	found         []Match
 	worst         float32 // the cost that a deed must beat
 	passed        queue
+	// kept has the bit of each voter that has been among those found. Most others need not be looked for there.
+	kept uint64
 }
 
 // Search fills found, up to its capacity, with the best matches of different voters, best first.
@@ -149,23 +153,30 @@ func (s *search) price(costs *[fanOut]float32, m *members, near simd.Set) simd.S
 	return near
 }
 
+// keep puts a match in its place, and drops its voter's earlier one or else the worst.
 func (s *search) keep(m Match) {
-	at := 0
-	for at < len(s.found) && s.found[at].voter != m.voter {
-		at++
+	found, at := s.found, len(s.found)
+	if bit := m.voter.bit(); s.kept&bit == 0 {
+		s.kept |= bit
+	} else {
+		for at = 0; at < len(found) && found[at].voter != m.voter; {
+			at++
+		}
 	}
 	switch {
-	case at == cap(s.found):
+	case at == cap(found):
 		at--
-	case at == len(s.found):
+	case at == len(found):
+		found = found[:at+1]
 		s.found = s.found[:at+1]
-	case s.found[at].Cost <= m.Cost:
+	case found[at].Cost <= m.Cost:
 		return
 	}
-	for ; at > 0 && s.found[at-1].Cost > m.Cost; at-- {
-		s.found[at] = s.found[at-1]
+	for ; at > 0 && found[at-1].Cost > m.Cost; at-- {
+		found[at] = found[at-1]
 	}
-	if s.found[at] = m; len(s.found) == cap(s.found) {
-		s.worst = s.found[len(s.found)-1].Cost
+	found[at] = m
+	if len(found) == cap(found) {
+		s.worst = found[len(found)-1].Cost
 	}
 }
