@@ -1,29 +1,60 @@
 #!/usr/bin/env bash
-# Measures the table of docs/performance.md in one run. Leave the machine alone meanwhile.
+# Measures the tables of docs/performance.md in one run. Leave the machine alone meanwhile.
 # Needs Java 25, Maven and 4 GB of memory. Some rows need the public data under
 # $OFFCOURSE_SHARED, and those on IKAT also Python.
+#
+# The arguments choose among the parts, which are otherwise all run. Rows that were not measured say so.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+all_parts=(service learning memory recovery growth kernel cities)
+for part in "$@"; do
+	if [[ " ${all_parts[*]} " != *" $part "* ]]; then
+		echo "unknown part $part: there are ${all_parts[*]}" >&2
+		exit 2
+	fi
+done
+[ $# -gt 0 ] || set -- "${all_parts[@]}"
+
 work=$(mktemp -d)
-export BROKER_PORT=19292
-trap 'deploy/kafka/broker.sh down; rm -r "$work"' EXIT
+touch "$work/results"
+export BROKER_PORT=${BROKER_PORT:-19292}
+# The tables are printed even if the run fails or is interrupted.
+trap 'tables; deploy/kafka/broker.sh down; rm -r "$work"' EXIT
 
 # measure PACKAGE BENCHMARK TIME [FLAG...]
 measure() {
 	go test "$1" -run '^$' -bench "$2" -benchtime "$3" -timeout 30m "${@:4}" | tee -a "$work/results" >&2
 }
 
-# figure BENCHMARK UNIT prints what the benchmarks with that name reported in that unit.
-figure() {
-	awk -v name="^Benchmark$1(-[0-9]+)?\$" -v unit="$2" '
-		$1 ~ name { for (i = 3; i < NF; i += 2) if ($(i + 1) == unit) found = found (found ? ", " : "") sprintf($i < 100 ? "%.3g" : "%.0f", $i) }
-		END { print found ? found : "not run" }' "$work/results"
+start_broker() {
+	[ ! -e "$work/broker" ] || return 0
+	deploy/kafka/broker.sh up >&2
+	touch "$work/broker"
+	export OFFCOURSE_TEST_KAFKA=127.0.0.1:$BROKER_PORT
 }
 
-cities() { figure 'FortyCities/.*' "$1"; }
+part_service() {
+	start_broker
+	measure ./internal/bus/service 'Service(Throughput|Silence|Latency)' 1x
+}
 
-against_ikat() {
+part_learning() { measure ./internal/judge/replay Learning 1x; }
+
+part_memory() { measure ./internal/judge/engine 'OpenTripMemory|StateBytes' 1x -open-trips 20000; }
+
+part_recovery() {
+	start_broker
+	measure ./internal/bus/service ServiceRestore 1x
+	measure ./internal/testkit/faults Takeover 5x
+}
+
+part_growth() { measure ./internal/judge/replay 'TenTimes|MemoryByLength' 1x; }
+
+part_cities() { measure ./internal/analysis/eval FortyCities 1x; }
+
+part_kernel() {
+	measure ./internal/base/simd 'Map/dims=2' 1s
 	local casia=${OFFCOURSE_SHARED:-}/data/casia.csv.gz python=${XDG_CACHE_HOME:-$HOME/.cache}/offcourse/ikpykit
 	[ -f "$casia" ] || return 0
 	[ -x "$python/bin/pip" ] || python3 -m venv "$python"
@@ -33,44 +64,89 @@ against_ikat() {
 	awk '$1 == "ratio" { print "BenchmarkIKAT 1", $2, "x-cpu", $3, "x-memory" }' "$work/ikat" >>"$work/results"
 }
 
-measure ./internal/base/simd 'Map/dims=2' 1s
-against_ikat
-measure ./internal/judge/replay 'Learning' 1x
-measure ./internal/analysis/eval 'FortyCities' 1x
-measure ./internal/judge/replay 'TenTimes|MemoryByLength' 1x
-measure ./internal/judge/engine 'OpenTripMemory' 1x
-measure ./internal/judge/engine 'StateBytes' 1x
-deploy/kafka/broker.sh up
-export OFFCOURSE_TEST_KAFKA=127.0.0.1:$BROKER_PORT
-measure ./internal/bus/service 'Service' 1x
-measure ./internal/testkit/faults 'Takeover' 5x
+# figure BENCHMARK METRIC UNIT prints what a benchmark reported, followed by the unit.
+figure() {
+	awk -v name="^Benchmark$1(-[0-9]+)?\$" -v metric="$2" -v unit="$3" '
+		$1 ~ name { for (i = 3; i < NF; i += 2) if ($(i + 1) == metric) found = sprintf($i < 100 ? "%.3g" : "%.0f", $i) unit }
+		END { print found ? found : "not run" }' "$work/results"
+}
 
-cat <<END
+heading() {
+	printf '\n|'
+	printf ' %s |' "$@"
+	printf '\n|'
+	printf ' --- |%.0s' "$@"
+	echo
+}
 
-| Measured | Result |
-| --- | --- |
-| The map, times faster than a plain loop: AVX-512 | $(figure 'Map/.*/avx512' x-definition) |
-| AVX2 | $(figure 'Map/.*/avx2' x-definition) |
-| \`detect --detector idk\` on Casia, times less CPU than IKAT | $(figure IKAT x-cpu) |
-| Times less memory | $(figure IKAT x-memory) |
-| \`run\`, fixes a second | $(figure ServiceThroughput fixes/s) |
-| As a share of a loop that only consumes and decodes, % | $(figure ServiceThroughput %-of-bare) |
-| \`run --silence\`, as a share of the throughput without | $(figure ServiceSilence x-without) |
-| From fix to alert at 50,000 fixes a second, p99 in ms | $(figure ServiceLatency/frozen p99-ms) |
-| While refitting | $(figure ServiceLatency/refitting p99-ms) |
-| Alerts timed in those two | $(figure ServiceLatency/frozen alerts), $(figure ServiceLatency/refitting alerts) |
-| Fixes a CPU-second while learning: shuttles, buses, taxis, ships, flights, wildebeest | $(figure 'Learning/.*' fixes/cpu-s) |
-| MB of memory for that, at most | $(figure Learning/wildebeest MB-so-far) |
-| False alarms of shuttles and of buses, %: alone; among forty cities | $(cities %-false-alone); $(cities %-false-among) |
-| Caught, % | $(cities %-caught-alone); $(cities %-caught-among) |
-| CPU to open that model and judge a trip, as a share of fitting it | $(cities open/fit) |
-| To refit it after one city changed | $(cities refit/fit) |
-| For each city: CPU-seconds to fit; MB stored; MB when open | $(cities cpu-s/city); $(cities stored-MB/city); $(cities open-MB/city) |
-| Bytes of memory for each of 100,000 open trips of 100 fixes | $(figure OpenTripMemory B/trip) |
-| CPU of a replay with ten times the objects, trip length, history | $(figure 'TenTimes/.*' x-replay) |
-| CPU of a fit, likewise | $(figure 'TenTimes/.*' x-fit) |
-| MB of memory in a replay of 20 days, which fill the sample, and of 40 | $(figure MemoryByLength MB-20-days), $(figure MemoryByLength MB-40-days) |
-| Bytes of state for each byte of JSON, in four fleets | $(figure 'StateBytes/.*' state/JSON) |
-| Seconds to restore 100,000 open trips | $(figure ServiceRestore ready-s) |
-| Seconds to take over after kill -9, worst of five | $(figure Takeover worst-s) |
-END
+# row LABEL METRIC UNIT BENCHMARK... prints a cell for each benchmark.
+row() {
+	printf '| %s |' "$1"
+	for benchmark in "${@:4}"; do
+		printf ' %s |' "$(figure "$benchmark" "$2" "$3")"
+	done
+	echo
+}
+
+tables() {
+	heading Throughput Result
+	row 'One scorer' fixes/s ' fixes/s' ServiceThroughput
+	row 'The bare loop' bare-fixes/s ' fixes/s' ServiceThroughput
+	row 'The scorer, as a share of the bare loop' %-of-bare % ServiceThroughput
+	row 'CPU time for a fix in the scorer' cpu-ns/fix ' ns' ServiceThroughput
+	row 'CPU time for a fix in the bare loop' bare-cpu-ns/fix ' ns' ServiceThroughput
+	row 'Throughput when watching for silence, against that without' x-without ' times' ServiceSilence
+
+	heading 'From fix to alert' 'Frozen model' 'While refitting'
+	row Median p50-ms ' ms' ServiceLatency/{frozen,refitting}
+	row '99th percentile' p99-ms ' ms' ServiceLatency/{frozen,refitting}
+	row 'Alerts timed' alerts '' ServiceLatency/{frozen,refitting}
+
+	heading Feed 'Speed while learning'
+	for feed in chicago-shuttles austin-buses porto-taxis virginia-ships us-flights wildebeest; do
+		row "$feed" fixes/cpu-s ' fixes per CPU-second' "Learning/$feed"
+	done
+
+	heading Memory Result
+	row 'An open trip of 100 fixes' B/trip ' bytes' OpenTripMemory
+	row 'Learning any of those feeds, at most' MB-so-far ' MB' Learning/wildebeest
+	row 'A replay of 20 days, which fill the sample' MB-20-days ' MB' MemoryByLength
+	row 'A replay of 40 days' MB-40-days ' MB' MemoryByLength
+
+	heading 'State written for each byte of JSON' 'With trip values' Without
+	for vehicles in 10 200; do
+		row "$vehicles vehicles" state/JSON ' bytes' "StateBytes/vehicles=$vehicles/trip-values="{true,false}
+	done
+
+	heading Recovery Result
+	row 'Restoring 100,000 open trips' ready-s ' s' ServiceRestore
+	row 'Taking over from a killed scorer, worst of five' worst-s ' s' Takeover
+
+	heading 'CPU time with ten times' 'The objects' 'The trip length' 'The history'
+	row 'A replay' x-replay ' times' TenTimes/{objects,length,history}
+	row 'A fit' x-fit ' times' TenTimes/{objects,length,history}
+
+	local cities=(FortyCities/{chicago-shuttles,austin-buses})
+	heading 'Forty cities' Shuttles Buses
+	row 'False alarms, alone' %-false-alone % "${cities[@]}"
+	row 'False alarms, among forty' %-false-among % "${cities[@]}"
+	row 'Caught, alone' %-caught-alone % "${cities[@]}"
+	row 'Caught, among forty' %-caught-among % "${cities[@]}"
+	row 'Opening the model and judging a trip, against a whole fit' open/fit ' times' "${cities[@]}"
+	row 'A refit after one city changed, against a whole fit' refit/fit ' times' "${cities[@]}"
+	row 'CPU time to fit one city' cpu-s/city ' s' "${cities[@]}"
+	row 'One city, stored' stored-MB/city ' MB' "${cities[@]}"
+	row 'One city, open in memory' open-MB/city ' MB' "${cities[@]}"
+
+	heading 'The kernel' Result
+	row 'Speed with AVX-512, against a plain loop' x-definition ' times' 'Map/.*/avx512'
+	row 'Speed with AVX2, against a plain loop' x-definition ' times' 'Map/.*/avx2'
+	row 'Speed in portable Go, against a plain loop' x-definition ' times' 'Map/.*/go'
+	row 'CPU time of IKAT, against ours' x-cpu ' times' IKAT
+	row 'Memory of IKAT, against ours' x-memory ' times' IKAT
+}
+
+for part in "$@"; do
+	echo "$(date +%T) measuring: $part" >&2
+	"part_$part"
+done
