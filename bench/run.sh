@@ -22,9 +22,10 @@ export BROKER_PORT=${BROKER_PORT:-19292}
 # The tables are printed even if the run fails or is interrupted.
 trap 'tables; deploy/kafka/broker.sh down; rm -r "$work"' EXIT
 
-# measure PACKAGE BENCHMARK TIME [FLAG...]
+# measure PACKAGE BENCHMARK TIME [FLAG...] lets the run go on if a benchmark fails.
+status=0
 measure() {
-	go test "$1" -run '^$' -bench "$2" -benchtime "$3" -timeout 30m "${@:4}" | tee -a "$work/results" >&2
+	go test "$1" -run '^$' -bench "$2" -benchtime "$3" -timeout 30m "${@:4}" | tee -a "$work/results" >&2 || status=1
 }
 
 start_broker() {
@@ -150,3 +151,4 @@ for part in "$@"; do
 	echo "$(date +%T) measuring: $part" >&2
 	"part_$part"
 done
+[ "$status" = 0 ]
