@@ -1,9 +1,11 @@
 version: "2"
 linters:
   default: standard
-  enable: [bodyclose, copyloopvar, depguard, errorlint, gocritic, intrange, nilerr, revive, unconvert, unparam, usestdlibvars]
+  enable: [bodyclose, copyloopvar, depguard, errorlint, gocritic, intrange, lll, nilerr, revive, unconvert, unparam, usestdlibvars]
   disable: [govet] # .ci/run calls go vet itself
   settings:
+    lll:
+      line-length: 140
     depguard:
       rules:
         base:
@@ -65,6 +67,8 @@ linters:
           deny: *later
   exclusions:
     presets: [std-error-handling]
+    rules:
+      - { path: _test\.go$, linters: [lll] }
 formatters:
   enable: [gofmt]
 issues:

@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-releases=(04cdd5d)
+releases=(04cdd5d 00ecf9b)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 

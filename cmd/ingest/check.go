@@ -19,7 +19,7 @@ import (
 )
 
 type checkCommand struct {
-	Files []string         `arg:"" optional:"" name:"file" help:"Files, folders or archives; - is standard input. Without any, the points topic is read."`
+	Files []string         `arg:"" optional:"" name:"file" help:"${check_files}"`
 	Limit int              `default:"1000000" help:"Describe at most this many fixes: the first of files, the latest of a topic."`
 	Print bool             `help:"Instead of a description, print the fixes as JSON Lines. Files are then read whole."`
 	Kafka kafka.Connection `embed:""`

@@ -17,7 +17,7 @@ import (
 type gtfsCommand struct {
 	URL        string        `arg:"" name:"url" help:"The address of a VehiclePositions feed."`
 	Every      time.Duration `default:"15s" help:"How often to poll."`
-	HeaderFile string        `placeholder:"FILE" help:"Holds request headers such as an API key, one 'Name: value' to a line. Or set OFFCOURSE_HEADER."`
+	HeaderFile string        `placeholder:"FILE" help:"${gtfs_header_file}"`
 	Live       liveFlags     `embed:""`
 }
 

@@ -3,6 +3,8 @@ package main
 
 import (
 	"offcourse/internal/bus/kafka"
+	"offcourse/internal/input/cutting"
+	"offcourse/internal/input/feed"
 	"offcourse/internal/program/cli"
 )
 
@@ -24,6 +26,7 @@ func program() cli.Program {
 		Commands:    &commands{},
 		Common:      []string{"id", "time", "lat", "lon", "trip", "group", "prefix", "listen", "mqtt-password-file"},
 		Moot:        kafka.MootFlags,
+		LongHelp:    []map[string]string{longHelp, feed.LongHelp, cutting.LongHelp},
 	}
 }
 

@@ -18,10 +18,10 @@ import (
 )
 
 type mqttCommand struct {
-	URL              string    `arg:"" name:"url" help:"The MQTT broker: mqtt://, mqtts://, ws:// or wss://, with a user before the host if it needs one."`
+	URL              string    `arg:"" name:"url" help:"${mqtt_url}"`
 	Topic            []string  `required:"" sep:"none" placeholder:"FILTER" help:"What to subscribe to. May be repeated."`
-	MQTTPasswordFile string    `name:"mqtt-password-file" placeholder:"FILE" group:"MQTT" help:"Holds the password. Or set OFFCOURSE_MQTT_PASSWORD."`
-	MQTTClientID     string    `name:"mqtt-client-id" placeholder:"ID" group:"MQTT" help:"Names the session that the broker keeps. Default: made from the Kafka cluster and the topics."`
+	MQTTPasswordFile string    `name:"mqtt-password-file" placeholder:"FILE" group:"MQTT" help:"${mqtt_password_file}"`
+	MQTTClientID     string    `name:"mqtt-client-id" placeholder:"ID" group:"MQTT" help:"${mqtt_client_id}"`
 	MQTTCA           string    `name:"mqtt-ca" placeholder:"FILE" group:"MQTT" help:"Trust these PEM certificates instead of the system's."`
 	MQTTCert         string    `name:"mqtt-cert" placeholder:"FILE" and:"mqtt-pair" group:"MQTT" help:"A PEM client certificate."`
 	MQTTKey          string    `name:"mqtt-key" placeholder:"FILE" and:"mqtt-pair" group:"MQTT" help:"Its PEM private key."`

@@ -11,7 +11,7 @@ import (
 )
 
 type nmeaCommand struct {
-	URL  string    `arg:"" name:"url" help:"tcp://HOST:PORT of a receiver to connect to, or udp://[HOST]:PORT to listen on, by default on loopback."`
+	URL  string    `arg:"" name:"url" help:"${nmea_url}"`
 	Live liveFlags `embed:""`
 }
 

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/alecthomas/kong"
 	"github.com/rs/zerolog"
 
 	"offcourse/internal/analysis/eval"
@@ -30,7 +29,7 @@ type incidentFlags struct {
 
 func (f incidentFlags) warnIfGiven(env *cli.Env) {
 	var untouched incidentFlags
-	_ = kong.ApplyDefaults(&untouched) // the same tags were parsed a moment ago
+	applyDefaults(&untouched)
 	if !reflect.DeepEqual(f, untouched) {
 		env.Log.Warn().Msg("flags of a replay, such as --model and --learn-from, have no effect unless --labels lists incidents")
 	}

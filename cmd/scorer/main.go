@@ -1,7 +1,11 @@
 // Command scorer finds the trips of a fleet that are unusual, in Kafka or in files.
 package main
 
-import "offcourse/internal/program/cli"
+import (
+	"offcourse/internal/input/cutting"
+	"offcourse/internal/input/feed"
+	"offcourse/internal/program/cli"
+)
 
 type commands struct {
 	Demo      demoCommand      `cmd:"" help:"Run the whole system in one process, on a simulated fleet or on files."`
@@ -29,6 +33,7 @@ func program() cli.Program {
 		Commands:    &commands{},
 		Common:      commonFlags,
 		Moot:        mootFlags,
+		LongHelp:    []map[string]string{longHelp, feed.LongHelp, cutting.LongHelp},
 	}
 }
 

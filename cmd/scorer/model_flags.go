@@ -14,9 +14,9 @@ type modelFlags struct {
 	MinDuration time.Duration `placeholder:"D" group:"Alerts" help:"Stay silent about what lasts less than this, such as 2m."`
 	TimeOfDay   bool          `group:"Alerts" help:"Also alert on being in a usual place at an unusual hour."`
 
-	Kernel   string `default:"isolation" enum:"isolation,gaussian" group:"Method" help:"The kernel that maps fixes: ${enum}. With gaussian, auto means idk."`
-	Detector string `default:"auto" enum:"auto,idk,gdk,lof,ocsvm" group:"Method" help:"How trips are scored: ${enum}. All but auto are exactly the paper's."`
-	Views    string `default:"all" placeholder:"LIST" group:"Method" help:"The views that auto takes: all, phi, precedents, or names such as route,standing."`
+	Kernel   string `default:"isolation" enum:"isolation,gaussian" group:"Method" help:"${kernel}"`
+	Detector string `default:"auto" enum:"auto,idk,gdk,lof,ocsvm" group:"Method" help:"${detector}"`
+	Views    string `default:"all" placeholder:"LIST" group:"Method" help:"${views}"`
 	Psi      int    `placeholder:"N" group:"Method" help:"Sample size of the first level."`
 	Psi2     int    `name:"psi2" env:"OFFCOURSE_PSI2" placeholder:"N" group:"Method" help:"Sample size of the second level, for idk."`
 	Seed     uint64 `default:"1" group:"Method" help:"Seeds all sampling."`

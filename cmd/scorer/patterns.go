@@ -14,11 +14,11 @@ import (
 )
 
 type patternsCommand struct {
-	Output string `default:"auto" enum:"auto,table,jsonl,geojson,html" help:"How to write patterns: table, jsonl, geojson or html. By default a table on a terminal, else jsonl."`
-	Labels string `placeholder:"FILE" help:"A CSV file with the columns trip and cluster. Without it clusters are the groups, or are found from the trips."`
+	Output string `default:"auto" enum:"auto,table,jsonl,geojson,html" help:"${patterns_output}"`
+	Labels string `placeholder:"FILE" help:"${patterns_labels}"`
 
 	Psi   int     `placeholder:"N" group:"Method" help:"Sample size of the kernel. Default 16, or the number of clusters if that is more."`
-	Gamma float64 `placeholder:"G" group:"Method" help:"A fix is frequent if its similarity to all trips, 0 to 1, is above this. By default a little under the average."`
+	Gamma float64 `placeholder:"G" group:"Method" help:"${patterns_gamma}"`
 	Seed  uint64  `default:"1" group:"Method" help:"Seeds all sampling."`
 
 	historyFlags

@@ -71,7 +71,13 @@ func (c *replayCommand) Run(ctx context.Context, env *cli.Env) error {
 }
 
 func (c *replayCommand) replayConfig(ctx context.Context, env *cli.Env) (replay.Config, error) {
-	config := replay.Config{RefitEvery: c.RefitEvery, UsualAfter: c.usualAfter(), Excluded: c.Exclude, ModelMemory: c.modelBytes(), Log: env.Log}
+	config := replay.Config{
+		RefitEvery:  c.RefitEvery,
+		UsualAfter:  c.usualAfter(),
+		Excluded:    c.Exclude,
+		ModelMemory: c.modelBytes(),
+		Log:         env.Log,
+	}
 	rules, err := c.rules()
 	if err != nil {
 		return config, err

@@ -13,10 +13,10 @@ import (
 type similarCommand struct {
 	Object string `placeholder:"ID" help:"The trip's object, where --trip alone does not single it out."`
 	Top    int    `default:"10" placeholder:"N" help:"How many trips to list. Default 10."`
-	Output string `default:"auto" enum:"auto,table,jsonl" help:"How to write trips: table or jsonl. By default a table on a terminal, else jsonl."`
+	Output string `default:"auto" enum:"auto,table,jsonl" help:"${similar_output}"`
 
 	Kernel string  `default:"isolation" enum:"isolation,gaussian" group:"Method" help:"The kernel that maps fixes: ${enum}."`
-	Clock  string  `placeholder:"elapsed|order" group:"Method" help:"Add a dimension, so that direction and pace count: the time since the trip began, or the number of the fix."`
+	Clock  string  `placeholder:"elapsed|order" group:"Method" help:"${similar_clock}"`
 	Psi    int     `placeholder:"N" group:"Method" help:"Sample size of the Isolation Kernel; more tells finer differences. Default 64."`
 	Sigma  float64 `placeholder:"METRES" group:"Method" help:"Bandwidth of the Gaussian kernel."`
 	Seed   uint64  `default:"1" group:"Method" help:"Seeds all sampling."`

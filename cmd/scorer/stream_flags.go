@@ -7,8 +7,6 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/alecthomas/kong"
-
 	"offcourse/internal/judge/engine"
 	"offcourse/internal/judge/model"
 	"offcourse/internal/judge/sample"
@@ -18,7 +16,7 @@ import (
 
 // engineFlags are on every command that scores a stream.
 type engineFlags struct {
-	Silence      time.Duration `placeholder:"D" group:"Alerts" help:"Also alert when an object under way sends nothing for this long, such as 30m."`
+	Silence      time.Duration `placeholder:"D" group:"Alerts" help:"${silence}"`
 	SilenceGroup []string      `placeholder:"GROUP" group:"Alerts" help:"Watch only these groups for silence."`
 	MaxObjects   int           `placeholder:"N" group:"Trips" help:"The most objects to follow in one partition. Default 2,000,000."`
 	ModelMemory  uint32        `placeholder:"MB" group:"Learning" help:"How much memory the open parts of the model may take. Default 1024."`
@@ -43,7 +41,7 @@ func (f engineFlags) config(rules window.Rules, emitAll bool) (engine.Config, er
 type startFlags struct {
 	Model      string        `placeholder:"MODEL" help:"Start from this file, written by \"scorer fit\", instead of learning from nothing."`
 	RefitEvery time.Duration `default:"1h" help:"How often to refit, if the trips have changed. 0 freezes the model."`
-	UsualAfter time.Duration `default:"48h" help:"How long a change, such as a diversion, must last to become usual. 0 learns it at the next refit."`
+	UsualAfter time.Duration `default:"48h" help:"${usual_after}"`
 }
 
 // usualAfter is never 0, which the sample would take for its default.
@@ -79,7 +77,7 @@ func (f startFlags) start(ctx context.Context, env *cli.Env, flags modelFlags) (
 // overridden returns base with each setting that the flags have moved from its default.
 func overridden(base, flagged model.Settings) model.Settings {
 	var untouched modelFlags
-	_ = kong.ApplyDefaults(&untouched) // the same tags were parsed a moment ago
+	applyDefaults(&untouched)
 	defaults, _ := untouched.settings()
 	for field, value := range reflect.ValueOf(flagged).Fields() {
 		if !reflect.DeepEqual(value.Interface(), reflect.ValueOf(defaults).FieldByIndex(field.Index).Interface()) {

@@ -72,7 +72,8 @@ configure() {
 	END
 	[ -f "$dir/data/meta.properties" ] && return
 	java -XX:TieredStopAtLevel=1 -cp "$classes" kafka.tools.StorageTool format ${alone:+--standalone} \
-		--cluster-id=offcourse-local-brokeQ --config "$config" >"$log" 2>&1 || fail "could not format $dir: $(grep -v "^[[:space:]]*at " "$log" | tail -n 5)"
+		--cluster-id=offcourse-local-brokeQ --config "$config" >"$log" 2>&1 ||
+		fail "could not format $dir: $(grep -v "^[[:space:]]*at " "$log" | tail -n 5)"
 }
 
 # running also checks the command line, as the id may have passed to another process.

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Lints and type-checks the page's JavaScript. Needs Node.js 20.19 or later.
+# Lints and type-checks the page's JavaScript. Needs Node.js 26 or later.
 set -eu
 cd "$(dirname "$0")"
 

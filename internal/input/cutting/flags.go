@@ -14,12 +14,12 @@ import (
 
 // Flags are on every command that cuts fixes into trips.
 type Flags struct {
-	Gap         time.Duration `placeholder:"D" group:"Trips" help:"End a trip after this much silence. By default it follows each object's own interval."`
-	Stop        time.Duration `placeholder:"D" group:"Trips" help:"End a trip that has no trip value after standing this long. Default 10m, or more if fixes are far apart."`
+	Gap         time.Duration `placeholder:"D" group:"Trips" help:"${gap}"`
+	Stop        time.Duration `placeholder:"D" group:"Trips" help:"${stop}"`
 	StopRadius  float64       `placeholder:"METRES" group:"Trips" help:"How far a standing object may seem to move. Default 100."`
 	MaxDuration time.Duration `placeholder:"D" group:"Trips" help:"End a trip that has lasted this long."`
-	Daily       string        `placeholder:"HH:MM[@ZONE]" group:"Trips" help:"Make one trip a day, from this hour, such as 04:00@Africa/Nairobi. The default zone is UTC."`
-	Reorder     time.Duration `placeholder:"D" group:"Trips" help:"Hold every fix this long for earlier ones. By default only objects that need it wait."`
+	Daily       string        `placeholder:"HH:MM[@ZONE]" group:"Trips" help:"${daily}"`
+	Reorder     time.Duration `placeholder:"D" group:"Trips" help:"${reorder}"`
 	MaxAccuracy float64       `placeholder:"METRES" group:"Trips" help:"Drop fixes whose own error estimate is larger. Default: by object."`
 }
 

@@ -19,8 +19,8 @@ const MaxMessageBytes = record.MaxMessageBytes
 // Options say how to read a feed. The zero value recognises everything from
 // the content.
 type Options struct {
-	Format     string   `group:"Input" placeholder:"NAME" help:"Only if it is not recognised from the content: csv, json, gpx, kml, nmea, gtfs-rt, or a producer such as traccar."`
-	ID         string   `group:"Input" placeholder:"FIELD" help:"The column or JSON path that names the object. Join several with +. Also @key, @topic, @topic#LEVEL, @file, @folder or =TEXT."`
+	Format     string   `group:"Input" placeholder:"NAME" help:"${format}"`
+	ID         string   `group:"Input" placeholder:"FIELD" help:"${id}"`
 	Time       string   `group:"Input" placeholder:"FIELD" help:"The field that holds the time, or DATE+TIME, or @arrival."`
 	Lat        string   `group:"Input" placeholder:"FIELD" help:"The field that holds the latitude."`
 	Lon        string   `group:"Input" placeholder:"FIELD" help:"The field that holds the longitude."`
@@ -28,14 +28,14 @@ type Options struct {
 	Group      string   `group:"Input" placeholder:"FIELD" help:"The field that names the peer group, or none."`
 	Accuracy   string   `group:"Input" placeholder:"FIELD" help:"The field that holds the receiver's error in metres, or none."`
 	ObjectName string   `group:"Input" placeholder:"FIELD" help:"The field that holds what people call the object, or none."`
-	Extra      []string `group:"Input" placeholder:"FIELD" help:"Further numeric fields to carry with each fix, such as altitude. Only a named --detector uses them."`
+	Extra      []string `group:"Input" placeholder:"FIELD" help:"${extra}"`
 	Planar     bool     `group:"Input" help:"Read --lon and --lat as x and y in a plane."`
 
 	Filter []string `group:"Input" placeholder:"FIELD=PATTERN" help:"Take only the records that match; * is any text. Repeatable."`
 
-	TimeFormat     string   `group:"Input" placeholder:"HOW" help:"How to read times that could mean two things: day-first, month-first, year-first, or the unit of a number (s, ms, us, ns, spreadsheet)."`
-	TimeZone       string   `group:"Input" placeholder:"ZONE" help:"The zone of times that state none, such as Europe/Oslo or +02:00. Default: UTC."`
-	RepairClock    []string `group:"Input" placeholder:"FAULT" help:"Repair wrong clocks: local (times given as UTC are really in --time-zone), rollover (live dates are 1024 weeks early)."`
+	TimeFormat     string   `group:"Input" placeholder:"HOW" help:"${time_format}"`
+	TimeZone       string   `group:"Input" placeholder:"ZONE" help:"${time_zone}"`
+	RepairClock    []string `group:"Input" placeholder:"FAULT" help:"${repair_clock}"`
 	Encoding       string   `group:"Input" placeholder:"NAME" help:"The code page of text files that are not Unicode. Default: windows-1252."`
 	SchemaRegistry string   `group:"Input" placeholder:"URL" help:"The Schema Registry that holds the schemas of Avro and Protobuf messages."`
 

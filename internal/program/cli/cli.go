@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"os/signal"
 	"syscall"
@@ -31,6 +32,8 @@ type Program struct {
 	// Common names the flags that --help shows although they are in a group. --help-all shows the rest.
 	Common []string
 	Moot   []Moot
+	// LongHelp has the texts that tags call for as help:"${name}", since a tag cannot span lines.
+	LongHelp []map[string]string
 }
 
 // Env is the world as a command sees it.
@@ -90,12 +93,16 @@ func (p Program) Run(ctx context.Context, args []string, stdin io.Reader, stdout
 }
 
 func (p Program) parser(global *globalFlags, stdout, stderr io.Writer, exit func(int)) *kong.Kong {
+	texts := kong.Vars{"version": p.Name + " " + buildVersion()}
+	for _, more := range p.LongHelp {
+		maps.Copy(texts, more)
+	}
 	return kong.Must(p.Commands,
 		kong.Name(p.Name),
 		kong.Description(p.Description),
 		kong.Embed(global),
 		kong.DefaultEnvars("OFFCOURSE"),
-		kong.Vars{"version": p.Name + " " + buildVersion()},
+		texts,
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
 		kong.Help(p.help),
 		kong.Writers(stdout, stderr),

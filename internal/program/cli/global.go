@@ -17,7 +17,7 @@ import (
 var version string
 
 type globalFlags struct {
-	LogLevel  string           `default:"info" enum:"debug,info,warn,error" group:"Logging" help:"The least severe log lines to show: ${enum}."`
+	LogLevel  string           `default:"info" enum:"debug,info,warn,error" group:"Logging" help:"The lowest level to log: ${enum}."`
 	LogFormat string           `default:"text" enum:"text,json" group:"Logging" help:"How log lines are written: ${enum}."`
 	HelpAll   helpAllFlag      `env:"-" help:"Show every flag."`
 	Version   kong.VersionFlag `env:"-" help:"Show the version."`

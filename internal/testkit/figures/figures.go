@@ -33,7 +33,9 @@ func (f *Fleet) Add(count, fixes int, curve Curve) {
 		for i := range fixes {
 			x, y := curve(float64(i) / float64(fixes-1))
 			at := time.Date(2026, 3, 2, 6, number, i, 0, time.UTC)
-			trip.Fixes = append(trip.Fixes, window.Fix{UnixNano: at.UnixNano(), X: x + f.Noise*random.NormFloat64(), Y: y + f.Noise*random.NormFloat64()})
+			x += f.Noise * random.NormFloat64()
+			y += f.Noise * random.NormFloat64()
+			trip.Fixes = append(trip.Fixes, window.Fix{UnixNano: at.UnixNano(), X: x, Y: y})
 		}
 		f.Trips = append(f.Trips, trip)
 	}
