@@ -1,140 +1,124 @@
 package service
 
 import (
-	"compress/gzip"
-	"encoding/json"
 	"flag"
-	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/rs/zerolog"
 
+	"offcourse/internal/bus/answer"
+	"offcourse/internal/bus/modelstore"
+	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/model"
 	"offcourse/internal/testkit/brokertest"
 	"offcourse/sink"
 )
 
-const dumpFolder = "../../../testdata/topics"
-
 var freeze = flag.String("freeze", "", "write dumps of this version's topics under this name; see testdata/topics/README.md")
 
-// A dump is what a stopped scorer left in Kafka, and some fixes that it had yet to read.
-type dump struct {
-	Records []dumpedRecord
-	// Model is the id of the stored model, if any.
-	Model string
-	// Unjudged lists the trips that were open or held.
-	Unjudged []dumpedTrip
-}
-
-type dumpedRecord struct {
-	Topic      string
-	Partition  int32
-	Time       time.Time
-	Key, Value []byte
-	Headers    []kgo.RecordHeader `json:",omitempty"`
-}
-
-type dumpedTrip struct {
-	Object, Trip string
-	Start, End   time.Time
-}
-
-func finishedTrips(events []sink.Event) (trips []dumpedTrip) {
-	for _, e := range events {
-		if e.Final && e.Type == sink.Trajectory {
-			trips = append(trips, dumpedTrip{e.Object, e.Trip, e.Start, e.End})
-		}
-	}
-	return trips
-}
-
 func TestStoredTopicsOfEveryReleaseCarryOn(t *testing.T) {
+	t.Parallel()
 	if *freeze != "" {
-		t.Run("freeze learning", func(t *testing.T) { writeDump(t, *freeze+"-learning", Config{EmitAll: true}) })
+		t.Run("freeze learning", func(t *testing.T) { freezeEarly(t, *freeze+"-learning", Config{EmitAll: true}) })
 		t.Run("freeze scoring", func(t *testing.T) {
-			writeDump(t, *freeze+"-scoring", Config{EmitAll: true, Model: townModel(), RefitEvery: time.Hour})
+			freezeEarly(t, *freeze+"-scoring", Config{EmitAll: true, Model: townModel(), RefitEvery: time.Hour})
 		})
+		t.Run("freeze alerting", func(t *testing.T) { freezeAlerting(t, *freeze+"-alerting") })
 	}
 	paths, _ := filepath.Glob(filepath.Join(dumpFolder, "*.json.gz"))
 	if len(paths) == 0 {
 		t.Fatal("there are no dumps")
 	}
 	for _, path := range paths {
-		t.Run(filepath.Base(path), func(t *testing.T) {
-			r, _ := embeddedRig(t)
-			stored := r.load(path)
-			s := r.start(draining(Config{EmitAll: true}))
-			r.must(nil, s.wait())
-			events := r.events()
-			for _, trip := range stored.Unjudged {
-				if !slices.Contains(finishedTrips(events), trip) {
-					t.Errorf("no verdict on the whole of %+v", trip)
-				}
-			}
-			if len(stored.Unjudged) == 0 || len(events) == 0 || stored.Model != "" && events[0].Model != stored.Model {
-				t.Errorf("want events on %d trips, by model %q", len(stored.Unjudged), stored.Model)
-			}
-			if samples := compacted(r.read(r.Topics.Samples)); len(samples) < stored.count(r.Topics.Samples) {
-				t.Errorf("only %d of %d samples could be read", len(samples), stored.count(r.Topics.Samples))
-			}
-		})
+		t.Run(filepath.Base(path), func(t *testing.T) { checkCarriesOn(t, path) })
 	}
 }
 
-func (d dump) count(topic string) int {
-	return len(slices.DeleteFunc(slices.Clone(d.Records), func(r dumpedRecord) bool { return r.Topic != topic }))
+func checkCarriesOn(t *testing.T, path string) {
+	r, _ := embeddedRig(t)
+	stored := r.load(path)
+	if stored.Model != "" {
+		if m := r.storedModel(); m.ID() != stored.Model || len(m.Failures()) > 0 {
+			t.Errorf("model %s opens as %s, with the failures %v", stored.Model, m.ID(), m.Failures())
+		}
+	}
+	config := Config{EmitAll: true}
+	if stored.Rules != "" {
+		config.Ruleset = mustParse(t, stored.Rules)
+	}
+	events := r.drain(config)
+	for _, trip := range stored.Unjudged {
+		if !slices.Contains(finishedTrips(events), trip) {
+			t.Errorf("no verdict on the whole of %+v", trip)
+		}
+	}
+	byStored := slices.ContainsFunc(events, func(e sink.Event) bool { return e.Model == stored.Model })
+	if len(stored.Unjudged) == 0 || len(events) == 0 || stored.Model != "" && !byStored {
+		t.Errorf("want events on %d trips, by model %q", len(stored.Unjudged), stored.Model)
+	}
+	if samples := compacted(r.read(r.Topics.Samples)); len(samples) < stored.count(r.Topics.Samples) {
+		t.Errorf("only %d of %d samples could be read", len(samples), stored.count(r.Topics.Samples))
+	}
+	if len(stored.Events) > 0 {
+		checkNoAlertIsLostOrDoubled(t, stored.Events, events)
+	}
 }
 
-func (r *rig) load(path string) (stored dump) {
-	file, err := os.Open(path)
-	r.must(nil, err)
-	defer file.Close()
-	unzipped, err := gzip.NewReader(file)
-	r.must(nil, err)
-	r.must(nil, json.NewDecoder(unzipped).Decode(&stored))
-	r.must(nil, r.Ensure(r.t.Context(), r.Topics.All()...))
-	var records []*kgo.Record
-	for _, d := range stored.Records {
-		records = append(records, &kgo.Record{Topic: d.Topic, Partition: d.Partition, Timestamp: d.Time, Key: d.Key, Value: d.Value, Headers: d.Headers})
+func checkNoAlertIsLostOrDoubled(t *testing.T, before, after []sink.Event) {
+	brokertest.Verdicts(t, slices.Concat(before, after))
+	for _, opened := range openStretches(before) {
+		closed := after[slices.IndexFunc(after, func(e sink.Event) bool { return e.ID == opened.ID })]
+		if !closed.Anomalous || closed.End.Before(opened.End) {
+			t.Errorf("%s was taken back or cut: %q became %q", opened.ID, opened.Reason, closed.Reason)
+		}
+		for _, e := range after {
+			alike := e.Type == opened.Type && e.Object == opened.Object && e.Kind == opened.Kind && e.Model == closed.Model
+			if alike && e.ID != opened.ID && !e.Start.After(closed.End) {
+				t.Errorf("%s (%s) is told again as %s (%s)", opened.ID, closed.Reason, e.ID, e.Reason)
+			}
+		}
 	}
-	manual := brokertest.Client(r.t, r.Cluster, kgo.RecordPartitioner(kgo.ManualPartitioner()))
-	r.must(nil, manual.ProduceSync(r.t.Context(), records...).FirstErr())
-	return stored
 }
 
-func writeDump(t *testing.T, name string, config Config) {
-	const read, unread = 2400, 200
-	connection, embedded := brokertest.Embedded(t)
-	r, points := newRig(t, connection), fixes(read+unread)
-	s := r.start(config)
-	// Several transactions, so that the state has changes as well as whole entries.
-	for sent := 0; sent < read; sent += read / 8 {
-		r.send(points[sent:][:read/8])
-		s.reach("fixes_total", sent+read/8)
-	}
-	s.reach("sample_trips", 1)
-	r.await("it has reported", func() bool { return len(r.read(r.Topics.Status)) > 0 })
-	stored, judged := dump{Model: s.health().Model}, finishedTrips(r.events())
-	s.stop()
-	embedded.Trim(r.Topics.Points, embedded.Trim(r.Topics.Points, nil))
-	r.send(points[read:])
-
-	records := slices.Concat(r.read(r.Topics.Points), r.read(r.Topics.Status)[:1])
-	for _, topic := range []string{r.Topics.State, r.Topics.Samples, r.Topics.Models} {
-		records = append(records, compacted(r.read(topic))...)
-	}
-	for _, record := range records {
-		stored.Records = append(stored.Records, dumpedRecord{record.Topic, record.Partition, record.Timestamp, record.Key, record.Value, record.Headers})
-	}
-	stored.Unjudged = slices.DeleteFunc(finishedTrips(replayed(t, points)), func(trip dumpedTrip) bool { return slices.Contains(judged, trip) })
-
-	file, err := os.Create(filepath.Join(dumpFolder, name+".json.gz"))
+func (r *rig) storedModel() *model.Model {
+	contents, err := modelstore.Read(r.t.Context(), r.Options(), r.Topics.Models)
 	r.must(nil, err)
-	defer file.Close()
-	zipped := gzip.NewWriter(file)
-	r.must(nil, json.NewEncoder(zipped).Encode(stored))
-	r.must(nil, zipped.Close())
+	m, err := model.FromPieces(r.t.Context(), nil, contents.Pieces)
+	r.must(nil, err)
+	return m
+}
+
+func freezeEarly(t *testing.T, name string, config Config) {
+	const steps, step, unread = 8, 300, 200
+	r := record(t, config, fixes(steps*step+unread))
+	for range steps {
+		r.play(step)
+	}
+	r.save(name, "", unread)
+}
+
+// freezeAlerting stores all that state and model can hold: rules' watchers, rests, a taught trip and open alerts.
+func freezeAlerting(t *testing.T, name string) {
+	const rules = "{name: long stop, kind: standing, always_over: 5min}, {name: breakdowns, kind: standing, severity: critical}"
+	r := record(t, Config{EmitAll: true, Model: townModel(), RefitEvery: time.Hour, Ruleset: mustParse(t, rules)}, troubledTown())
+	for range 8 {
+		r.play(1000)
+	}
+	events := r.events()
+	alert := events[slices.IndexFunc(events, func(e sink.Event) bool { return e.Final && e.Kind == sink.OffRoute })]
+	about := []answer.Alert{{ID: alert.ID, Object: alert.Object, From: alert.Start, To: alert.End}}
+	answers := answer.NewStore(r.Options(), r.Topics, zerolog.Nop())
+	r.must(nil, answers.Load(t.Context()))
+	r.must(answers.Give(t.Context(), answer.Answer{Kind: answer.Normal, Signature: answer.Signature{By: "desk"}, Alerts: about}))
+	r.await("the model in use has a taught trip and a rest", func() bool {
+		m := r.storedModel()
+		taught := slices.ContainsFunc(m.History(), func(record history.Record) bool { return record.Taught })
+		rested := slices.ContainsFunc(m.History(), func(record history.Record) bool { return record.Rest != nil })
+		return taught && rested && r.scorer.health().Model == m.ID()
+	})
+	r.playUntilAlertsAreOpen()
+	r.save(name, rules, 2000)
 }
