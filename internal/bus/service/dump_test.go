@@ -45,13 +45,13 @@ type dumpedTrip struct {
 	Start, End   time.Time
 }
 
-func finishedTrips(events []sink.Event) (trips []dumpedTrip) {
-	for _, e := range events {
-		if e.Final && e.Type == sink.Trajectory {
-			trips = append(trips, dumpedTrip{e.Object, e.Trip, e.Start, e.End})
-		}
-	}
-	return trips
+// isJudgedIn reports whether there is a verdict on all of the trip. One that alerts on a stay runs on to the end of the stay.
+func (trip dumpedTrip) isJudgedIn(events []sink.Event) bool {
+	return slices.ContainsFunc(events, func(e sink.Event) bool {
+		isVerdict := e.Final && e.Type == sink.Trajectory && e.Object == trip.Object && e.Trip == trip.Trip
+		runsOn := e.Anomalous && e.End.After(trip.End)
+		return isVerdict && e.Start.Equal(trip.Start) && (e.End.Equal(trip.End) || runsOn)
+	})
 }
 
 // openStretches returns the alerts on stretches and stays that have not closed.
@@ -114,7 +114,7 @@ func (r *recording) play(count int) {
 // playUntilAlertsAreOpen stops when the model has one alert open on an object that stands, and one on an object that moves.
 func (r *recording) playUntilAlertsAreOpen() {
 	for standing, moving := false, false; !standing || !moving; {
-		r.play(50)
+		r.play(200)
 		standing, moving = false, false
 		for _, alert := range openStretches(r.events()) {
 			learnt := alert.Model != "rules"
@@ -158,8 +158,13 @@ func (r *recording) save(name, rules string, unread int) {
 	for _, record := range records {
 		stored.Records = append(stored.Records, dumpedRecord{record.Topic, record.Partition, record.Timestamp, record.Key, record.Value, record.Headers})
 	}
-	all, judged := finishedTrips(replayed(r.t, r.points[:r.sent+unread])), finishedTrips(stored.Events)
-	stored.Unjudged = slices.DeleteFunc(all, func(trip dumpedTrip) bool { return slices.Contains(judged, trip) })
+	trips, _ := window.Cut(r.points[:r.sent+unread], window.Rules{})
+	for _, trip := range trips {
+		whole := dumpedTrip{trip.Object, trip.ID, trip.Fixes[0].Time(), trip.Fixes[len(trip.Fixes)-1].Time()}
+		if len(trip.Fixes) > 1 && !whole.isJudgedIn(stored.Events) {
+			stored.Unjudged = append(stored.Unjudged, whole)
+		}
+	}
 
 	file, err := os.OpenFile(filepath.Join(dumpFolder, name+".json.gz"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	r.must(nil, err)

@@ -51,7 +51,7 @@ func checkCarriesOn(t *testing.T, path string) {
 	}
 	events := r.drain(config)
 	for _, trip := range stored.Unjudged {
-		if !slices.Contains(finishedTrips(events), trip) {
+		if !trip.isJudgedIn(events) {
 			t.Errorf("no verdict on the whole of %+v", trip)
 		}
 	}
@@ -103,7 +103,9 @@ func freezeEarly(t *testing.T, name string, config Config) {
 // freezeAlerting stores all that state and model can hold: rules' watchers, rests, a taught trip and open alerts.
 func freezeAlerting(t *testing.T, name string) {
 	const rules = "{name: long stop, kind: standing, always_over: 5min}, {name: breakdowns, kind: standing, severity: critical}"
-	r := record(t, Config{EmitAll: true, Model: townModel(), RefitEvery: time.Hour, Ruleset: mustParse(t, rules)}, troubledTown())
+	config := Config{EmitAll: true, Model: townModel(), RefitEvery: time.Hour, Ruleset: mustParse(t, rules)}
+	config.UsualAfter = time.Nanosecond // or so much trouble would keep the whole morning out of the model
+	r := record(t, config, troubledTown())
 	for range 8 {
 		r.play(1000)
 	}
@@ -113,11 +115,16 @@ func freezeAlerting(t *testing.T, name string) {
 	answers := answer.NewStore(r.Options(), r.Topics, zerolog.Nop())
 	r.must(nil, answers.Load(t.Context()))
 	r.must(answers.Give(t.Context(), answer.Answer{Kind: answer.Normal, Signature: answer.Signature{By: "desk"}, Alerts: about}))
+	seen := ""
 	r.await("the model in use has a taught trip and a rest", func() bool {
+		if seen == r.scorer.health().Model {
+			return false
+		}
+		seen = r.scorer.health().Model
 		m := r.storedModel()
 		taught := slices.ContainsFunc(m.History(), func(record history.Record) bool { return record.Taught })
 		rested := slices.ContainsFunc(m.History(), func(record history.Record) bool { return record.Rest != nil })
-		return taught && rested && r.scorer.health().Model == m.ID()
+		return taught && rested && seen == m.ID()
 	})
 	r.playUntilAlertsAreOpen()
 	r.save(name, rules, 2000)

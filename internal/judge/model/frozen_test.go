@@ -1,13 +1,18 @@
 package model
 
 import (
+	"bytes"
+	"crypto/sha256"
 	"flag"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/history"
+	"offcourse/internal/judge/stay"
 	"offcourse/window"
 )
 
@@ -26,13 +31,30 @@ var frozenSettings = map[string]Settings{
 
 const frozenTrips = 40
 
+// frozenRests is the first version that stores rests and taught trips as such. Its auto model has one of each.
+const frozenRests = 3
+
+func freezeModel(t *testing.T, name string, settings Settings) {
+	trips, _ := sim.New(sim.Config{Seed: 1, Routes: 2, Groups: true, Interval: 30 * time.Second}).Trips(frozenTrips)
+	records, last := history.Of(trips), &trips[frozenTrips-1]
+	records[0].Taught = true
+	arrival := last.Fixes[len(last.Fixes)-1]
+	departure := arrival
+	departure.UnixNano += int64(time.Hour)
+	rest := stay.Stay{First: arrival, Last: departure, Centre: arrival, Heard: time.Hour, Fixes: 120, Arrived: true}
+	m, err := Refit(t.Context(), nil, append(records, history.RestOf(last, rest)), nil, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(filepath.Join(frozenFolder, name), encoded(m), 0o644); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestTheModelsOfEveryReleaseOpenAndJudge(t *testing.T) {
 	if *freeze != "" {
-		trips, _ := sim.New(sim.Config{Seed: 1, Routes: 2, Groups: true, Interval: 30 * time.Second}).Trips(frozenTrips)
 		for kind, settings := range frozenSettings {
-			if err := os.WriteFile(filepath.Join(frozenFolder, *freeze+"."+kind), encoded(mustFit(t, trips, settings)), 0o644); err != nil {
-				t.Fatal(err)
-			}
+			freezeModel(t, *freeze+"."+kind, settings)
 		}
 	}
 	for kind, settings := range frozenSettings {
@@ -57,6 +79,17 @@ func checkFrozen(t *testing.T, path string, settings Settings) {
 	}
 	if m.Settings() != settings || len(m.Trips()) != frozenTrips {
 		t.Fatalf("it opens with %d trips and %+v", len(m.Trips()), m.Settings())
+	}
+	if failures := m.Failures(); len(failures) > 0 {
+		t.Errorf("parts of it do not open: %v", failures)
+	}
+	if id := idOf(data[len(data)-sha256.Size:]); m.ID() != id || !bytes.Equal(encoded(m), data) {
+		t.Errorf("model %s opens as %s, or is stored again with other bytes", id, m.ID())
+	}
+	taught := slices.ContainsFunc(m.History(), func(r history.Record) bool { return r.Taught })
+	rests := len(m.History()) - frozenTrips
+	if m.version >= frozenRests && settings.Detector == "auto" && (rests != 1 || !taught) {
+		t.Errorf("it has %d rests, and a taught trip: %v", rests, taught)
 	}
 	nextDay := moved(m.Trips(), func(f *window.Fix) { f.UnixNano += int64(24 * time.Hour) })
 	elsewhere := moved(nextDay, func(f *window.Fix) { f.Y += 0.1 })
