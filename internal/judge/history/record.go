@@ -45,7 +45,10 @@ func Of(trips []window.Trip) []Record {
 // RestOf returns the record of a stay between trips. The trip is the object's latest.
 func RestOf(trip *window.Trip, s stay.Stay) Record {
 	// It keeps only what is stored, so that it is the same after a restart.
-	rest := &stay.Stay{First: s.Centre, Last: s.Centre, Centre: s.Centre, Heard: s.Heard, Fixes: s.Fixes, Approach: s.Approach, Arrived: s.Arrived}
+	rest := &stay.Stay{
+		First: s.Centre, Last: s.Centre, Centre: s.Centre,
+		Heard: s.Heard, Fixes: s.Fixes, Approach: s.Approach, Arrived: s.Arrived,
+	}
 	rest.First.UnixNano, rest.Last.UnixNano, rest.Centre.UnixNano = s.First.UnixNano, s.Last.UnixNano, 0
 	return Record{Trip: window.Trip{Object: trip.Object, Name: trip.Name, Group: trip.Group}, Rest: rest}
 }

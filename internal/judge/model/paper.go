@@ -166,7 +166,9 @@ type stage struct {
 }
 
 // fitStage returns the level of each of phis, the first of which are the references'.
-func fitStage(ctx context.Context, phis []kernel.Vector, references []int, settings outlier.Settings, leaveOut bool) (*stage, []float64, error) {
+func fitStage(
+	ctx context.Context, phis []kernel.Vector, references []int, settings outlier.Settings, leaveOut bool,
+) (*stage, []float64, error) {
 	s := &stage{references: references, index: outlier.NewIndex(phis[:len(references)])}
 	table, err := s.index.Table(ctx, phis)
 	if err != nil {

@@ -177,7 +177,8 @@ func (t *Trail) isLongAfter(next *waypoint) bool {
 func Roundabout(way, direct float64) bool { return way > 1.5*direct }
 
 // Thawed reports whether a stay that has ended was none:
-// its position repeated exactly, and then leapt to where the object had got meanwhile.
+// its position repeated exactly,
+// and then leapt to where the object had got meanwhile.
 func (s *Scale) Thawed(ended *stay.Stay) bool {
 	return ended.Pinned && float64(ended.Leap) > dashRatio*s.Brisk
 }

@@ -39,7 +39,8 @@ func (c Change) String() string {
 	if c.Planar {
 		first, second = second, first
 	}
-	return fmt.Sprintf("what %s has done at %.5f, %.5f since %s has lasted, and is now usual", who, first, second, c.Since.Format(time.RFC3339))
+	since := c.Since.Format(time.RFC3339)
+	return fmt.Sprintf("what %s has done at %.5f, %.5f since %s has lasted, and is now usual", who, first, second, since)
 }
 
 // A happening is several alerts of one group at one place, such as those of a closed street.
@@ -179,7 +180,8 @@ func lasting(crowds []history.Span, wait time.Duration) (since, usual int64, las
 func (h *happening) withhold(items []*item, crowds []history.Span, margin time.Duration, withheld map[*item]bool) {
 	for _, crowd := range crowds {
 		from, to := time.Unix(0, crowd.From).Add(-margin), time.Unix(0, crowd.To).Add(margin)
-		first, _ := slices.BinarySearchFunc(items, from.Add(-24*time.Hour), func(it *item, t time.Time) int { return it.First().Time().Compare(t) })
+		dayBefore := from.Add(-24 * time.Hour)
+		first, _ := slices.BinarySearchFunc(items, dayBefore, func(it *item, t time.Time) int { return it.First().Time().Compare(t) })
 		for _, it := range items[first:] {
 			if it.First().Time().After(to) {
 				break

@@ -37,7 +37,8 @@ func (p *Period) UnmarshalText(text []byte) error {
 		}
 		t, err := time.Parse(time.RFC3339, end.text)
 		if err != nil {
-			return fmt.Errorf("%.80q is not a date (2026-03-01), two (2026-03-01/2026-03-04) or two times (2026-03-01T08:00:00Z/2026-03-01T20:00:00Z)", text)
+			const forms = "a date (2026-03-01), two (2026-03-01/2026-03-04) or two times (2026-03-01T08:00:00Z/2026-03-01T20:00:00Z)"
+			return fmt.Errorf("%.80q is not %s", text, forms)
 		}
 		*end.into = t.UTC().Truncate(time.Second)
 	}

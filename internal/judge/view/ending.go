@@ -9,7 +9,8 @@ import (
 	"offcourse/window"
 )
 
-// ending asks how far from where its group's trips end this one did. As with a route, that is weighed against how closely those keep together.
+// ending asks how far from where its group's trips end this one did.
+// As with a route, that is weighed against how closely those keep together.
 type ending struct {
 	deeds map[*peers][]precedent.Deed // until the indexes are built
 	ends  map[*peers]*precedent.Index
@@ -68,5 +69,6 @@ func (v *ending) signAt(m *Moment, fix window.Fix, s Sign) Sign {
 }
 
 func (*ending) explain(m *Moment, s *Sign) string {
-	return fmt.Sprintf("ended %s from where others end, after %s in %s", m.length(s.Measured), m.length(float32(m.Way(m.trip.Fixes))), m.during(s))
+	travelled := float32(m.Way(m.trip.Fixes))
+	return fmt.Sprintf("ended %s from where others end, after %s in %s", m.length(s.Measured), m.length(travelled), m.during(s))
 }

@@ -141,7 +141,8 @@ func (f *Follower) End(trip *window.Trip) *Look {
 	return l
 }
 
-// Stay looks at a stay, and returns nil if it is too brief or not known to be one. The trip is the object's latest, with no fixes if it has ended.
+// Stay looks at a stay, and returns nil if it is too brief or not known to be one.
+// The trip is the object's latest, with no fixes if it has ended.
 func (p *Panel) Stay(trip *window.Trip, s *stay.Stay) *Look {
 	if !s.Arrived || !s.Lasts() || s.Heard.Seconds() <= p.briefStop() {
 		return nil

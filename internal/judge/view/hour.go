@@ -54,7 +54,8 @@ func (v *hour) read(m *Moment) reading {
 		return reading{}
 	}
 	var room [precedent.Quorum]precedent.Match
-	query := precedent.Query{Jury: precedent.Jury{Judged: m.jury.Judged, Own: true}, Place: onDial(m.fix().UnixNano), Enough: usualGap * usualGap}
+	jury := precedent.Jury{Judged: m.jury.Judged, Own: true}
+	query := precedent.Query{Jury: jury, Place: onDial(m.fix().UnixNano), Enough: usualGap * usualGap}
 	found := dial.Search(&query, room[:0])
 	if len(found) < precedent.Quorum {
 		return reading{}

@@ -34,5 +34,6 @@ func (v *pace) read(m *Moment) reading {
 }
 
 func (*pace) explain(m *Moment, s *Sign) string {
-	return fmt.Sprintf("kept a pace that is rare in this fleet: %s where %s is typical, for %s", m.speed(s.Measured), m.speed(s.Usual), m.during(s))
+	kept, typical := m.speed(s.Measured), m.speed(s.Usual)
+	return fmt.Sprintf("kept a pace that is rare in this fleet: %s where %s is typical, for %s", kept, typical, m.during(s))
 }
