@@ -89,8 +89,8 @@ func TestZonesThatMissTheFleetSayWhy(t *testing.T) {
 	circle := func(name, centre string) string { return feature(`"name":"`+name+`","radius":200`, "Point", centre) }
 	good, fleet := circle("Depot", "[5.6,52.5]"), [][2]float64{{5.61, 52.5}, {5.7, 52.6}}
 	for _, test := range []struct {
-		content string
-		planar bool
+		content     string
+		planar      bool
 		doubt, miss string
 	}{
 		{content: collection(good, circle("Abroad", "[20,40]"))},
