@@ -161,7 +161,9 @@ func (r *recording) save(name, rules string, unread int) {
 	trips, _ := window.Cut(r.points[:r.sent+unread], window.Rules{})
 	for _, trip := range trips {
 		whole := dumpedTrip{trip.Object, trip.ID, trip.Fixes[0].Time(), trip.Fixes[len(trip.Fixes)-1].Time()}
-		if len(trip.Fixes) > 1 && !whole.isJudgedIn(stored.Events) {
+		// A later release may cut a trip otherwise if it sees all of it.
+		begun := trip.Fixes[0].UnixNano < r.points[r.sent].UnixNano
+		if begun && len(trip.Fixes) > 1 && !whole.isJudgedIn(stored.Events) {
 			stored.Unjudged = append(stored.Unjudged, whole)
 		}
 	}
