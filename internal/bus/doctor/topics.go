@@ -91,6 +91,9 @@ func (c *topicCheck) checkPresent(ctx context.Context, have topic.Description) {
 	if c.usable[c.want.Name] = len(lacks) == 0; len(lacks) > 0 {
 		c.fail("permissions are missing; grant %s on it; %s", joined(lacks), topic.SeeGrants)
 	}
+	if c.want.CannotLookOn(topic.Scorer, have) {
+		c.warn("may not be read, so a scorer cannot tell whether the others have the same rules; grant Read on it; %s", topic.SeeGrants)
+	}
 	var err error
 	// A scorer needs to see the settings of compacted topics only, and Lacks has spoken for those.
 	if have.Settings, err = topic.ReadSettings(ctx, c.client, c.want.Name); err != nil && !errors.Is(err, kerr.TopicAuthorizationFailed) {

@@ -52,6 +52,11 @@ func (s Spec) Lacks(role Role, have Description) []Operation {
 	return slices.DeleteFunc(s.Needs(role), func(o Operation) bool { return o.Among(have.authorized) })
 }
 
+// CannotLookOn reports whether a role would like to read a topic, and its description says that we may not.
+func (s Spec) CannotLookOn(role Role, have Description) bool {
+	return slices.Contains(s.Onlookers, role) && !Read.Among(have.authorized)
+}
+
 // Grants returns all that a role needs, once the topics exist.
 func (l Layout) Grants(role Role) (grants []Grant) {
 	for _, spec := range l.Specs() {
