@@ -22,7 +22,7 @@ import (
 
 func gzipped(text string) string {
 	var out strings.Builder
-	w := gzip.NewWriter(&out)
+	w, _ := gzip.NewWriterLevel(&out, gzip.BestCompression)
 	_, _ = io.WriteString(w, text)
 	_ = w.Close()
 	return out.String()
@@ -161,7 +161,7 @@ func TestBombsAreRefused(t *testing.T) {
 	blank := strings.Repeat(strings.Repeat(" ", 1<<14-1)+"\n", 64) // 1 MiB of empty rows
 	deflated := func(text string) []byte {
 		var out bytes.Buffer
-		w, _ := flate.NewWriter(&out, flate.DefaultCompression)
+		w, _ := flate.NewWriter(&out, flate.BestCompression)
 		_, _ = io.WriteString(w, text)
 		_ = w.Flush()
 		return out.Bytes()
