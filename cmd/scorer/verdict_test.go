@@ -99,7 +99,7 @@ func TestVerdictsTeachReplay(t *testing.T) {
 	h := newHabits(t)
 	day := jsonLines(h.drive(24))
 	replay := func(args ...string) (events []sink.Event, rogue, diverted string) {
-		events = parsed[sink.Event](t, succeeds(t, day, append([]string{"replay", "-", "--emit=all", "--model", h.modelFile}, args...)...))
+		events = parsed[sink.Event](t, succeeds(t, day, append([]string{"replay", "-", "--emit=all", "--usual-after=0", "--model", h.modelFile}, args...)...))
 		return events, outcomes(events, h.outward[sim.Rogue][:4]), outcomes(events, h.outward[sim.Diverted][:21])
 	}
 	events, rogue, diverted := replay()
@@ -139,7 +139,7 @@ func TestVerdictsTeachTheScorerFromABrowser(t *testing.T) {
 		t.Fatal(err)
 	}
 	flags := fmt.Sprintf(" --listen=127.0.0.1:0 --brokers=%s --prefix=%s", cluster.Brokers[0], cluster.Topics.Prefix)
-	runUntil(t, "", append(strings.Fields("run --emit=all --refit-every=1ms"+flags), "--model", h.modelFile)...)
+	runUntil(t, "", append(strings.Fields("run --emit=all --refit-every=1ms --usual-after=0"+flags), "--model", h.modelFile)...)
 	url, _ := runUntil(t, "Dashboard: ", strings.Fields("dashboard"+flags)...)
 	client := brokertest.Client(t, cluster)
 	// drive waits for a refit that has seen at least the first third of what it sends.
