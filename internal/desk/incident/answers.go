@@ -112,10 +112,10 @@ func (c Context) uncovered(in *Incident, counts func(*answer.Answer) bool) (ids 
 
 // size is how far, how long or how fast, or 0 if that is not known.
 func (a *Alert) size() float64 {
-	switch {
-	case a.Kind == sink.OffRoute:
+	switch a.Kind {
+	case sink.OffRoute:
 		return max(0, a.Distance)
-	case a.Kind == sink.Standing:
+	case sink.Standing:
 		return max(0, a.End.Sub(a.Start).Seconds())
 	default:
 		return max(0, a.Measured)

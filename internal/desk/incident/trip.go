@@ -18,9 +18,9 @@ func (b *Book) relateToTrip(a *alert, known bool) {
 	key := tripKey{a.Object, a.Trip}
 	others := b.trips[key]
 	for _, other := range others {
-		switch {
-		case a.Type == other.Type:
-		case a.Type == sink.Trajectory:
+		switch a.Type {
+		case other.Type:
+		case sink.Trajectory:
 			b.relate(a, other)
 		default:
 			b.relate(other, a)

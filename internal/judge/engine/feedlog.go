@@ -24,8 +24,8 @@ func (f *feedLog) beat(at int64, shortestLimit time.Duration, severalObjects boo
 	pause := time.Duration(at - f.last)
 	witnessed := severalObjects || time.Duration(f.ticked-f.last) > pause/2
 	if shortestLimit > 0 && pause >= shortestLimit && f.last != 0 && witnessed {
-		longer := slices.DeleteFunc(slices.Clone(f.outages), func(o outage) bool { return o.length <= pause })
-		f.outages = append(longer, outage{pause, at})
+		f.outages = slices.DeleteFunc(slices.Clone(f.outages), func(o outage) bool { return o.length <= pause })
+		f.outages = append(f.outages, outage{pause, at})
 	}
 	f.last = max(f.last, at)
 }

@@ -264,10 +264,11 @@ func (w *Watcher) CopyInto(old *Watcher) *Watcher {
 	if old == nil {
 		old = new(Watcher)
 	}
-	episodes, confirmed, pace := old.episodes[:0], old.path.confirmed[:0], old.pace[:0]
+	episodes := append(old.episodes[:0], w.episodes...)
+	confirmed := append(old.path.confirmed[:0], w.path.confirmed...)
+	pace := append(old.pace[:0], w.pace...)
 	*old = *w
-	old.episodes = append(episodes, w.episodes...)
-	old.path.confirmed, old.pace = append(confirmed, w.path.confirmed...), append(pace, w.pace...)
+	old.episodes, old.path.confirmed, old.pace = episodes, confirmed, pace
 	return old
 }
 

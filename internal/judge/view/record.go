@@ -41,7 +41,7 @@ func (r *record) note(m *Moment, d deed) {
 func (r *record) close() { r.index, r.deeds = precedent.NewIndex(r.deeds), nil }
 
 // ready serves the gauges that are little more than a record.
-func (r *record) ready() error {
+func (r *record) ready() error { //nolint:unparam // Other gauges can fail.
 	r.close()
 	return nil
 }
