@@ -145,10 +145,11 @@ func (t *Trail) waypointAt(place geo.Vec, fix window.Fix, i int) waypoint {
 	return w
 }
 
-// isEarly reports whether the tracker's next fix will still come within the fleet's interval. Fixes
-// that are denser than the history's show bends and halts which the history cannot hold.
+// isEarly reports whether the tracker is at least twice as quick as the fleet's were, and its next fix will come
+// closer to their interval. Denser fixes show bends and halts which the history cannot hold.
 func (t *Trail) isEarly(next *waypoint) bool {
-	return float64(next.at-t.at(0).at+t.interval) <= t.scale.Interval.Seconds()
+	usual := float32(t.scale.Interval.Seconds())
+	return 2*t.interval <= usual && next.at-t.at(0).at+t.interval/2 < usual
 }
 
 // isStray reports whether the latest waypoint lies off the way to the next, and so far that only a dash leads there or back.
