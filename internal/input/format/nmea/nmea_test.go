@@ -189,7 +189,7 @@ func TestAISAgreesWithGpsd(t *testing.T) {
 		if m.Course/perCourse < 360 {
 			row += fmt.Sprintf(" course=%.1f", m.Course/perCourse)
 		}
-		want = append(want, row)
+		want = append(want, fmt.Sprintf("%s type=%d", row, m.Type))
 	}
 	got := read(Receiver{Arrival: 1e9}, lines...).Lines
 	if len(got) != each*len(kinds) || len(want) != len(got) {
