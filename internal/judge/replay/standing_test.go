@@ -40,9 +40,14 @@ func (r *tracker) split(since time.Duration) (history, live []window.Point) {
 // assertOneAlert wants a single alert for standing, opened in time and open until the object was last heard there.
 func assertOneAlert(t *testing.T, got *record, object string, stopped, within, until time.Duration) {
 	t.Helper()
+	// One trip in a hundred alerts by chance, and such an alert may close only after the object has stopped.
+	earlier := map[string]bool{}
+	for _, e := range got.events {
+		earlier[e.ID] = earlier[e.ID] || e.End.Before(monday.Add(stopped))
+	}
 	for _, kind := range []string{sink.Segment, sink.Trajectory} {
 		events := slices.DeleteFunc(slices.Clone(got.events), func(e sink.Event) bool {
-			return e.Object != object || e.Type != kind || !e.Anomalous || e.End.Before(monday.Add(stopped))
+			return e.Object != object || e.Type != kind || !e.Anomalous || earlier[e.ID] && e.Kind != sink.Standing || e.End.Before(monday.Add(stopped))
 		})
 		if len(events) != 2 || events[0].Final || !events[1].Final || events[0].ID != events[1].ID || events[1].Kind != sink.Standing {
 			t.Errorf("%s: want one %s alert that opens and closes, got %+v", object, kind, events)
