@@ -85,7 +85,8 @@ func (all *pardons) apply(when Occasion, m *Moment, evidence *calibration.Eviden
 	var room [bundle]precedent.Match
 	query := precedent.Query{Jury: precedent.Jury{Judged: m.jury.Judged}, Place: m.place(), Within: m.stayReach(0), Enough: -1}
 	if when == Moving {
-		query.Heading, query.Within = m.trail.Heading(), m.Stride
+		// The taught trip's legs cut corners, so the same road can lie over a stride from them.
+		query.Heading, query.Within = m.trail.Heading(), 2*m.Stride
 	}
 	given := *evidence
 	for _, match := range all[when].index.Search(&query, room[:0]) {
