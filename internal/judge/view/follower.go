@@ -54,7 +54,8 @@ func (f *Follower) Step(trip *window.Trip, i int) (evidence calibration.Evidence
 	}
 	before := f.signs
 	f.panel.weigh(Moving, m, f.abroad, f.signs[:], &evidence)
-	if f.surprise() <= suspect {
+	// The surprise at the end of a long leg counts several times over.
+	if f.surprise()*float32(max(f.trail.Strides(), 1)) <= suspect {
 		return evidence, true
 	}
 	for i := range before {

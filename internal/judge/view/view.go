@@ -28,7 +28,7 @@ var List = [...]Entry{
 	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.22, newSpeed},
 	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.2, newCrawl},
 	{"hour", Moving, Precedents, Anywhere, sink.Hour, sink.Seconds, 0.2, newHour},
-	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.2, newShape},
+	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.25, newShape},
 	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.5, newPace},
 	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.8, newOrder},
 	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.8, newStanding},
