@@ -61,7 +61,9 @@ func TestTurnsAndLapsAreMeasured(t *testing.T) {
 	if turn := back.Turn(); math.Abs(turn.Way-1500) > 300 {
 		t.Errorf("1,500 m back measure %+v", turn)
 	}
-	round := follow(t, way(5, func(second float64) (east, north float64) { return 318 * math.Sin(second/31.8), 318 * math.Cos(second/31.8) }))
+	round := follow(t, way(5, func(second float64) (east, north float64) {
+		return 318 * math.Sin(second/31.8), 318 * math.Cos(second/31.8)
+	}))
 	if laps, _ := round.Laps(); laps < 2.5 || laps > 3 {
 		t.Errorf("3 laps measure %.2f", laps)
 	}
