@@ -264,9 +264,10 @@ func (w *Watcher) CopyInto(old *Watcher) *Watcher {
 	if old == nil {
 		old = new(Watcher)
 	}
-	episodes := append(old.episodes[:0], w.episodes...)
-	confirmed := append(old.path.confirmed[:0], w.path.confirmed...)
-	pace := append(old.pace[:0], w.pace...)
+	episodes, confirmed, pace := old.episodes[:0], old.path.confirmed[:0], old.pace[:0]
+	episodes = append(episodes, w.episodes...)
+	confirmed = append(confirmed, w.path.confirmed...)
+	pace = append(pace, w.pace...)
 	*old = *w
 	old.episodes, old.path.confirmed, old.pace = episodes, confirmed, pace
 	return old
