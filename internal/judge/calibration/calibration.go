@@ -48,7 +48,12 @@ func Fit(showings []Showing, emphasis map[int]float32) *Calibration {
 	for i := range showings {
 		worst[i] = c.Worst(&showings[i])
 	}
-	c.Tail = FitTail(worst, chanceSpread)
+	// What chance does to a view is emphasised with it.
+	spread := chanceSpread
+	for _, times := range emphasis {
+		spread = max(spread, float64(chanceSpread*float64(times)))
+	}
+	c.Tail = FitTail(worst, spread)
 	return c
 }
 
