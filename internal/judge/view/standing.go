@@ -13,7 +13,7 @@ import (
 )
 
 // vanishers is how many must have fallen silent at a place for it to be where trackers are switched off.
-const vanishers = 5
+const vanishers = precedent.Quorum
 
 // standing asks who else stood here for as long.
 type standing struct{}
