@@ -114,10 +114,12 @@ func once(pick func(trip []delivery) []delivery, change func(*delivery)) fault {
 	}
 }
 
-func firstFix(trip []delivery) []delivery   { return trip[:1] }
-func lastFix(trip []delivery) []delivery    { return trip[len(trip)-1:] }
-func secondHalf(trip []delivery) []delivery { return trip[len(trip)/2:] }
-func wholeTrip(trip []delivery) []delivery  { return trip }
+func firstFix(trip []delivery) []delivery  { return trip[:1] }
+func lastFix(trip []delivery) []delivery   { return trip[len(trip)-1:] }
+func wholeTrip(trip []delivery) []delivery { return trip }
+
+// lastThird begins well after a planted turn back, which is in the very middle. A gap there would erase the turn itself.
+func lastThird(trip []delivery) []delivery { return trip[len(trip)*2/3:] }
 
 // parked adds a quarter of an hour of jitter, going by steps from the fix that pick returns.
 func parked(pick func([]delivery) []delivery, step time.Duration, change func(*delivery)) fault {
@@ -164,7 +166,7 @@ var faults = map[string]fault{
 	"first fix ahead":      once(firstFix, misdated(400*day)),
 	"clock years behind":   once(wholeTrip, misdated(-7168*day)),
 	"clock hours ahead":    once(wholeTrip, misdated(5*time.Hour)),
-	"long gap":             once(secondHalf, func(d *delivery) { misdated(2 * day)(d); delayed(2 * day)(d) }),
+	"long gap":             once(lastThird, func(d *delivery) { misdated(2 * day)(d); delayed(2 * day)(d) }),
 	"parked before":        parked(firstFix, -10*time.Second, offDuty),
 	"parked on duty":       parked(firstFix, -10*time.Second, func(*delivery) {}),
 	"parked after":         parked(lastFix, 10*time.Second, offDuty),
