@@ -72,7 +72,7 @@ func TestALastingChangeIsToldOnce(t *testing.T) {
 	if err := cluster.Ensure(t.Context(), cluster.Topics.All()...); err != nil {
 		t.Fatal(err)
 	}
-	runUntil(t, "", "run", brokers, "--listen=127.0.0.1:0", "--refit-every=1ms", "--usual-after=30m", "--model", h.modelFile)
+	runUntil(t, "", "run", brokers, "--listen=127.0.0.1:0", "--refit-every=1ms", "--usual-after=30s", "--model", h.modelFile)
 	url, _ := runUntil(t, "Dashboard: ", "dashboard", brokers, "--listen=127.0.0.1:0")
 	drive := func() {
 		t.Helper()

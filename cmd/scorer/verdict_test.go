@@ -177,12 +177,12 @@ func TestVerdictsTeachTheScorerFromABrowser(t *testing.T) {
 		browser.See("#answer", "This was")
 	}
 	choose(sim.Diverted)
-	browser.Alt("r")
+	browser.Click("#answer [value=real]") // an answer by key would move on to the next incident
 	browser.Until(`document.activeElement.id === "name"`)
 	browser.Type("night shift" + pagetest.Enter)
 	browser.See("#said", "called it real")
 	choose(sim.Rogue)
-	browser.Alt("n")
+	browser.Click("#answer [value=normal]")
 	browser.See("#said", "called it normal")
 	awaitModel(t, cluster, func(pieces []model.Piece) bool {
 		m, err := model.FromPieces(t.Context(), nil, pieces)
