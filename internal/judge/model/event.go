@@ -63,12 +63,16 @@ func (w *Watch) event(kind string, trip *window.Trip, first, last int, j judgeme
 
 // stamp puts a judgement on an event.
 func (m *Model) stamp(e sink.Event, j judgement, final bool) sink.Event {
-	e.Score, e.PValue = stats.Significant(j.score, 7), stats.Significant(calibration.Share(j.score), 3)
+	setScore(&e, j.score)
 	e.Anomalous, e.Final, e.Model = j.anomalous, final, m.id
 	e.Kind, e.View, e.Reason, e.Distance = j.kind, j.view, j.reason, stats.Significant(j.distance, 3)
 	e.Severity, e.Rule = j.severity(), j.grade.Rule
 	e.Measured, e.Usual, e.Unit = stats.Significant(j.measured, 4), stats.Significant(j.usual, 4), j.unit
 	return e
+}
+
+func setScore(e *sink.Event, score float64) {
+	e.Score, e.PValue = stats.Significant(score, 7), stats.Significant(calibration.Share(score), 3)
 }
 
 // tripEvent adds to an alert what helps to judge it by eye.

@@ -76,14 +76,12 @@ func (m *Model) judgeStay(names *window.Trip, s *stay.Stay) judgement {
 
 // Overstays scores the stay, and reports whether the vigil should raise an alert. The trip is the object's latest, and may have ended.
 func (v *Vigil) Overstays(m *Model, trip *window.Trip) bool {
-	if v.Alert != nil {
-		return false
-	}
 	j := m.judgeStay(trip, &v.Stay)
-	if !j.anomalous {
+	raises := j.anomalous && v.Alert == nil
+	if !raises {
 		v.Score = max(v.Score, float32(j.score))
 	}
-	return j.anomalous
+	return raises
 }
 
 // Raise opens the alert. The watch is that of the trip under way, and has seen all its fixes; or it is nil.
@@ -177,12 +175,15 @@ func (v *Vigil) Defer(events []sink.Event) []sink.Event {
 // Close ends the given stay and its alert, if one is open. It returns what the trip under way is to take in.
 // A refit never takes the alert back, as by then the model has seen the stay.
 func (v *Vigil) Close(m *Model, ended *stay.Stay, events []sink.Event) ([]sink.Event, Stood) {
-	open, stood := v.Alert, v.Stood()
+	open, stood, peak := v.Alert, v.Stood(), float64(v.Score)
 	if v.Alert, v.Score = nil, 0; open == nil {
 		return events, stood
 	}
 	segment, trajectory := alert.State(true), alert.State(open.Trajectory != nil && open.Trajectory.ID != "")
 	last := lastWordOn(m, open.Segment, ended)
+	if last.Anomalous && peak > last.Score {
+		setScore(&last, peak)
+	}
 	events = segment.Close(events, func() sink.Event { return last })
 	events = trajectory.Close(events, func() sink.Event { return joined(*open.Trajectory, &last) })
 	if open.Trajectory != nil || !last.Anomalous {
