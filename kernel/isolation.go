@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 
@@ -74,29 +73,6 @@ func (k *Isolation) Cells(x []float32, cells []int16) {
 	for i, tree := range k.trees {
 		cells[i] = int16(tree.Locate(x))
 	}
-}
-
-// CellsInSteps is like Cells for callers who may stop early. It fills cells a few
-// partitionings at a time, and yields the range of those that it has just filled.
-// How many they are depends on the processor.
-func (k *Isolation) CellsInSteps(x []float32, cells []int16) iter.Seq2[int, int] {
-	return func(yield func(from, to int) bool) {
-		for from := 0; from < k.partitionings; {
-			to := k.cellsFrom(from, x, cells)
-			if !yield(from, to) {
-				return
-			}
-			from = to
-		}
-	}
-}
-
-func (k *Isolation) cellsFrom(first int, x []float32, cells []int16) (next int) {
-	if k.spheres != nil {
-		return k.spheres.LocateFrom(first, x, cells)
-	}
-	cells[first] = int16(k.trees[first].Locate(x))
-	return first + 1
 }
 
 // Cell returns the cell of x in one partitioning, or -1 for none. It serves

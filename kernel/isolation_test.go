@@ -221,26 +221,3 @@ func BenchmarkIsolation(b *testing.B) {
 		})
 	}
 }
-
-func TestCellsInStepsGivesTheSameCells(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for _, psi := range []int{16, 1100} { // searched by vectors, and by trees
-		for _, partitionings := range []int{1, 8, 21, 64} {
-			points := cloud(random, 1200, 2)
-			k := must(NewIsolation(points, 2, psi, partitionings, 1))
-			for x := range slices.Chunk(cloud(random, 20, 2), 2) {
-				want, got, done := make([]int16, partitionings), make([]int16, partitionings), 0
-				k.Cells(x, want)
-				for from, to := range k.CellsInSteps(x, got) {
-					if from != done || !slices.Equal(got[from:to], want[from:to]) {
-						t.Fatalf("psi %d: after %d, the step %d to %d gave %v, want %v", psi, done, from, to, got, want)
-					}
-					done = to
-				}
-				if done != partitionings {
-					t.Fatalf("psi %d: the steps ended at %d of %d", psi, done, partitionings)
-				}
-			}
-		}
-	}
-}

@@ -106,24 +106,6 @@ func (s *Spheres) Locate(x []float32, cells []int16) {
 	}
 }
 
-// LocateFrom is like Locate for the next few sets, and returns the first set that it left.
-// It must be given 0, or what it returned before.
-func (s *Spheres) LocateFrom(first int, x []float32, cells []int16) (next int) {
-	const few = 8
-	lanes := s.level.lanes()
-	blocks := max(few/lanes, 1)
-	next = first + blocks*lanes
-	if next > s.sets {
-		for set := first; set < s.sets; set++ {
-			cells[set] = int16(s.LocateIn(set, x))
-		}
-		return s.sets
-	}
-	_, _ = x[s.dims-1], cells[next-1]
-	s.level.locate(cells[first:], s.rows[first/lanes*s.blockLength():], x[:s.dims], blocks, s.groups)
-	return next
-}
-
 // LocateIn is like Locate for one set.
 func (s *Spheres) LocateIn(set int, x []float32) int {
 	_ = x[s.dims-1]

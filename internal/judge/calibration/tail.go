@@ -12,7 +12,7 @@ const (
 	// The strangest tailShare of the trips make the tail.
 	tailShare = 0.3
 	// So many spreads beyond the median, a value is an anomaly of the history.
-	fenceWidth = 4.5
+	fenceWidth = 4
 	// priorWeight is how many trips the belief in a spread is worth.
 	priorWeight = 16
 )

@@ -7,7 +7,6 @@ import (
 
 	"offcourse/internal/base/stats"
 	"offcourse/internal/judge/calibration"
-	"offcourse/internal/judge/stay"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -81,30 +80,11 @@ func (w *Watch) tripEvent(trip *window.Trip, last int, j judgement, final bool) 
 	if w.bare || !j.anomalous && !w.ledger.Trip.IsOpen() {
 		return e
 	}
-	e.History = append(w.model.history(trip, last), sink.Look{Time: e.End, Score: stats.Significant(e.Score, 3)})
+	e.History = append(w.history(trip, last), sink.Look{Time: e.End, Score: stats.Significant(e.Score, 3)})
 	soFar := *trip
 	soFar.Fixes = trip.Fixes[:last+1]
 	for _, peer := range w.follower.similar(&soFar, final) {
 		e.Similar = append(e.Similar, sink.Peer{Object: peer.Object, Trip: peer.ID, Geometry: Outline(peer.Fixes, maxPeerPositions)})
 	}
 	return e
-}
-
-// history follows a trip again, up to but not including fix last. Few trips
-// alert, so that is cheaper than having every open trip remember its scores.
-func (m *Model) history(trip *window.Trip, last int) (looks []sink.Look) {
-	w := m.Watch(Ledger{})
-	w.start(trip)
-	var standing stay.Stay
-	scale, every := w.method.scaleOf(trip), last/maxLooks+1
-	for i, fix := range trip.Fixes[:last] {
-		if w.follow(trip, i); scale != nil {
-			standing.Take(fix, trip.Planar, scale.Radius(), nil)
-		}
-		if i%every == 0 {
-			w.peak = max(w.peak, w.method.judgeStay(trip, &standing, m.threshold).score)
-			looks = append(looks, sink.Look{Time: fix.Time(), Score: stats.Significant(max(w.course, w.peak), 3)})
-		}
-	}
-	return looks
 }

@@ -60,6 +60,7 @@ type Watch struct {
 	course  float64 // the score at the latest look
 	peak    float64 // the highest score of the motion
 	stretch stretch // the latest
+	scores  scoreLog
 	// worst is the strangest stretch or stay that reached the threshold.
 	worst *judgement
 	// worstSpan is when the strangest stretch was.
@@ -115,6 +116,7 @@ func (w *Watch) follow(trip *window.Trip, i int) (looked bool) {
 	if w.peak, w.stretch = max(w.peak, r.motion), r.stretch; ended {
 		w.endStretch(trip)
 	}
+	w.scores.note(i, max(w.course, w.peak))
 	return looked
 }
 

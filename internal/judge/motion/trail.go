@@ -64,7 +64,7 @@ func (t *Trail) Extend(fixes []window.Fix, i int) bool {
 	}
 	t.listen(fix, i)
 	t.stay.Take(fix, s.Planar, s.Radius(), nil)
-	if t.count > 0 && t.stay.Settled() && t.stay.MayHold(fix, s.Planar, s.Radius()) {
+	if t.count > 0 && (t.stay.Settled() || t.stay.Lasts() && t.stay.Drift > 0) && t.stay.MayHold(fix, s.Planar, s.Radius()) {
 		return false // it is the receiver that wanders
 	}
 	place := s.Place(fix)

@@ -46,7 +46,7 @@ type Query struct {
 	Reach float64
 	// Within, unless 0, is the same for the nearest.
 	Within float64
-	// Enough ends the search once a quorum has been found at that cost or less.
+	// Enough ends the search once as many as were asked for have been found at that cost or less.
 	Enough float64
 }
 
@@ -102,7 +102,7 @@ func (s *search) run() {
 		}
 		if int(at.number) < len(s.leaves) {
 			s.scan(&s.leaves[at.number])
-			if leaves--; len(s.found) >= Quorum && s.found[Quorum-1].Cost <= s.enough {
+			if leaves--; len(s.found) == cap(s.found) && s.worst <= s.enough {
 				return
 			}
 		} else if child, ok := s.choose(at); ok {

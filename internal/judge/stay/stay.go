@@ -30,6 +30,9 @@ const (
 	// Between fixes that are further apart than closeInTime, an object may have done anything.
 	closeInTime = 5 * time.Minute
 
+	// In timeToSlowDown an object may have come to rest gently, unheard.
+	timeToSlowDown = 150 * time.Second
+
 	// An object is silent after silentIntervals without a fix, but not before leastSilence.
 	silentIntervals = 8
 	leastSilence    = 2 * time.Hour
@@ -142,7 +145,7 @@ func (s *Stay) intervalAfter(elapsed time.Duration) time.Duration {
 // approachTo blends the way on to a fix with the approach so far, by their times. So the rate of fixes hardly matters.
 func (s *Stay) approachTo(fix window.Fix, planar bool) float32 {
 	elapsed := time.Duration(fix.UnixNano - s.First.UnixNano)
-	if elapsed > closeInTime {
+	if elapsed > timeToSlowDown {
 		return 0
 	}
 	return Rough(speed(apart(fix, s.First, planar)+float64(float64(s.Approach)*Brief.Seconds()), elapsed+Brief))

@@ -131,7 +131,7 @@ func (p *Panel) AccountOfStay(trip *window.Trip, s *stay.Stay, view int) Account
 	account := Account{Measured: s.Duration().Seconds(), Usual: p.briefStop()}
 	switch {
 	case !s.Arrived:
-		account.Blind, account.Reason = true, stood+", but was not heard coming here, so it may have been parked all along"
+		account.Blind, account.Reason = true, stood+"; it was not heard coming here, so it may have been parked all along"
 		return account
 	case p.Thawed(s):
 		return blind("its position was frozen and then jumped, so the tracker had lost its fix")

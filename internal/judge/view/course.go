@@ -23,8 +23,12 @@ func (v *wholeCourse) weigh(m *Moment, s *Sign) {
 	if look.Strangeness <= 0 {
 		return
 	}
+	s.Evidence = float32(look.Strangeness)
+	if look.Strangeness <= course.Common && !m.wantsFigures {
+		return // comparing the trips place by place is costly
+	}
 	d := look.Depart()
-	s.Evidence, s.Measured, s.Usual = float32(look.Strangeness), float32(d.Length), float32(d.UsualLength)
+	s.Measured, s.Usual = float32(d.Length), float32(d.UsualLength)
 	s.Distance = float32(max(d.Stray, math.Abs(d.Length-d.UsualLength), min(m.Step, d.Length)))
 	if !v.isKnown(m, &look, d) {
 		s.Evidence = min(s.Evidence, course.Common)

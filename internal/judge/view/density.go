@@ -7,13 +7,21 @@ import (
 )
 
 const (
-	partitionings = 64
+	// A kernel has so many feature maps, of so many partitionings each.
+	featureMaps   = 4
+	partitionings = 16
+	// maxPoints bounds the reference points, and so the cost of learning.
+	maxPoints = 8192
 	// pointsACell is the fewest reference points for each cell. With less, a cell's mass would be mere chance.
 	pointsACell = 4
 )
 
-// leastBeta keeps the surprise finite at a point that falls in no cell.
-const leastBeta = 0.02
+const (
+	// leastBeta keeps the surprise finite at a point that falls in no cell.
+	leastBeta = 0.02
+	// A surprise below plainlyCommon needs no closer look.
+	plainlyCommon = 0.9
+)
 
 // The cells of a small ψ show the broad shape of a distribution, and those of a large one its detail. No one size suits all fleets.
 var psis = [...]int{32, 128}
@@ -25,11 +33,10 @@ var psis = [...]int{32, 128}
 // excuses nobody, and a reference trip cannot vouch for itself. And it takes the square root of each
 // cell's mass, scaled to 1 for an average cell, so that the rare differs from the unheard of.
 type density struct {
-	dims   int
-	seed   uint64
-	points []float32 // until it is ready
-	owners []int32
-	maps   []featureMap
+	seed      uint64
+	reference pointSample // until it is ready
+	// maps take turns in their ψ.
+	maps []featureMap
 }
 
 type featureMap struct {
@@ -39,43 +46,49 @@ type featureMap struct {
 	phi []float32
 }
 
+// wants reports whether the next point is to be added. It must be asked once about each.
+func (d *density) wants() bool { return d.reference.wants() }
+
 // add takes a point of a reference trip. All of one trip must come together.
 func (d *density) add(m *Moment, point []float32) {
-	d.dims, d.seed = len(point), m.Seed
-	d.points, d.owners = append(d.points, point...), append(d.owners, m.record)
+	d.seed = m.Seed
+	d.reference.add(point, m.record)
 }
 
 func (d *density) ready() error {
-	for i := 0; i < len(psis) && len(d.owners) > 0; i++ {
-		psi := max(min(psis[i], len(d.owners)/pointsACell), 2)
-		k, err := kernel.NewIsolation(d.points, d.dims, psi, partitionings, d.seed+uint64(i))
+	sample := &d.reference
+	for i := 0; i < featureMaps && len(sample.owners) > 0; i++ {
+		psi := max(min(psis[i%len(psis)], len(sample.owners)/pointsACell), 2)
+		k, err := kernel.NewIsolation(sample.points, sample.dims, psi, partitionings, d.seed+uint64(i))
 		if err != nil {
 			return err
 		}
-		d.maps = append(d.maps, featureMap{k, psi, d.phi(k, psi)})
+		d.maps = append(d.maps, featureMap{k, psi, phiOf(sample, k, psi)})
 	}
-	d.points, d.owners = nil, nil
+	d.reference = pointSample{}
 	return nil
 }
 
-func (d *density) phi(k *kernel.Isolation, psi int) []float32 {
+func phiOf(sample *pointSample, k *kernel.Isolation, psi int) []float32 {
 	type tally struct{ all, most, owner, own int32 }
 	tallies := make([]tally, partitionings*(psi+1))
 	var cells [partitionings]int16
-	for n, owner := range d.owners {
-		k.Cells(d.points[n*d.dims:][:d.dims], cells[:])
+	for n, owner := range sample.owners {
+		k.Cells(sample.point(n), cells[:])
 		for i, cell := range &cells {
 			t := &tallies[i*(psi+1)+1+int(cell)]
 			if t.owner != owner {
 				t.owner, t.own = owner, 0
 			}
-			t.all, t.own, t.most = t.all+1, t.own+1, max(t.most, t.own+1)
+			t.all++
+			t.own++
+			t.most = max(t.most, t.own)
 		}
 	}
 	phi := make([]float32, len(tallies))
 	for i, t := range tallies {
 		if i%(psi+1) != 0 {
-			phi[i] = float32(math.Sqrt(float64(t.all-t.most) * float64(psi) / float64(len(d.owners))))
+			phi[i] = float32(math.Sqrt(float64(t.all-t.most) * float64(psi) / float64(len(sample.owners))))
 		}
 	}
 	return phi
@@ -83,35 +96,28 @@ func (d *density) phi(k *kernel.Isolation, psi int) []float32 {
 
 // surprise returns −log β, averaged over the sizes of cell. It is about 0 for a common point.
 //
-// A positive ordinary says that all surprises up to it are alike to the caller. As each partitioning can only
-// add to β, most points are known to be ordinary after a few, and the result is then just some such surprise.
-func (d *density) surprise(point []float32, ordinary float64) float64 {
-	if len(d.maps) == 0 {
-		return -math.Log(leastBeta)
-	}
-	const rounding = 1 + 1e-9
-	product, ordinaryProduct := 1.0, math.Inf(1)
-	for i := range d.maps {
-		if i == len(d.maps)-1 && ordinary > 0 {
-			ordinaryProduct = rounding * math.Exp(-ordinary*float64(len(d.maps)))
+// Most points are common, and the first feature map shows that. Each further one is asked only while the point may be rare.
+func (d *density) surprise(point []float32) float64 {
+	surprise := -math.Log(leastBeta)
+	var sums, counts [len(psis)]float64
+	for i := 0; i < len(d.maps) && surprise >= plainlyCommon; i++ {
+		sums[i%len(psis)] += d.maps[i].beta(point)
+		counts[i%len(psis)]++
+		sizes, product := min(i+1, len(psis)), 1.0
+		for size := range sizes {
+			product *= sums[size]/counts[size] + leastBeta
 		}
-		product *= d.maps[i].beta(point, ordinaryProduct/product)
+		surprise = -math.Log(product) / float64(sizes)
 	}
-	return -math.Log(product) / float64(len(d.maps))
+	return surprise
 }
 
-// beta returns β plus leastBeta. It stops adding to that once it is enough.
-func (f *featureMap) beta(point []float32, enough float64) (beta float64) {
+func (f *featureMap) beta(point []float32) float64 {
 	var cells [partitionings]int16
+	f.kernel.Cells(point, cells[:])
 	var sum float32
-	for from, to := range f.kernel.CellsInSteps(point, cells[:]) {
-		for i := from; i < to; i++ {
-			sum += f.phi[i*(f.psi+1)+1+int(cells[i])]
-		}
-		beta = float64(sum)/partitionings + leastBeta
-		if beta >= enough {
-			break
-		}
+	for i, cell := range &cells {
+		sum += f.phi[i*(f.psi+1)+1+int(cell)]
 	}
-	return beta
+	return float64(sum) / partitionings
 }

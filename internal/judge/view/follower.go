@@ -32,7 +32,10 @@ func (p *Panel) Follow(trip *window.Trip) *Follower {
 // Try starts on the trip of one of the records, as if that were new. With live set, it is judged by only as much as a live trip is.
 func (p *Panel) Try(record int, live bool) *Follower {
 	f := p.Follow(&p.records[record].Trip)
-	if f.newcomer = p.objects[p.records[record].Trip.Object].trips == 1; live {
+	if f.newcomer = p.objects[p.records[record].Trip.Object].trips == 1; f.newcomer {
+		f.moment.credit = p.creditOnNewcomers()
+	}
+	if live {
 		p.standAtTheEdge(&f.moment.jury, record)
 	}
 	return f
@@ -128,7 +131,13 @@ type Look struct {
 }
 
 // Finding describes what one of the views showed.
-func (l *Look) Finding(view int) Finding { return l.panel.finding(&l.moment, view, &l.signs[view]) }
+func (l *Look) Finding(view int) Finding {
+	l.moment.wantsFigures = true
+	if l.panel.looks(view, Ended, false) {
+		l.panel.views[view].weigh(&l.moment, &l.signs[view])
+	}
+	return l.panel.finding(&l.moment, view, &l.signs[view])
+}
 
 // End looks at a trip that is over, and whose fixes have all been taken.
 func (f *Follower) End(trip *window.Trip) *Look {
@@ -178,7 +187,7 @@ func (p *Panel) weigh(when Occasion, m *Moment, abroad bool, signs []Sign, evide
 			continue
 		}
 		if p.views[i].weigh(m, &signs[i]); signs[i].Evidence > 0 && p.counts(m, i, &signs[i]) {
-			evidence[i], stirred = signs[i].Evidence*p.worth[i], true
+			evidence[i], stirred = signs[i].Evidence*p.worth[i]*m.credit, true
 		}
 	}
 	if stirred {

@@ -15,7 +15,7 @@ const (
 	maxSurprise = 2
 	maxWeight   = 4
 	// Past surprise is forgotten in about so many strides or ticks, or by a patient view in motion.Memory.
-	memory = 4
+	memory = 5
 )
 
 // A gauge reads how surprising a single waypoint is. [lasting] makes a view of it.
@@ -59,12 +59,7 @@ func (v *lasting) ready(probes []Moment) error {
 }
 
 func (v *lasting) weigh(m *Moment, s *Sign) {
-	// With no sum to wear down, it makes no difference how far below the ordinary a surprise is.
-	if s.sum == 0 {
-		m.ordinary = v.ordinary
-	}
 	r := v.read(m)
-	m.ordinary = 0
 	if r.weight == 0 {
 		r.weight = m.trail.Strides()
 	}
@@ -80,7 +75,7 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 		*s = Sign{First: int32(m.trail.Fix(0)), Measured: float32(r.measured), Usual: float32(r.usual)}
 	}
 	// The stretch does not grow by a surprise that is a trifle beside those before it.
-	if s.before = float32(surprise); surprise > float64(s.sum)/(memory*v.memory()) {
+	if s.before = float32(surprise); surprise > float64(s.sum)/(maxWeight*v.memory()) {
 		s.Last = int32(m.trail.Fix(0))
 		s.Distance += float32(m.trail.Strides() * m.Stride)
 	}
@@ -106,7 +101,7 @@ func (v *lasting) memory() float64 {
 }
 
 // A sum of negligible has faded away. One of strong is where evidence stops growing in proportion.
-const negligible, strong = 0.01, 3
+const negligible, strong = 0.01, 6
 
 // takeFigures keeps those of the reading at which the sign began to count, or of a later one that goes further.
 func (s *Sign) takeFigures(r reading) {

@@ -22,12 +22,12 @@ type Moment struct {
 
 	peers *peers
 	jury  precedent.Jury
-	// record numbers the reference trip that is being learnt from, and sampled says that the kernels learn from it too.
-	record  int32
-	sampled bool
-
-	// ordinary, if positive, tells the gauge that is being read that no surprise up to this needs an exact figure.
-	ordinary float64
+	// record numbers the reference trip that is being learnt from.
+	record int32
+	// credit is the share of its evidence that counts.
+	credit float32
+	// wantsFigures says that a sign is to have its figures, however slight its evidence.
+	wantsFigures bool
 
 	// passing is worked out when a view first asks for it.
 	passing      passing

@@ -33,7 +33,7 @@ func (v *order) point(m *Moment) (point [6]float32, known bool) {
 const maxCoordinate = 1e15
 
 func (v *order) learn(m *Moment) {
-	if !m.sampled {
+	if !v.wants() {
 		return
 	}
 	if point, known := v.point(m); known {
@@ -46,7 +46,7 @@ func (v *order) read(m *Moment) reading {
 	if !known {
 		return reading{}
 	}
-	return reading{surprise: v.surprise(point[:], m.ordinary), weight: m.trail.Ticks()}
+	return reading{surprise: v.surprise(point[:]), weight: m.trail.Ticks()}
 }
 
 func (*order) explain(m *Moment, s *Sign) string {

@@ -20,7 +20,7 @@ func (*pace) point(t *motion.Trail) (point [4]float32) {
 }
 
 func (v *pace) learn(m *Moment) {
-	if m.sampled {
+	if v.wants() {
 		point := v.point(m.trail)
 		v.add(m, point[:])
 	}
@@ -29,7 +29,7 @@ func (v *pace) learn(m *Moment) {
 func (v *pace) read(m *Moment) reading {
 	point := v.point(m.trail)
 	distance, seconds := m.trail.Progress(motion.Memory / 4)
-	surprise := v.surprise(point[:], m.ordinary) * m.trail.Maturity()
+	surprise := v.surprise(point[:]) * m.trail.Maturity()
 	return reading{surprise: surprise, weight: m.trail.Ticks(), measured: distance / seconds, usual: m.Speed}
 }
 

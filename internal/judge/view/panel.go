@@ -12,15 +12,13 @@ import (
 
 // These bound the cost of learning.
 const (
-	// kernelFixes is about how many fixes the kernels learn from.
-	kernelFixes = 50_000
 	// probeCount waypoints show what is ordinary, and stayProbes stays.
 	probeCount = 512
 	stayProbes = 4096
 )
 
 // Below a clearance of someRoutes a fleet hardly keeps to routes, and where one of its objects goes says ever less.
-const someRoutes = 0.3
+const someRoutes = 0.45
 
 // Options say which views are taken, and how.
 type Options struct {
@@ -76,7 +74,8 @@ func Learn(records []history.Record, scale motion.Scale, options Options) (*Pane
 		if v == nil {
 			continue
 		}
-		if p.worth[i] = float32(1 / List[i].chance); List[i].Scope == ByPlace && List[i].When == Moving {
+		p.worth[i] = 1 / List[i].chance
+		if List[i].Scope == ByPlace && List[i].When == Moving {
 			p.worth[i] *= float32(min(p.clearance/someRoutes, 1))
 		}
 		if err := v.ready(probes[List[i].When]); err != nil {
@@ -98,18 +97,14 @@ func (p *Panel) trips() (trips []*window.Trip) {
 
 // learnTrips shows each waypoint and each trip's end to the views, and returns some of the waypoints.
 func (p *Panel) learnTrips() (probes []Moment) {
-	fixes := 0
-	for i := range p.records {
-		fixes += len(p.records[i].Trip.Fixes)
-	}
-	seen, probeEvery, sampleEvery := 0, 1, 1+fixes/kernelFixes
+	seen, probeEvery := 0, 1
 	for n := range p.records {
 		trip := &p.records[n].Trip
 		if p.records[n].Rest != nil {
 			continue
 		}
 		m, trail := p.momentOf(trip), motion.NewTrail(&p.Scale)
-		m.trail, m.record, m.sampled = &trail, int32(n), scatter(n)%sampleEvery == 0
+		m.trail, m.record = &trail, int32(n)
 		for i, fix := range trip.Fixes {
 			if !trail.Extend(trip.Fixes, i) {
 				continue
@@ -131,9 +126,6 @@ func (p *Panel) learnTrips() (probes []Moment) {
 	}
 	return probes
 }
-
-// scatter mixes a number up, so that taking every few does not fall in step with a timetable.
-func scatter(n int) int { return int(uint64(n) * 0x9e3779b97f4a7c15 >> 40) }
 
 func (p *Panel) learnStays() (probes []Moment) {
 	for i := range p.Stops {

@@ -88,10 +88,18 @@ func (r *reference) standAtTheEdge(jury *precedent.Jury, record int) {
 
 // momentOf returns a moment of a trip, still without its occasion and time.
 func (r *reference) momentOf(trip *window.Trip) Moment {
-	m := Moment{reference: r, trip: trip, peers: r.peersOf(trip.Group)}
-	m.jury.Judged.Object = -1
+	m := Moment{reference: r, trip: trip, peers: r.peersOf(trip.Group), wantsFigures: r.Counts != nil}
+	m.jury.Judged.Object, m.credit = -1, r.creditOnNewcomers()
 	if o := r.objects[trip.Object]; o != nil {
 		m.jury.Judged.Object, m.jury.Own = o.number, o.ownWays
+		m.credit = 1
 	}
 	return m
+}
+
+// creditOnNewcomers returns how far the evidence against an object counts if the reference does not know it.
+// Objects differ in their habits, and a few of them cannot show how much.
+func (r *reference) creditOnNewcomers() float32 {
+	const unseenHabits = 2
+	return float32(len(r.objects)) / float32(len(r.objects)+unseenHabits)
 }

@@ -24,7 +24,7 @@ func (*shape) point(t *motion.Trail) [6]float32 {
 }
 
 func (v *shape) learn(m *Moment) {
-	if m.sampled {
+	if v.wants() {
 		point := v.point(m.trail)
 		v.add(m, point[:])
 	}
@@ -33,7 +33,7 @@ func (v *shape) learn(m *Moment) {
 func (v *shape) read(m *Moment) reading {
 	point := v.point(m.trail)
 	start, way := m.trail.Behind(motion.Memory / 2)
-	surprise := v.surprise(point[:], m.ordinary) * m.trail.Maturity()
+	surprise := v.surprise(point[:]) * m.trail.Maturity()
 	return reading{surprise: surprise, measured: start.Distance(m.place()), usual: way}
 }
 

@@ -40,17 +40,15 @@ func (standing) ready([]Moment) error { return nil }
 
 func (standing) weigh(m *Moment, s *Sign) {
 	excess, usual := m.overstay()
-	// The fewer pass, the less the lack of a precedent says. Where hardly anybody has been, it takes a long stay for the fleet.
-	if excess > 0 && m.usualStay > usual {
-		remoteness := min(m.passedWithin()/m.Stride, 1)
-		usual *= math.Pow(m.usualStay/usual, remoteness)
-		excess = min(excess, max(math.Log(m.stay.Heard.Seconds()/usual), 0))
-	}
 	*s = Sign{Evidence: float32(excess), Measured: float32(m.stay.Duration().Seconds()), Usual: float32(usual)}
 }
 
-func (standing) explain(_ *Moment, s *Sign) string {
-	return fmt.Sprintf("stood %s where up to %s is usual", duration(s.Measured), duration(s.Usual))
+func (standing) explain(m *Moment, s *Sign) string {
+	reason := fmt.Sprintf("stood %s where up to %s is usual", duration(s.Measured), duration(s.Usual))
+	if m.abruptness() > 0.5 && m.usualStay > float64(s.Usual) && m.passedWithin() > m.Spacing() {
+		return reason + ", after a sudden stop"
+	}
+	return reason
 }
 
 // overstay returns the log of the ratio by which a stay outlasts what is usual there, and what that is.
@@ -61,8 +59,19 @@ func (m *Moment) overstay() (excess, usual float64) {
 		return 0, usual
 	}
 	d.reach = m.stayReach(m.passedWithin())
-	return m.stays.excess(m, d)
+	excess, usual = m.stays.excess(m, d)
+	// The fewer pass, the less the lack of a precedent says. Where hardly anybody has been, it takes a long stay for the fleet,
+	// unless the object stopped as nobody does who means to.
+	if excess > 0 && m.usualStay > usual {
+		remoteness := min(m.passedWithin()/m.Stride, 1) * min(2*(1-m.abruptness()), 1)
+		usual *= math.Pow(m.usualStay/usual, remoteness)
+		excess = min(excess, max(math.Log(d.size/usual), 0))
+	}
+	return excess, usual
 }
+
+// abruptness is 0 for a stay that was approached gently, and 1 for one out of the fleet's brisk speed.
+func (m *Moment) abruptness() float64 { return min(float64(m.stay.Approach)/m.Brisk, 1) }
 
 // passedWithin returns the distance from a stay within which a bundle of others have come by.
 func (m *Moment) passedWithin() float64 {

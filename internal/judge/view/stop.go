@@ -16,10 +16,9 @@ const suddenness = 3
 
 func newStop(*reference) View { return new(stop) }
 
-func (*stop) point(m *Moment, seconds float64) [3]float32 {
+func (*stop) point(m *Moment, excess float64) [3]float32 {
 	aside := min(m.passedWithin()/m.Spacing(), passers)
-	approach := min(float64(m.stay.Approach)/m.Brisk, 1)
-	return [...]float32{float32(math.Log(seconds)), float32(suddenness * approach), float32(math.Log1p(aside))}
+	return [...]float32{float32(excess), float32(suddenness * m.abruptness()), float32(math.Log1p(aside))}
 }
 
 func (*stop) learn(*Moment) {}
@@ -28,9 +27,13 @@ func (*stop) learn(*Moment) {}
 func (v *stop) ready(probes []Moment) error {
 	for i := range probes {
 		m := &probes[i]
+		excess, _ := m.overstay()
 		for seconds := m.stay.Heard.Seconds(); seconds > m.briefStop()/2; seconds /= 2 {
-			point := v.point(m, seconds)
-			v.add(m, point[:])
+			if v.wants() {
+				point := v.point(m, excess)
+				v.add(m, point[:])
+			}
+			excess = max(excess-math.Ln2, 0)
 		}
 	}
 	return v.density.ready()
@@ -40,15 +43,9 @@ func (v *stop) ready(probes []Moment) error {
 func (v *stop) weigh(m *Moment, s *Sign) {
 	excess, usual := m.overstay()
 	if *s = (Sign{Measured: float32(m.stay.Duration().Seconds()), Usual: float32(usual)}); excess > 0 {
-		point := v.point(m, m.stay.Heard.Seconds())
-		s.Evidence = float32(excess * max(v.surprise(point[:], 0), 0) / -math.Log(leastBeta))
+		point := v.point(m, excess)
+		s.Evidence = float32(excess * max(v.surprise(point[:]), 0) / -math.Log(leastBeta))
 	}
 }
 
-func (*stop) explain(m *Moment, s *Sign) string {
-	reason := standing{}.explain(m, s)
-	if float64(m.stay.Approach) > m.Brisk/2 {
-		return reason + ", after a sudden stop"
-	}
-	return reason
-}
+func (*stop) explain(m *Moment, s *Sign) string { return standing{}.explain(m, s) }

@@ -23,18 +23,18 @@ const Edition = 1
 // List has all views. Where several find one moment strange, the earlier tells of it.
 var List = [...]Entry{
 	{"circle", Moving, Precedents, Anywhere, sink.Turn, "", 0.12, newCircle},
-	{"turn", Moving, Precedents, ByPlace, sink.Turn, sink.Metres, 0.18, newTurn},
-	{"route", Moving, Precedents, ByPlace, sink.OffRoute, sink.Metres, 0.15, newRoute},
-	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.22, newSpeed},
-	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.2, newCrawl},
-	{"hour", Moving, Precedents, Anywhere, sink.Hour, sink.Seconds, 0.2, newHour},
-	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.25, newShape},
-	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.5, newPace},
-	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.8, newOrder},
-	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.8, newStanding},
-	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.5, newStop},
+	{"turn", Moving, Precedents, ByPlace, sink.Turn, sink.Metres, 0.12, newTurn},
+	{"route", Moving, Precedents, ByPlace, sink.OffRoute, sink.Metres, 0.1, newRoute},
+	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.12, newSpeed},
+	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.17, newCrawl},
+	{"hour", Moving, Precedents, Anywhere, sink.Hour, sink.Seconds, 0.12, newHour},
+	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.17, newShape},
+	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.4, newPace},
+	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.4, newOrder},
+	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.6, newStanding},
+	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.6, newStop},
 	{"course", Ended, Phi, ByPlace, sink.Course, sink.Metres, 2, newCourse},
-	{"ending", Ended, Precedents, ByPlace, sink.Course, sink.Metres, 1.5, newEnding},
+	{"ending", Ended, Precedents, ByPlace, sink.Course, sink.Metres, 2, newEnding},
 }
 
 // movingViews is how many views at the head of the list are taken on the move.
@@ -49,7 +49,7 @@ type Entry struct {
 	// Kind and Unit are those of its events.
 	Kind, Unit string
 	// chance is the evidence that is easily brought about on any fleet, however tidy its history.
-	chance float64
+	chance float32
 	make   func(*reference) View
 }
 

@@ -128,7 +128,8 @@ func (m *Moment) passers() (*passing, bool) {
 
 func (m *Moment) findPassers() passing {
 	var room [passers]precedent.Match
-	query := precedent.Query{Jury: m.jury, Place: m.place(), Heading: m.trail.Heading(), Cone: sameWay, Enough: -1}
+	// On a busy road, any that passed within the corridor will do.
+	query := precedent.Query{Jury: m.jury, Place: m.place(), Heading: m.trail.Heading(), Cone: sameWay, Enough: m.corridor * m.corridor}
 	found := m.peers.ways.Search(&query, room[:0])
 	n := len(found)
 	if n <= precedent.Quorum {
