@@ -12,10 +12,11 @@ import (
 )
 
 const (
-	// Mapping all open trips again at once would stall a large fleet's alerts. So each
-	// fix pays for mapping one old one, and up to remapBurst can be saved up. All of a
-	// scorer's partitions spend their savings at the same moment.
-	remapBurst = 2_000
+	// Mapping all open trips again at once would stall a large fleet's alerts. So each fix
+	// earns a credit, an old fix costs remapPrice of them, and enough for remapBurst old fixes
+	// can be saved up. All of a scorer's partitions spend their savings at the same moment.
+	remapPrice = 4
+	remapBurst = 400
 
 	// offersPerHour is how many of a group's trips in one cell and hour are all offered to the
 	// sample. After that a falling share is, some 800 of the first 100,000.
@@ -48,7 +49,7 @@ func (j *judge) setModel(m *model.Model) {
 	j.model = m
 }
 
-func (j *judge) earnRemap() { j.remapCredit = min(j.remapCredit+1, remapBurst) }
+func (j *judge) earnRemap() { j.remapCredit = min(j.remapCredit+1, remapPrice*remapBurst) }
 
 // advance judges the fixes that an object's trip has gained.
 func (j *judge) advance(o *object, out *Output) {
@@ -66,7 +67,7 @@ func (j *judge) advance(o *object, out *Output) {
 func (j *judge) watchOf(o *object, trip *window.Trip) *model.Watch {
 	watch := o.watch
 	if watch != nil && watch.Model() != j.model && j.remapCredit > 0 {
-		watch, j.remapCredit = nil, j.remapCredit-len(trip.Fixes)
+		watch, j.remapCredit = nil, j.remapCredit-remapPrice*len(trip.Fixes)
 	}
 	if watch == nil {
 		watch = j.model.Watch(o.ledger)

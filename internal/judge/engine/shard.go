@@ -51,7 +51,7 @@ func NewShard(config Config) *Shard { return newShard(config, newStorage()) }
 func newShard(config Config, stored *storage) *Shard {
 	s := &Shard{config: config, storage: stored}
 	s.roster = roster{byName: map[string]*object{}, soonest: never, maxObjects: cmp.Or(config.MaxObjects, defaultMaxObjects)}
-	s.judge = judge{config: &s.config, work: &s.work, remapCredit: remapBurst, maxHeldFixes: maxHeldFixes}
+	s.judge = judge{config: &s.config, work: &s.work, remapCredit: remapPrice * remapBurst, maxHeldFixes: maxHeldFixes}
 	s.judge.offers.undoable = stored != nil
 	s.rules = ruleDriver{
 		config:      rule.Config{Rules: config.Ruleset, StopRadius: config.Rules.StopRadius, OffRoute: s.judge.offRoute},

@@ -26,7 +26,6 @@ func (s Settings) edition() uint32 {
 
 // calibrate goes by what the trips showed when they were judged live. A trip that never was, as
 // in a history or under another release, is tried: followed as if live, and judged by the others.
-// So is one that alerted, since what it did may have become usual by now.
 func (k *kind) calibrate(ctx context.Context) error {
 	var journeys []int
 	for i := range k.records {
@@ -37,7 +36,7 @@ func (k *kind) calibrate(ctx context.Context) error {
 	stays := staysByTrip(len(k.records), k.Stops)
 	showings, err := parallel.Map(ctx, stats.Spread(journeys, maxShowings), func(i int) (showing calibration.Showing) {
 		r := &k.records[i]
-		if r.Shown != nil && r.Shown.Edition == k.edition && !r.Anomalous && !k.batch {
+		if r.Shown != nil && r.Shown.Edition == k.edition && !k.batch {
 			showing = r.Shown.Clone()
 		} else {
 			showing = k.try(i)

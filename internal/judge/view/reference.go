@@ -100,6 +100,6 @@ func (r *reference) momentOf(trip *window.Trip) Moment {
 // creditOnNewcomers returns how far the evidence against an object counts if the reference does not know it.
 // Objects differ in their habits, and a few of them cannot show how much.
 func (r *reference) creditOnNewcomers() float32 {
-	const unseenHabits = 2
+	const unseenHabits = 3
 	return float32(len(r.objects)) / float32(len(r.objects)+unseenHabits)
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // Edition rises whenever the evidence of a view changes its meaning, or the list its order.
-const Edition = 1
+const Edition = 2
 
 // List has all views. Where several find one moment strange, the earlier tells of it.
 var List = [...]Entry{
@@ -26,11 +26,11 @@ var List = [...]Entry{
 	{"turn", Moving, Precedents, ByPlace, sink.Turn, sink.Metres, 0.12, newTurn},
 	{"route", Moving, Precedents, ByPlace, sink.OffRoute, sink.Metres, 0.1, newRoute},
 	{"speed", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.12, newSpeed},
-	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.17, newCrawl},
+	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.14, newCrawl},
 	{"hour", Moving, Precedents, Anywhere, sink.Hour, sink.Seconds, 0.12, newHour},
 	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.17, newShape},
-	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.4, newPace},
-	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.4, newOrder},
+	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.3, newPace},
+	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.6, newOrder},
 	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.6, newStanding},
 	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.6, newStop},
 	{"course", Ended, Phi, ByPlace, sink.Course, sink.Metres, 2, newCourse},
