@@ -1,6 +1,8 @@
 package view
 
 import (
+	"slices"
+
 	"offcourse/internal/base/geo"
 	"offcourse/internal/judge/calibration"
 	"offcourse/internal/judge/motion"
@@ -74,8 +76,20 @@ func (f *Follower) pardonsOnTheMove() []pardon {
 				widened[i].evidence[view] = max(widened[i].evidence[view], evidence)
 			}
 		}
+		widened[i].coverKernels()
 	}
 	return widened
+}
+
+// coverKernels pardons each kernel as much as any view. They all see the bends of a new way,
+// and which of them is stirred depends on the speed at which a trip happens to take it.
+func (p *pardon) coverKernels() {
+	highest := slices.Max(p.evidence[:])
+	for view := range movingViews {
+		if List[view].Family == Phi {
+			p.evidence[view] = highest
+		}
+	}
 }
 
 func (all *pardons) apply(when Occasion, m *Moment, evidence *calibration.Evidence) {

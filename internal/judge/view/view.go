@@ -29,7 +29,7 @@ var List = [...]Entry{
 	{"crawl", Moving, Precedents, Anywhere, sink.Speed, sink.MetresPerSecond, 0.14, newCrawl},
 	{"hour", Moving, Precedents, Anywhere, sink.Hour, sink.Seconds, 0.12, newHour},
 	{"shape", Moving, Phi, Anywhere, sink.Turn, sink.Metres, 0.17, newShape},
-	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.3, newPace},
+	{"pace", Moving, Phi, Anywhere, sink.Speed, sink.MetresPerSecond, 0.4, newPace},
 	{"order", Moving, Phi, ByPlace, sink.Course, "", 0.6, newOrder},
 	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.6, newStanding},
 	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.6, newStop},
