@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"offcourse/internal/judge/model"
 	"offcourse/window"
 )
 
@@ -43,36 +44,45 @@ func (sc *script) draw(t *rapid.T) step {
 	}
 }
 
+// survivesTrouble takes the same steps on two shards, one of which also aborts and restarts.
+// Both must say the same. It returns the number of events. The model may be nil.
+func survivesTrouble(t *rapid.T, config Config, m *model.Model) (events int) {
+	var state topic
+	var got, want Output
+	plain, troubled, sc := NewShard(config), NewShard(config), script{morning, map[string]float64{}}
+	plain.SetModel(m)
+	troubled.SetModel(m)
+	for range rapid.IntRange(1, 40).Draw(t, "steps") {
+		next := sc.draw(t)
+		next(plain, &want)
+		switch rapid.IntRange(0, 3).Draw(t, "trouble") {
+		case 0:
+			next(troubled, new(Output))
+			(&script{sc.now, map[string]float64{}}).draw(t)(troubled, new(Output))
+			troubled.Changes()
+			troubled.Undo()
+		case 1:
+			var err error
+			if troubled, err = restore(config, state.log); err != nil {
+				t.Fatal(err)
+			}
+			troubled.SetModel(m)
+		}
+		next(troubled, &got)
+		state.commit(troubled)
+		if troubled.Open() != plain.Open() || troubled.Objects() != plain.Objects() {
+			t.Fatalf("%d open of %d, want %d of %d", troubled.Open(), troubled.Objects(), plain.Open(), plain.Objects())
+		}
+	}
+	if !reflect.DeepEqual(byObject(got.Events), byObject(want.Events)) || !reflect.DeepEqual(got.Drops, want.Drops) {
+		t.Fatalf("%d events and drops %v, want %d and %v", len(got.Events), got.Drops, len(want.Events), want.Drops)
+	}
+	return len(want.Events)
+}
+
 func TestAnyHistorySurvivesAbortsAndRestarts(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		config := Config{EmitAll: true, Rules: window.Rules{Gap: time.Duration(rapid.IntRange(0, 1).Draw(t, "gap")) * time.Minute}}
-		var state topic
-		var got, want Output
-		plain, troubled, sc := judging(config), judging(config), script{morning, map[string]float64{}}
-		for range rapid.IntRange(1, 40).Draw(t, "steps") {
-			next := sc.draw(t)
-			next(plain, &want)
-			switch rapid.IntRange(0, 3).Draw(t, "trouble") {
-			case 0:
-				next(troubled, new(Output))
-				(&script{sc.now, map[string]float64{}}).draw(t)(troubled, new(Output))
-				troubled.Changes()
-				troubled.Undo()
-			case 1:
-				var err error
-				if troubled, err = restore(config, state.log); err != nil {
-					t.Fatal(err)
-				}
-				troubled.SetModel(usual())
-			}
-			next(troubled, &got)
-			state.commit(troubled)
-			if troubled.Open() != plain.Open() || troubled.Objects() != plain.Objects() {
-				t.Fatalf("%d open of %d, want %d of %d", troubled.Open(), troubled.Objects(), plain.Open(), plain.Objects())
-			}
-		}
-		if !reflect.DeepEqual(byObject(got.Events), byObject(want.Events)) || !reflect.DeepEqual(got.Drops, want.Drops) {
-			t.Fatalf("%d events and drops %v, want %d and %v", len(got.Events), got.Drops, len(want.Events), want.Drops)
-		}
+		gap := time.Duration(rapid.IntRange(0, 1).Draw(t, "gap")) * time.Minute
+		survivesTrouble(t, Config{EmitAll: true, Rules: window.Rules{Gap: gap}}, usual())
 	})
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -66,31 +65,7 @@ func TestTheAlertsOfRulesSurviveAbortsAndRestarts(t *testing.T) {
 	config := ruled(t, entersYard, "kind: zone, zones: Yard, when: leaves", "kind: speed, always_over: 20km/h",
 		"kind: standing, always_over: 1min", `kind: hour, hours: "06:00-18:00"`)
 	raised := 0
-	rapid.Check(t, func(t *rapid.T) {
-		var state topic
-		var got, want Output
-		plain, troubled, sc := NewShard(config), NewShard(config), script{morning, map[string]float64{}}
-		for range rapid.IntRange(1, 30).Draw(t, "steps") {
-			next := sc.draw(t)
-			next(plain, &want)
-			switch rapid.IntRange(0, 2).Draw(t, "trouble") {
-			case 0:
-				next(troubled, new(Output))
-				troubled.Changes()
-				troubled.Undo()
-			case 1:
-				var err error
-				if troubled, err = restore(config, state.log); err != nil {
-					t.Fatal(err)
-				}
-			}
-			next(troubled, &got)
-			state.commit(troubled)
-		}
-		if raised += len(want.Events); !reflect.DeepEqual(byObject(got.Events), byObject(want.Events)) {
-			t.Fatalf("got %q, want %q", told(got.Events), told(want.Events))
-		}
-	})
+	rapid.Check(t, func(t *rapid.T) { raised += survivesTrouble(t, config, nil) })
 	if raised == 0 {
 		t.Error("no rule raised an alert")
 	}

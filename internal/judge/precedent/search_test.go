@@ -64,6 +64,19 @@ func TestWhoseDeedsCount(t *testing.T) {
 	}
 }
 
+func TestASearchThatEndsEarlyStillFindsAsManyAsWereAskedFor(t *testing.T) {
+	var deeds []Deed
+	for i := range int32(1000) {
+		place := geo.Vec{X: float64(i) / 10}
+		deeds = append(deeds, Deed{place, place, 1, Voter{i / 8, 0}})
+	}
+	const enough = 20
+	found := NewIndex(deeds).Search(&Query{Jury: stranger, Enough: enough * enough}, make([]Match, 0, 16))
+	if len(found) != 16 || found[15].Distance() > enough {
+		t.Errorf("found %v", found)
+	}
+}
+
 func TestALargeDeedFadesWithDistance(t *testing.T) {
 	index := NewIndex([]Deed{{Size: 60}})
 	for distance, want := range map[float64]float64{0: 60, 50: 60, 99.9: 15, 101: 0} {

@@ -281,6 +281,26 @@ func TestFortyBreakdownsRaiseFortyAlertsHoweverTheReceiverDrifts(t *testing.T) {
 	}
 }
 
+func TestABreakdownClosesWithItsHighestScoreEvenWhereOthersFallSilent(t *testing.T) {
+	t.Parallel()
+	trips := quietTrips(t, 1)
+	// The trackers of other vans go off at the very place, so between trips it would be no odd place to stand.
+	records := history.Of(depotHistory())
+	for number := range 4 {
+		silent := trips[0]
+		silent.Object, silent.Interrupted = van(100+number), true
+		silent.Fixes = slices.Clone(silent.Fixes[:len(silent.Fixes)/2+1])
+		records = append(records, history.Record{Trip: silent})
+	}
+	got := replay(t, reported(trips, brokenDown(drifting(5))), Config{Model: fit(t, records)})
+	assertOneAlertEach(t, got, 1, sink.Segment, sink.Standing, true)
+	for _, events := range alertsOf(got, sink.Segment)[van(0)] {
+		if opening, closing := events[0], events[1]; closing.Score < opening.Score+1 {
+			t.Errorf("it opens with %.2f, and closes half an hour later with %.2f", opening.Score, closing.Score)
+		}
+	}
+}
+
 func TestAStopThatWasAFrozenPositionIsWithdrawn(t *testing.T) {
 	t.Parallel()
 	// It lasts for longer than package window holds fixes in doubt.

@@ -74,3 +74,15 @@ func TestADriftingReceiverStandsAndACreepingObjectDoesNot(t *testing.T) {
 		t.Errorf("35 m of drift makes %d stays in an hour, and creeping at 1 m/s makes %d", stays[0], stays[1])
 	}
 }
+
+func TestAnApproachIsKnownOnlyFromFixesCloseInTime(t *testing.T) {
+	for minutes, want := range map[int]bool{1: true, 3: false} {
+		var stay Stay
+		for i := range 10 {
+			stay.Take(at(i*minutes, float64(300*i*minutes)), false, Radius, nil)
+		}
+		if known := stay.Approach > 4; known != want {
+			t.Errorf("at 5 m/s with a fix every %d min, the approach is %v m/s", minutes, stay.Approach)
+		}
+	}
+}

@@ -145,6 +145,34 @@ func TestOnlyPhiSeesUsualRoadsAtUsualSpeedsInAnUnusualOrder(t *testing.T) {
 	}
 }
 
+func TestASmallFleetGivesANewObjectTheBenefitOfTheDoubt(t *testing.T) {
+	t.Parallel()
+	m, known := fit(t, "speed"), scenes["speed"]
+	newcomer := known
+	newcomer.Object = "new van"
+	if usual, doubted := m.Judge(&known).Trip, m.Judge(&newcomer).Trip; !doubted.Anomalous || doubted.Score >= usual.Score {
+		t.Errorf("a van of the fleet scores %.2f, and a new one that does the same %.2f", usual.Score, doubted.Score)
+	}
+}
+
+func TestTheScoreHistoryRisesWhereTheTripTurnsStrange(t *testing.T) {
+	t.Parallel()
+	m := fit(t, "all")
+	for _, name := range []string{"route", "standing"} {
+		o := m.Judge(new(scenes[name]))
+		looks := o.Trip.History
+		if len(o.Stretches) == 0 || len(looks) < 10 {
+			t.Fatalf("%s: %d stretches and %d looks", name, len(o.Stretches), len(looks))
+		}
+		strange := o.Stretches[0]
+		for _, look := range looks {
+			if look.Time.Before(strange.Start) && look.Score >= 2 || look.Time.After(strange.End) && look.Score < 2 {
+				t.Errorf("%s: the score is %v at %v, and the stretch lasts from %v to %v", name, look.Score, look.Time, strange.Start, strange.End)
+			}
+		}
+	}
+}
+
 func TestAChoiceNamesViewsAndFamilies(t *testing.T) {
 	count := func(choice string) int {
 		chosen, _ := view.Choose(choice)
