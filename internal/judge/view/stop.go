@@ -4,14 +4,14 @@ import (
 	"math"
 )
 
-// stop asks the kernel how many of the fleet's stays are like this one, anywhere: so long, after
-// so sudden a stop, and so close to where others pass. A long stay may be common among ships,
-// and yet unheard of in a fairway, or out of full speed.
+// stop asks the kernel how many of the fleet's stays are like this one, anywhere: so far beyond their
+// precedents, after so sudden a stop, and so close to where others pass. A long stay may be common among
+// ships, and yet unheard of in a fairway, or out of full speed.
 type stop struct {
 	density
 }
 
-// suddenness is how much a stop out of the fleet's brisk speed differs from a gentle one, beside the log of a length.
+// suddenness is how much a stop out of the fleet's brisk speed differs from a gentle one, beside the log of its excess.
 const suddenness = 3
 
 func newStop(*reference) View { return new(stop) }
