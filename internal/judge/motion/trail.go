@@ -64,8 +64,8 @@ func (t *Trail) Extend(fixes []window.Fix, i int) bool {
 	}
 	t.listen(fix, i)
 	t.stay.Take(fix, s.Planar, s.Radius(), nil)
-	if t.count > 0 && (t.stay.Settled() || t.stay.Lasts() && t.stay.Drift > 0) && t.stay.MayHold(fix, s.Planar, s.Radius()) {
-		return false // it is the receiver that wanders
+	if t.count > 0 && t.isWandering(fix) {
+		return false
 	}
 	place := s.Place(fix)
 	next := t.waypointAt(place, fix, i)
@@ -90,6 +90,13 @@ func (t *Trail) Extend(fixes []window.Fix, i int) bool {
 	t.oldest = max(t.oldest+trailLength, t.count) - trailLength
 	t.wind()
 	return t.count > 1
+}
+
+// isWandering reports whether it is only the receiver that has moved to a fix. That is so near
+// a stay that has settled, and sooner if the receiver has been seen to drift.
+func (t *Trail) isWandering(fix window.Fix) bool {
+	stands := t.stay.Settled() || t.stay.Lasts() && t.stay.Drift > 0
+	return stands && t.stay.MayHold(fix, t.scale.Planar, t.scale.Radius())
 }
 
 // Doubtful reports whether the latest leg bears out nothing before it: it is a sudden dash, as to a stray fix, or it replaces one.

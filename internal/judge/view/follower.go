@@ -32,7 +32,8 @@ func (p *Panel) Follow(trip *window.Trip) *Follower {
 // Try starts on the trip of one of the records, as if that were new. With live set, it is judged by only as much as a live trip is.
 func (p *Panel) Try(record int, live bool) *Follower {
 	f := p.Follow(&p.records[record].Trip)
-	if f.newcomer = p.objects[p.records[record].Trip.Object].trips == 1; f.newcomer {
+	f.newcomer = p.objects[p.records[record].Trip.Object].trips == 1
+	if f.newcomer {
 		f.moment.credit = p.creditOnNewcomers()
 	}
 	if live {
@@ -132,6 +133,7 @@ type Look struct {
 
 // Finding describes what one of the views showed.
 func (l *Look) Finding(view int) Finding {
+	// A view of the end may have spared itself the figures.
 	l.moment.wantsFigures = true
 	if l.panel.looks(view, Ended, false) {
 		l.panel.views[view].weigh(&l.moment, &l.signs[view])

@@ -75,7 +75,8 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 		*s = Sign{First: int32(m.trail.Fix(0)), Measured: float32(r.measured), Usual: float32(r.usual)}
 	}
 	// The stretch does not grow by a surprise that is a trifle beside those before it.
-	if s.before = float32(surprise); surprise > float64(s.sum)/(maxWeight*v.memory()) {
+	s.before = float32(surprise)
+	if meanSoFar := float64(s.sum) / v.memory(); surprise > meanSoFar/4 {
 		s.Last = int32(m.trail.Fix(0))
 		s.Distance += float32(m.trail.Strides() * m.Stride)
 	}

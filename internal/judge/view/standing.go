@@ -45,7 +45,9 @@ func (standing) weigh(m *Moment, s *Sign) {
 
 func (standing) explain(m *Moment, s *Sign) string {
 	reason := fmt.Sprintf("stood %s where up to %s is usual", duration(s.Measured), duration(s.Usual))
-	if m.abruptness() > 0.5 && m.usualStay > float64(s.Usual) && m.passedWithin() > m.Spacing() {
+	// The manner of stopping is worth a word only if a gentle stop would have had leeway.
+	othersStayLonger := m.usualStay > float64(s.Usual)
+	if m.abruptness() > 0.5 && othersStayLonger && m.passedWithin() > m.Spacing() {
 		return reason + ", after a sudden stop"
 	}
 	return reason
@@ -60,14 +62,19 @@ func (m *Moment) overstay() (excess, usual float64) {
 	}
 	d.reach = m.stayReach(m.passedWithin())
 	excess, usual = m.stays.excess(m, d)
-	// The fewer pass, the less the lack of a precedent says. Where hardly anybody has been, it takes a long stay for the fleet,
-	// unless the object stopped as nobody does who means to.
 	if excess > 0 && m.usualStay > usual {
-		remoteness := min(m.passedWithin()/m.Stride, 1) * min(2*(1-m.abruptness()), 1)
-		usual *= math.Pow(m.usualStay/usual, remoteness)
+		usual *= math.Pow(m.usualStay/usual, m.leeway())
 		excess = min(excess, max(math.Log(d.size/usual), 0))
 	}
 	return excess, usual
+}
+
+// leeway returns how far a stay may go by the fleet's median one instead of its precedents, from 0 to 1.
+// The fewer pass a place, the less the lack of a precedent says. But an object that means to stop slows down first.
+func (m *Moment) leeway() float64 {
+	remoteness := min(m.passedWithin()/m.Stride, 1)
+	gentleness := min(2*(1-m.abruptness()), 1)
+	return remoteness * gentleness
 }
 
 // abruptness is 0 for a stay that was approached gently, and 1 for one out of the fleet's brisk speed.
