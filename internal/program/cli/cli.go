@@ -7,9 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -93,21 +93,38 @@ func (p Program) Run(ctx context.Context, args []string, stdin io.Reader, stdout
 }
 
 func (p Program) parser(global *globalFlags, stdout, stderr io.Writer, exit func(int)) *kong.Kong {
-	texts := kong.Vars{"version": p.Name + " " + buildVersion()}
-	for _, more := range p.LongHelp {
-		maps.Copy(texts, more)
-	}
 	return kong.Must(p.Commands,
 		kong.Name(p.Name),
 		kong.Description(p.Description),
 		kong.Embed(global),
 		kong.DefaultEnvars("OFFCOURSE"),
-		texts,
+		kong.Vars{"version": p.Name + " " + buildVersion()},
+		kong.PostBuild(p.fillInLongHelp),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
 		kong.Help(p.help),
 		kong.Writers(stdout, stderr),
 		kong.Exit(exit),
 	)
+}
+
+// fillInLongHelp does what kong.Vars would. Kong goes over all of those again for each flag, which takes a tenth of a second.
+func (p Program) fillInLongHelp(parser *kong.Kong) error {
+	var pairs []string
+	for _, texts := range p.LongHelp {
+		for name, help := range texts {
+			pairs = append(pairs, "${"+name+"}", help)
+		}
+	}
+	replacer := strings.NewReplacer(pairs...)
+	return kong.Visit(parser.Model.Node, func(part kong.Visitable, next kong.Next) error {
+		switch part := part.(type) {
+		case *kong.Node:
+			part.Help = replacer.Replace(part.Help)
+		case *kong.Value:
+			part.Help = replacer.Replace(part.Help)
+		}
+		return next(nil)
+	})
 }
 
 func (p Program) report(stderr io.Writer, err error) int {
