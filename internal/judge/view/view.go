@@ -34,7 +34,7 @@ var List = [...]Entry{
 	{"standing", Standing, Precedents, Anywhere, sink.Standing, sink.Seconds, 0.6, newStanding},
 	{"stop", Standing, Phi, Anywhere, sink.Standing, sink.Seconds, 0.6, newStop},
 	{"course", Ended, Phi, ByPlace, sink.Course, sink.Metres, 2, newCourse},
-	{"ending", Ended, Precedents, ByPlace, sink.Course, sink.Metres, 2, newEnding},
+	{"ending", Ended, Precedents, ByPlace, sink.Course, sink.Metres, 1, newEnding},
 }
 
 // movingViews is how many views at the head of the list are taken on the move.
