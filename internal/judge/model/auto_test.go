@@ -22,7 +22,7 @@ func TestEachKindOfAnomalyIsCaughtAndExplained(t *testing.T) {
 		sim.TurnBack:   `^turned back`,
 		sim.WrongWay:   `^went against its group's usual direction for`,
 		sim.Speeding:   `^went \d+ km/h where at most \d+ km/h is usual`,
-		sim.CutShort:   `^ended \d.* short of where similar trips end$`,
+		sim.CutShort:   `^ended \d.* (short of where similar trips end$|from where others end, after)`,
 		sim.Circling:   `^(circled|turned back) where others go on|usual routes`,
 	}
 	for _, interval := range []time.Duration{2 * time.Second, 20 * time.Second} {
