@@ -28,9 +28,10 @@ const (
 // they fall in one cell.
 type Isolation struct {
 	dims, psi, partitionings int
-	// One of these two is set. They give the same cells.
+	// One of these three is set. The first two give the same cells.
 	spheres *simd.Spheres
 	trees   []*kdtree.Spheres
+	grid    *simd.Grid
 }
 
 // NewIsolation draws a map from points, which lie one after another with dims
@@ -38,16 +39,8 @@ type Isolation struct {
 // partitionings are usual. If there are fewer distinct points than psi, some
 // cells stay empty. The same arguments give the same cells on every machine.
 func NewIsolation(points []float32, dims, psi, partitionings int, seed uint64) (*Isolation, error) {
-	if err := checkPoints(points, dims); err != nil {
+	if err := checkIsolation(points, dims, psi, partitionings); err != nil {
 		return nil, err
-	}
-	switch {
-	case psi < 2 || psi > maxPsi:
-		return nil, fmt.Errorf("kernel: a psi of %d is outside 2 to %d", psi, maxPsi)
-	case partitionings < 1 || partitionings > maxPartitionings:
-		return nil, fmt.Errorf("kernel: %d partitionings is outside 1 to %d", partitionings, maxPartitionings)
-	case dims*psi > maxNumbers/partitionings:
-		return nil, fmt.Errorf("kernel: dims × psi × partitionings is above %d", maxNumbers)
 	}
 	k := &Isolation{dims: dims, psi: psi, partitionings: partitionings}
 	sample := newSampler(points, dims, seed)
@@ -61,17 +54,57 @@ func NewIsolation(points []float32, dims, psi, partitionings int, seed uint64) (
 	return k, nil
 }
 
+// NewRoundedIsolation is like [NewIsolation], but rounds coordinates to 16 bits, which makes the map
+// up to three times as fast. A point that is very close to the edge of a cell may then fall on
+// its other side, and one that is far from all centres falls in none. The cells are still the same on every machine.
+//
+// It does not round with over 6 dimensions, a psi above 128, or cells that are too small for so few bits.
+func NewRoundedIsolation(points []float32, dims, psi, partitionings int, seed uint64) (*Isolation, error) {
+	if !simd.FitsGrid(dims, psi) {
+		return NewIsolation(points, dims, psi, partitionings, seed)
+	}
+	if err := checkIsolation(points, dims, psi, partitionings); err != nil {
+		return nil, err
+	}
+	k := &Isolation{dims: dims, psi: psi, partitionings: partitionings}
+	sample := newSampler(points, dims, seed)
+	spheres := simd.NewSpheres(dims, min(psi, len(points)/dims), partitionings, func() []float32 { return sample.draw(psi) })
+	if k.grid = simd.NewGrid(spheres); k.grid == nil {
+		k.spheres = spheres
+	}
+	return k, nil
+}
+
+func checkIsolation(points []float32, dims, psi, partitionings int) error {
+	if err := checkPoints(points, dims); err != nil {
+		return err
+	}
+	switch {
+	case psi < 2 || psi > maxPsi:
+		return fmt.Errorf("kernel: a psi of %d is outside 2 to %d", psi, maxPsi)
+	case partitionings < 1 || partitionings > maxPartitionings:
+		return fmt.Errorf("kernel: %d partitionings is outside 1 to %d", partitionings, maxPartitionings)
+	case dims*psi > maxNumbers/partitionings:
+		return fmt.Errorf("kernel: dims × psi × partitionings is above %d", maxNumbers)
+	}
+	return nil
+}
+
 // treesPay reports whether searching a tree beats measuring every distance.
 func treesPay(dims, size int) bool { return dims <= 6 && size > 64*simd.Lanes() }
 
 // Cells writes the cell of x in each partitioning to cells: a number below psi,
 // or -1 for none. It allocates nothing, and panics if a slice is too short.
 func (k *Isolation) Cells(x []float32, cells []int16) {
-	if k.spheres != nil {
+	switch {
+	case k.grid != nil:
+		k.grid.Locate(x, cells)
+	case k.spheres != nil:
 		k.spheres.Locate(x, cells)
-	}
-	for i, tree := range k.trees {
-		cells[i] = int16(tree.Locate(x))
+	default:
+		for i, tree := range k.trees {
+			cells[i] = int16(tree.Locate(x))
+		}
 	}
 }
 
@@ -81,7 +114,10 @@ func (k *Isolation) Cell(x []float32, partitioning int) int {
 	if partitioning < 0 || partitioning >= k.partitionings {
 		panic("kernel: no such partitioning")
 	}
-	if k.spheres != nil {
+	switch {
+	case k.grid != nil:
+		return k.grid.LocateIn(partitioning, x)
+	case k.spheres != nil:
 		return k.spheres.LocateIn(partitioning, x)
 	}
 	return k.trees[partitioning].Locate(x)

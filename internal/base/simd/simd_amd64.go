@@ -31,6 +31,17 @@ func (l level) locate(cells []int16, rows, x []float32, blocks, groups int) {
 	}
 }
 
+func (l level) locateOnGrid(cells []int16, rows []int32, x *gridPoint, blocks, size, pairs int) {
+	switch {
+	case l == plainGo:
+		locateOnGridGo(cells, rows, x, blocks, size, pairs)
+	case pairs == 2:
+		locateOnGrid2AVX2(cells, rows, &x.coordinates[0], blocks, size)
+	default:
+		locateOnGrid3AVX2(cells, rows, &x.coordinates[0], blocks, size)
+	}
+}
+
 func (l level) nearestOther(dst, rows, centre []float32, dims, groups int) {
 	switch l {
 	case avx512:
@@ -91,6 +102,12 @@ func locateAVX2(cells []int16, rows, x []float32, blocks, groups int)
 
 //go:noescape
 func locateAVX512(cells []int16, rows, x []float32, blocks, groups int)
+
+//go:noescape
+func locateOnGrid2AVX2(cells []int16, rows []int32, point *int16, blocks, size int)
+
+//go:noescape
+func locateOnGrid3AVX2(cells []int16, rows []int32, point *int16, blocks, size int)
 
 //go:noescape
 func nearestOtherAVX2(dst, rows, centre []float32, dims, groups int)

@@ -882,3 +882,162 @@ TEXT ·nearSegmentsAVX512(SB), NOSPLIT, $0-28
 	MOVL         BX, ret+24(FP)
 	VZEROUPPER
 	RET
+
+// func locateOnGrid2AVX2(cells []int16, rows []int32, point *int16, blocks int, size int)
+// Requires: AVX, AVX2
+TEXT ·locateOnGrid2AVX2(SB), NOSPLIT, $0-72
+	MOVQ         cells_base+0(FP), AX
+	MOVQ         rows_base+24(FP), CX
+	MOVQ         point+48(FP), DX
+	MOVQ         size+64(FP), BX
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VBROADCASTSS 12(DX), Y2
+	MOVL         $0x0000007f, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVQ         $0x1c1814100c080400, DX
+	VMOVQ        DX, X4
+	VPMOVZXBD    X4, Y4
+	MOVQ         BX, DX
+	SHRQ         $0x02, DX
+	IMUL3Q       $0x00000020, BX, BX
+	MOVQ         blocks+56(FP), SI
+
+block:
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X5
+	VPBROADCASTD X5, Y5
+	MOVQ         DX, DI
+
+group:
+	VPMADDWD     (CX), Y0, Y6
+	VPMADDWD     32(CX), Y1, Y7
+	VPADDD       Y7, Y6, Y6
+	VPANDN       Y6, Y3, Y6
+	VPADDD       64(CX), Y6, Y6
+	VPMINSD      Y6, Y5, Y5
+	VPMADDWD     96(CX), Y0, Y6
+	VPMADDWD     128(CX), Y1, Y7
+	VPADDD       Y7, Y6, Y6
+	VPANDN       Y6, Y3, Y6
+	VPADDD       160(CX), Y6, Y6
+	VPMINSD      Y6, Y5, Y5
+	VPMADDWD     192(CX), Y0, Y6
+	VPMADDWD     224(CX), Y1, Y7
+	VPADDD       Y7, Y6, Y6
+	VPANDN       Y6, Y3, Y6
+	VPADDD       256(CX), Y6, Y6
+	VPMINSD      Y6, Y5, Y5
+	VPMADDWD     288(CX), Y0, Y6
+	VPMADDWD     320(CX), Y1, Y7
+	VPADDD       Y7, Y6, Y6
+	VPANDN       Y6, Y3, Y6
+	VPADDD       352(CX), Y6, Y6
+	VPMINSD      Y6, Y5, Y5
+	ADDQ         $0x00000180, CX
+	DECQ         DI
+	JNZ          group
+	VPAND        Y3, Y5, Y6
+	VPADDD       Y2, Y5, Y5
+	VXORPS       Y8, Y8, Y8
+	VXORPS       Y9, Y9, Y9
+	VPSLLD       $0x05, Y6, Y7
+	VPADDD       Y4, Y7, Y7
+	VPCMPEQD     Y8, Y8, Y8
+	VPGATHERDD   Y8, (CX)(Y7*1), Y9
+	VPCMPGTD     Y9, Y5, Y5
+	VPOR         Y5, Y6, Y6
+	VEXTRACTI128 $0x01, Y6, X5
+	VPACKSSDW    X5, X6, X5
+	VMOVDQU      X5, (AX)
+	ADDQ         $0x00000010, AX
+	ADDQ         BX, CX
+	DECQ         SI
+	JNZ          block
+	VZEROUPPER
+	RET
+
+// func locateOnGrid3AVX2(cells []int16, rows []int32, point *int16, blocks int, size int)
+// Requires: AVX, AVX2
+TEXT ·locateOnGrid3AVX2(SB), NOSPLIT, $0-72
+	MOVQ         cells_base+0(FP), AX
+	MOVQ         rows_base+24(FP), CX
+	MOVQ         point+48(FP), DX
+	MOVQ         size+64(FP), BX
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VBROADCASTSS 8(DX), Y2
+	VBROADCASTSS 12(DX), Y3
+	MOVL         $0x0000007f, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	MOVQ         $0x1c1814100c080400, DX
+	VMOVQ        DX, X5
+	VPMOVZXBD    X5, Y5
+	MOVQ         BX, DX
+	SHRQ         $0x02, DX
+	IMUL3Q       $0x00000020, BX, BX
+	MOVQ         blocks+56(FP), SI
+
+block:
+	MOVL         $0x7fffffff, DI
+	VMOVD        DI, X6
+	VPBROADCASTD X6, Y6
+	MOVQ         DX, DI
+
+group:
+	VPMADDWD     (CX), Y0, Y7
+	VPMADDWD     32(CX), Y1, Y8
+	VPADDD       Y8, Y7, Y7
+	VPMADDWD     64(CX), Y2, Y8
+	VPADDD       Y8, Y7, Y7
+	VPANDN       Y7, Y4, Y7
+	VPADDD       96(CX), Y7, Y7
+	VPMINSD      Y7, Y6, Y6
+	VPMADDWD     128(CX), Y0, Y7
+	VPMADDWD     160(CX), Y1, Y8
+	VPADDD       Y8, Y7, Y7
+	VPMADDWD     192(CX), Y2, Y8
+	VPADDD       Y8, Y7, Y7
+	VPANDN       Y7, Y4, Y7
+	VPADDD       224(CX), Y7, Y7
+	VPMINSD      Y7, Y6, Y6
+	VPMADDWD     256(CX), Y0, Y7
+	VPMADDWD     288(CX), Y1, Y8
+	VPADDD       Y8, Y7, Y7
+	VPMADDWD     320(CX), Y2, Y8
+	VPADDD       Y8, Y7, Y7
+	VPANDN       Y7, Y4, Y7
+	VPADDD       352(CX), Y7, Y7
+	VPMINSD      Y7, Y6, Y6
+	VPMADDWD     384(CX), Y0, Y7
+	VPMADDWD     416(CX), Y1, Y8
+	VPADDD       Y8, Y7, Y7
+	VPMADDWD     448(CX), Y2, Y8
+	VPADDD       Y8, Y7, Y7
+	VPANDN       Y7, Y4, Y7
+	VPADDD       480(CX), Y7, Y7
+	VPMINSD      Y7, Y6, Y6
+	ADDQ         $0x00000200, CX
+	DECQ         DI
+	JNZ          group
+	VPAND        Y4, Y6, Y7
+	VPADDD       Y3, Y6, Y6
+	VXORPS       Y9, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPSLLD       $0x05, Y7, Y8
+	VPADDD       Y5, Y8, Y8
+	VPCMPEQD     Y9, Y9, Y9
+	VPGATHERDD   Y9, (CX)(Y8*1), Y10
+	VPCMPGTD     Y10, Y6, Y6
+	VPOR         Y6, Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X6
+	VPACKSSDW    X6, X7, X6
+	VMOVDQU      X6, (AX)
+	ADDQ         $0x00000010, AX
+	ADDQ         BX, CX
+	DECQ         SI
+	JNZ          block
+	VZEROUPPER
+	RET

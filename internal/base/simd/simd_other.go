@@ -8,6 +8,10 @@ func (level) locate(cells []int16, rows, x []float32, blocks, groups int) {
 	locateGo(cells, rows, x, blocks, groups)
 }
 
+func (level) locateOnGrid(cells []int16, rows []int32, x *gridPoint, blocks, size, pairs int) {
+	locateOnGridGo(cells, rows, x, blocks, size, pairs)
+}
+
 func (level) nearestOther(dst, rows, centre []float32, dims, groups int) {
 	nearestOtherGo(dst, rows, centre, dims, groups)
 }

@@ -35,7 +35,7 @@ func NewSpheres(dims, size, sets int, centres func() []float32) *Spheres {
 func newSpheres(l level, dims, size, sets int, centres func() []float32) *Spheres {
 	s := &Spheres{level: l, dims: dims, groups: (size + group - 1) / group, sets: sets}
 	blocks := (sets + l.lanes() - 1) / l.lanes()
-	s.rows = aligned(blocks * s.blockLength())
+	s.rows = aligned[float32](blocks * s.blockLength())
 	for set := range sets {
 		s.place(set, centres())
 	}
@@ -46,8 +46,8 @@ func newSpheres(l level, dims, size, sets int, centres func() []float32) *Sphere
 }
 
 // aligned returns numbers that start on a cache line, so that no load spans two.
-func aligned(n int) []float32 {
-	numbers := make([]float32, n+maxLanes)
+func aligned[T float32 | int32](n int) []T {
+	numbers := make([]T, n+maxLanes)
 	skip := -uintptr(unsafe.Pointer(&numbers[0])) % (4 * maxLanes) / 4
 	return numbers[skip:][:n]
 }
@@ -60,6 +60,17 @@ func (s *Spheres) block(b int) []float32 { return s.rows[b*s.blockLength():][:s.
 func (s *Spheres) row(i, d int) int {
 	return ((i/group*(s.dims+1)+d)*group + i%group) * s.level.lanes()
 }
+
+// number returns coordinate d of centre i of a set.
+func (s *Spheres) number(set, i, d int) float32 {
+	lanes := s.level.lanes()
+	return s.block(set / lanes)[s.row(i, d)+set%lanes]
+}
+
+func (s *Spheres) squaredRadius(set, i int) float32 { return s.number(set, i, s.dims) }
+
+// has reports whether a set has more than i centres.
+func (s *Spheres) has(set, i int) bool { return s.number(set, i, 0) != infinity }
 
 func (s *Spheres) place(set int, points []float32) {
 	lanes := s.level.lanes()

@@ -109,7 +109,7 @@ func (b *Bank) drawMaps(psi int, seed uint64) error {
 			point := b.point(places[i], headings[i])
 			points = append(points, point[:dims]...)
 		}
-		k, err := kernel.NewIsolation(points, dims, psi, partitionings, seed+uint64(which))
+		k, err := kernel.NewRoundedIsolation(points, dims, psi, partitionings, seed+uint64(which))
 		if err != nil {
 			return err
 		}

@@ -59,7 +59,7 @@ func (d *density) ready() error {
 	sample := &d.reference
 	for i := 0; i < featureMaps && len(sample.owners) > 0; i++ {
 		psi := max(min(psis[i%len(psis)], len(sample.owners)/pointsACell), 2)
-		k, err := kernel.NewIsolation(sample.points, sample.dims, psi, partitionings, d.seed+uint64(i))
+		k, err := kernel.NewRoundedIsolation(sample.points, sample.dims, psi, partitionings, d.seed+uint64(i))
 		if err != nil {
 			return err
 		}

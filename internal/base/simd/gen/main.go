@@ -22,7 +22,8 @@ type isa struct {
 
 func main() {
 	build.ConstraintExpr("!purego")
-	for _, set := range []isa{{"AVX2", 32}, {"AVX512", 64}} {
+	avx2, avx512 := isa{"AVX2", 32}, isa{"AVX512", 64}
+	for _, set := range []isa{avx2, avx512} {
 		set.locate()
 		set.nearestOther()
 		set.squaredDistances()
@@ -30,6 +31,8 @@ func main() {
 		set.nearBoxes()
 		set.nearSegments()
 	}
+	avx2.locateOnGrid(2)
+	avx2.locateOnGrid(3)
 	build.Generate()
 }
 
