@@ -110,9 +110,20 @@ const flatDegrees = 0.1
 // Apart returns the distance between two pairs of coordinates.
 func Apart(x1, y1, x2, y2 float64, planar bool) float64 {
 	if east, north := x2-x1, y2-y1; !planar && math.Abs(east) < flatDegrees && math.Abs(north) < flatDegrees {
-		return Vec{X: east * math.Cos((y1+y2)*(radiansPerDegree/2)), Y: north}.Length() * (radiansPerDegree * EarthRadius)
+		return Vec{X: east * cosLatitude((y1+y2)/2), Y: north}.Length() * (radiansPerDegree * EarthRadius)
 	}
 	return Embed(x1, y1, planar).Distance(Embed(x2, y2, planar))
+}
+
+// cosLatitude is the cosine's Taylor series, which is right to eight places up to the poles.
+// Each fix needs several, and math.Cos takes three times as long.
+func cosLatitude(degrees float64) float64 {
+	radians := degrees * radiansPerDegree
+	square := radians * radians
+	fourth := square * square
+	low := 1 - float64(square*(1.0/2)) + float64(fourth*(1.0/24-float64(square*(1.0/720))))
+	high := 1.0/40_320 - float64(square*(1.0/3_628_800)) + float64(fourth*(1.0/479_001_600))
+	return low + float64(fourth*fourth*high)
 }
 
 // Cross returns the cross product.

@@ -136,6 +136,13 @@ func (t *Trail) Omit(back int) bool {
 	return true
 }
 
+// Rewound calls read while the trail lacks its latest waypoint. Only its Laps are still those of the whole.
+func (t *Trail) Rewound(read func()) {
+	t.count--
+	read()
+	t.count++
+}
+
 // listen notes a hole in the fixes.
 func (t *Trail) listen(fix window.Fix, i int) {
 	if elapsed := float32(fix.UnixNano-t.heard) / 1e9; i > 0 {
@@ -203,6 +210,9 @@ func (t *Trail) Len() int { return int(t.count - t.oldest) }
 
 // Fix returns the number of the fix that lies so many waypoints back.
 func (t *Trail) Fix(back int) int { return int(t.at(back).fix) }
+
+// UnixNano returns about when the latest waypoint was reached.
+func (t *Trail) UnixNano() int64 { return t.begun + int64(float64(t.at(0).at)*1e9) }
 
 // Place returns where that fix is.
 func (t *Trail) Place(back int) geo.Vec { return t.origin.Add(t.at(back).vec()) }

@@ -14,7 +14,7 @@ const lapReach = 4
 type circle struct{ record }
 
 // One lap is usual anywhere.
-func newCircle(*reference) View { return &lasting{gauge: &circle{record{floor: 1}}} }
+func newCircle(*reference) View { return &lasting{gauge: &circle{record{floor: 1}}, eager: true} }
 
 func (*circle) deed(m *Moment) (d deed, first int) {
 	laps, first := m.trail.Laps()

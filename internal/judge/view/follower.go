@@ -56,12 +56,20 @@ func (f *Follower) Step(trip *window.Trip, i int) (evidence calibration.Evidence
 		// Where the fleet keeps to common ground, a newcomer that has joined it is held to it from then on.
 		f.newcomer = f.abroad || m.roaming
 	}
+	if m.turn == putOff {
+		m.turn = catchUp
+	} else {
+		m.turn = putOff
+	}
 	before := f.signs
 	f.panel.weigh(Moving, m, f.abroad, f.signs[:], &evidence)
 	// The surprise at the end of a long leg counts several times over.
 	if f.surprise()*float32(max(f.trail.Strides(), 1)) <= suspect {
 		return evidence, true
 	}
+	turn := m.turn
+	m.turn = readNow
+	defer func() { m.turn = turn }()
 	for i := range before {
 		before[i].before = min(before[i].before, 0) // a wrong fix bears nothing out
 	}

@@ -44,6 +44,8 @@ type lasting struct {
 	ordinary float64
 	// patient is for a surprise that is slight at each waypoint, and tells by going on.
 	patient bool
+	// eager is for a gauge that cannot read a waypoint once the trail has gone on.
+	eager bool
 }
 
 func (v *lasting) ready(probes []Moment) error {
@@ -58,8 +60,24 @@ func (v *lasting) ready(probes []Moment) error {
 	return nil
 }
 
+// weigh reads only every other waypoint while its sign is calm, and loses nothing by that. A surprise counts
+// only if the waypoint before bears it out. So one that was put off matters only if the next is surprising, and is read then.
 func (v *lasting) weigh(m *Moment, s *Sign) {
+	mayPutOff := s.isCalm() && !v.eager
+	if mayPutOff && m.turn == putOff {
+		return
+	}
 	r := v.read(m)
+	if mayPutOff && m.turn == catchUp && r.surprise > v.ordinary {
+		m.atWaypointBefore(func() { v.add(m, v.read(m), s) })
+	}
+	v.add(m, r, s)
+}
+
+func (s *Sign) isCalm() bool { return s.sum == 0 && s.before <= 0 }
+
+// add brings a sign up to date with the reading of a waypoint.
+func (v *lasting) add(m *Moment, r reading, s *Sign) {
 	if r.weight == 0 {
 		r.weight = m.trail.Strides()
 	}
@@ -71,7 +89,7 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 	if gain *= weight; gain > 0 && (sudden || m.trail.Doubtful()) {
 		gain = 0
 	}
-	if s.sum == 0 && s.before <= 0 {
+	if s.isCalm() {
 		*s = Sign{First: int32(m.trail.Fix(0)), Measured: float32(r.measured), Usual: float32(r.usual)}
 	}
 	// The stretch does not grow by a surprise that is a trifle beside those before it.
@@ -87,7 +105,8 @@ func (v *lasting) weigh(m *Moment, s *Sign) {
 		s.sum = float32(max(float64(float64(s.sum)*math.Exp(-weight/v.memory()))+gain, 0))
 	}
 	if s.sum < negligible {
-		s.sum = 0
+		s.sum, s.Evidence = 0, 0
+		return
 	}
 	// Evidence grows in proportion at first, and then by ratios. A tidy fleet's chance excesses
 	// have an exponential tail, and a roaming fleet's a power tail: this suits both.

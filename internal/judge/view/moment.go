@@ -28,10 +28,33 @@ type Moment struct {
 	credit float32
 	// wantsFigures says that a sign is to have its figures, however slight its evidence.
 	wantsFigures bool
+	turn         reads
 
 	// passing is worked out when a view first asks for it.
 	passing      passing
 	knowsPassing bool
+}
+
+// reads says what a view whose sign is calm does at a waypoint.
+type reads uint8
+
+const (
+	readNow reads = iota // it reads this waypoint
+	putOff               // it reads none
+	catchUp              // it reads this one, and if need be the one before
+)
+
+// atWaypointBefore calls read while the moment is that of the waypoint before, if a leg led there.
+func (m *Moment) atWaypointBefore(read func()) {
+	if m.trail.Len() <= 2 {
+		return
+	}
+	now := *m
+	m.trail.Rewound(func() {
+		m.at(m.trail.UnixNano())
+		read()
+	})
+	*m = now
 }
 
 // fix returns the latest fix of the moment.
