@@ -42,7 +42,7 @@ part_service() {
 
 part_learning() { measure ./internal/judge/replay Learning 1x; }
 
-part_memory() { measure ./internal/judge/engine 'OpenTripMemory|StateBytes' 1x -open-trips 20000; }
+part_memory() { measure ./internal/judge/engine 'OpenTripMemory|StateBytes' 1x; }
 
 part_recovery() {
 	start_broker

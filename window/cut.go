@@ -74,15 +74,14 @@ func (s pass) ending(p *Point) string {
 	case !s.open():
 		return ""
 	}
-	fixes := s.trip.Fixes
-	length := between(fixes[0], p.Fix)
-	endless := !s.labelled && s.rules.MaxDuration == 0 && length >= minDayLength && len(fixes) >= minDayFixes
+	length := between(s.trip.Fixes[0], p.Fix)
+	endless := !s.labelled && s.rules.MaxDuration == 0 && length >= minDayLength && s.Len() >= minDayFixes
 	switch {
 	case (endless || s.rules.DayZone != nil) && s.rules.dayOf(p.Fix) > s.rules.dayOf(s.last):
 		return endDay
 	case s.rules.MaxDuration > 0 && length > s.rules.MaxDuration:
 		return endMaxDuration
-	case len(fixes) >= maxFixes:
+	case s.Len() >= maxFixes:
 		return endMaxFixes
 	}
 	return ""
@@ -95,9 +94,9 @@ func (s pass) end(cause string) {
 	s.dropLeadIn()
 	s.anchored, s.standing, s.outside, s.farthest = false, false, 0, 0
 	if s.open() {
-		trip := s.trip
+		trip := *s.Trip()
 		trip.Interrupted = cause == endGap || cause == endClosed || cause == endJump || cause == endMaxFixes
-		s.trip.Fixes, s.trip.Extra, s.stored = nil, nil, 0
+		s.trip.Fixes, s.trip.Extra, s.packState, s.stored = nil, nil, packState{}, 0
 		if !s.labelled && cause != endGap {
 			s.trip.ID = ""
 		}
@@ -127,7 +126,7 @@ func (s pass) place(p *Point, cause string) {
 }
 
 func (s pass) begin(p *Point) {
-	s.trip.Fixes = make([]Fix, 0, 16)
+	s.trip.Fixes = make([]Fix, 0, tailRoom)
 	for i := range s.leadIn {
 		s.extend(&s.leadIn[i])
 	}
@@ -142,9 +141,8 @@ func (s pass) begin(p *Point) {
 func idFromStart(first Fix) string { return first.Time().Format(time.RFC3339Nano) }
 
 func (t *Track) extend(p *Point) {
-	if n := len(t.trip.Fixes); n == cap(t.trip.Fixes) {
-		// Fixes are most of a scorer's memory, and append would double it.
-		t.trip.Fixes = append(slices.Grow([]Fix(nil), n+n/4+8), t.trip.Fixes...)
+	if len(t.trip.Fixes) == cap(t.trip.Fixes) {
+		t.trip.Fixes = grown(t.trip.Fixes, tailRoom)
 	}
 	t.trip.Fixes = append(t.trip.Fixes, p.Fix)
 	t.trip.Extra = append(t.trip.Extra, p.Extra...)

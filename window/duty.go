@@ -56,7 +56,7 @@ func (t *Track) awaited() bool {
 }
 
 func (t *Track) halted() bool {
-	for _, f := range slices.Backward(t.trip.Fixes) {
+	for _, f := range slices.Backward(t.Trip().Fixes) {
 		if lasted := between(f, t.last); lasted >= haltTime {
 			return haltRatio*metres(f, t.last) < t.topSpeed.value()*lasted.Seconds()
 		}

@@ -160,6 +160,9 @@ func (s pass) behind(p *Point) bool {
 }
 
 func (t *Track) has(instant int64) bool {
+	if t.packedFixes > 0 && instant < t.trip.Fixes[1].UnixNano {
+		t.unpack()
+	}
 	_, found := slices.BinarySearchFunc(t.trip.Fixes, instant, func(f Fix, t int64) int { return cmp.Compare(f.UnixNano, t) })
 	isAt := func(p Point) bool { return p.UnixNano == instant }
 	waits := slices.ContainsFunc(t.burst, isAt) || slices.ContainsFunc(t.suspects, isAt) || slices.ContainsFunc(t.leadIn, isAt)

@@ -43,7 +43,7 @@ func (t *Track) AppendChanges(b []byte, whole bool) []byte {
 		pause:      t.pause != t.intervals[0],
 		estimates:  t.accuracyState != accuracyState{},
 	}
-	t.stored, t.renamed = len(t.trip.Fixes), false
+	t.stored, t.renamed = t.Len(), false
 	var flags [17]bool
 	for i, flag := range t.flags(&has) {
 		flags[i] = *flag
@@ -104,7 +104,7 @@ func (t *Track) ApplyChanges(object string, data []byte) error {
 	r := wire.NewReader(data)
 	r.Version(trackVersion)
 	*t = Track{
-		trip:       t.trip,
+		trip:       *t.Trip(),
 		orderState: orderState{firstSeen: t.firstSeen, earlier: t.earlier, beforeGap: t.beforeGap},
 		dutyState:  dutyState{home: t.home},
 	}
@@ -181,11 +181,12 @@ func (t *Track) smallFields() [11]*uint8 {
 func (t *Track) appendTrip(b []byte, from int) []byte {
 	b = binary.AppendUvarint(b, uint64(from))
 	var before Fix
+	fixes := t.fixesFrom(max(from-1, 0))
 	if from > 0 {
-		before = t.trip.Fixes[from-1]
+		before, fixes = fixes[0], fixes[1:]
 	}
 	if t.open() {
-		b = appendFixes(b, before, t.trip.Fixes[from:])
+		b = appendFixes(b, before, fixes)
 		b = appendExtra(b, t.trip.Extra[from*t.width(0):])
 	} else {
 		b = appendFix(appendFixes(b, before, nil), before, t.last)

@@ -24,8 +24,9 @@ const (
 // Its trips depend only on the points it is given, their order, and the
 // silences that it is told of. The rules may change between calls.
 type Track struct {
-	// trip is open if it has fixes. Its names outlive it.
+	// trip is open if it has fixes. It lacks those that are packed. Its names outlive it.
 	trip Trip
+	packState
 	// stored counts the trip's fixes that AppendChanges has written.
 	stored   int
 	renamed  bool  // the object's name has changed since then
@@ -65,7 +66,10 @@ func (t *Track) Add(p *Point, r *Rules, o Observer) bool {
 
 // Trip returns the open trip, which has no fixes if there is none. A trip only
 // grows: the fixes it has never change. The caller must not change them either.
-func (t *Track) Trip() *Trip { return &t.trip }
+func (t *Track) Trip() *Trip {
+	t.unpack()
+	return &t.trip
+}
 
 // Last returns the latest fix to have been accepted, and false if there is none.
 func (t *Track) Last() (Fix, bool) { return t.last, t.placed }
@@ -128,10 +132,9 @@ func (t *Track) Closed() bool {
 // CopyFrom makes t a checkpoint of other, in a time that does not grow with the
 // trip. The two share the trip's memory, so only one of them may go on.
 func (t *Track) CopyFrom(other *Track) {
-	queue, burst, suspects, leadIn := t.queue[:0], t.burst[:0], t.suspects[:0], t.leadIn[:0]
 	*t = *other
-	t.queue, t.burst = append(queue, t.queue...), append(burst, t.burst...)
-	t.suspects, t.leadIn = append(suspects, t.suspects...), append(leadIn, t.leadIn...)
+	t.queue, t.burst = slices.Clone(t.queue), slices.Clone(t.burst)
+	t.suspects, t.leadIn = slices.Clone(t.suspects), slices.Clone(t.leadIn)
 }
 
 func (t *Track) open() bool { return len(t.trip.Fixes) > 0 }

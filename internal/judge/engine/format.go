@@ -101,7 +101,7 @@ func (o *object) appendEntry(b []byte, base int64, whole bool, stored *model.Sta
 	if o.watcher != nil {
 		b = appendWatcher(b, o.watcher)
 	}
-	b = appendLedger(b, o.ledger, len(o.track.Trip().Fixes), false)
+	b = appendLedger(b, o.ledger, o.track.Len(), false)
 	return o.track.AppendChanges(b, whole)
 }
 
@@ -136,7 +136,7 @@ func (o *object) readEntry(data []byte, base int64) error {
 	if noted {
 		o.absence.where.Name = o.track.Trip().Name // which the format of a trip leaves out
 	}
-	o.ledger = ledger.of(r, len(o.track.Trip().Fixes))
+	o.ledger = ledger.of(r, o.track.Len())
 	return r.End()
 }
 
@@ -164,11 +164,14 @@ func readHeld(data []byte) (held heldTrip, err error) {
 
 // appendLedger counts the seen fixes from the trip's end, where the number is small.
 func appendLedger(b []byte, ledger model.Ledger, fixes int, ofRecord bool) []byte {
-	stood := &ledger.Stood
-	worded, measured, graded := stood.Score > 0 || stood.Reason != "", stood.Measured > 0, stood.Grade.Rule != ""
+	var stood model.StoodAlert
+	if ledger.Stood.Alert != nil {
+		stood = *ledger.Stood.Alert
+	}
+	worded, measured, graded := ledger.Stood != model.Stood{}, stood.Measured > 0, stood.Grade.Rule != ""
 	b = wire.AppendFlags(b, ledger.Trip.IsOpen(), ledger.Stretch.IsOpen(), worded, measured, ofRecord, graded)
 	if worded {
-		b = wire.AppendFloat(wire.AppendString(b, stood.Reason), stood.Score)
+		b = wire.AppendFloat(wire.AppendString(b, stood.Reason), ledger.Stood.Score)
 	}
 	if measured {
 		b = wire.AppendFloat(wire.AppendFloat(wire.AppendString(b, stood.View), stood.Measured), stood.Usual)
@@ -190,16 +193,19 @@ type storedLedger struct {
 
 func readLedger(r *wire.Reader) (stored storedLedger) {
 	var worded, measured, graded bool
-	stood := &stored.Stood
+	var stood model.StoodAlert
 	r.Flags((*bool)(&stored.Trip), (*bool)(&stored.Stretch), &worded, &measured, &stored.ofRecord, &graded)
 	if worded {
-		stood.Reason, stood.Score = r.Text(), r.Float()
+		stood.Reason, stored.Stood.Score = r.Text(), r.Float()
 	}
 	if measured {
 		stood.View, stood.Measured, stood.Usual = r.Text(), r.Float(), r.Float()
 	}
 	if graded {
 		stood.Grade.Severity, stood.Grade.Rule = r.Text(), r.Text()
+	}
+	if stood.Reason != "" {
+		stored.Stood.Alert = new(stood)
 	}
 	stored.unseen, stored.StretchFrom = r.UpTo(math.MaxInt32), r.UpTo(math.MaxInt32)
 	return stored

@@ -31,10 +31,18 @@ func retrace(s *stay.Stay, trip *window.Trip) (places [3]window.Fix) {
 	return places
 }
 
+// fixesToRetrace returns how many of the trip's latest fixes retrace may go over.
+func fixesToRetrace(s *stay.Stay) int {
+	if s.Fixes > maxRetraced {
+		return 0
+	}
+	return int(s.Fixes) + int(s.Outside)
+}
+
 func (o *object) appendVigil(b []byte, stored *model.StandingAlert) []byte {
 	v, stay := &o.vigil, &o.vigil.Stay
 	places := [...]window.Fix{stay.First, stay.Last, stay.Centre}
-	retraced, newAlert := retrace(stay, o.track.Trip()) == places, v.Alert != nil && v.Alert != stored
+	retraced, newAlert := retrace(stay, o.track.Abridged()) == places, v.Alert != nil && v.Alert != stored
 	coarse := stay.Interval%time.Millisecond == 0 && stay.Heard%time.Millisecond == 0
 	rare := stay.Leap != 0 || v.Score != 0
 	b = wire.AppendFlags(b, retraced, stay.Arrived, v.Parked, v.Alert != nil, newAlert, coarse, stay.Drift > 0, rare, stay.Pinned)

@@ -1,46 +1,13 @@
 package engine
 
 import (
-	"time"
-
 	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
-	"offcourse/internal/judge/view"
 	"offcourse/window"
 )
 
-const (
-	// maxHeldFixes bounds the trips that wait. Further ones are judged at once, or with no model not at all.
-	maxHeldFixes = 2_000_000
-
-	// A model is young until it has seen a whole day, or this many trips.
-	youngSpan  = 24 * time.Hour
-	youngTrips = 1000
-	// peersWait is how long after a group's first trip it is clear that the group is small, not just new.
-	peersWait = 2 * time.Hour
-)
-
-// settledGroups returns nil unless the model is young. One that was learnt from
-// the night buses would raise an alert on the first trips of every day route, so
-// those wait until it has had the chance to learn their group.
-func settledGroups(m *model.Model) map[string]bool {
-	if m == nil || m.Len() >= youngTrips {
-		return nil
-	}
-	trips := m.Trips()
-	newest := trips[len(trips)-1].Fixes[0].Time()
-	if newest.Sub(trips[0].Fixes[0].Time()) >= youngSpan {
-		return nil
-	}
-	settled, sizes := map[string]bool{"": true}, map[string]int{}
-	for i := range trips {
-		trip := &trips[i]
-		if sizes[trip.Group]++; sizes[trip.Group] >= view.MinPeers || newest.Sub(trip.Fixes[0].Time()) >= peersWait {
-			settled[trip.Group] = true
-		}
-	}
-	return settled
-}
+// maxHeldFixes bounds the trips that wait. Further ones are judged at once, or with no model not at all.
+const maxHeldFixes = 2_000_000
 
 // awaitsPeers is false once anything has been said of a trip, because its alerts must close.
 func (j *judge) awaitsPeers(trip *window.Trip, said model.Ledger) bool {

@@ -117,7 +117,7 @@ func (w *writer) writeTouched(saved *checkpoint) {
 		return
 	}
 	// At a trip's start a whole entry costs no more, nor does it between trips, unless an alert is open.
-	before, now := saved.facts.track.Trip().Fixes, o.track.Trip().Fixes
+	before, now := saved.facts.track.Abridged().Fixes, o.track.Abridged().Fixes
 	sameTrip := len(before) > 0 && len(now) > 0 && before[0] == now[0]
 	if alert := saved.facts.vigil.Alert; o.page != 0 && (sameTrip || alert != nil && len(before)+len(now) == 0) {
 		w.write(o, false, alert)
@@ -141,7 +141,7 @@ func (w *writer) write(o *object, whole bool, stored *model.StandingAlert) {
 }
 
 func liveSize(o *object) int {
-	trip, bytesPerFix := o.track.Trip(), 6
+	trip, bytesPerFix := o.track.Abridged(), 6
 	if trip.Planar {
 		bytesPerFix = 12
 	}
@@ -149,7 +149,7 @@ func liveSize(o *object) int {
 	if o.vigil.Alert != nil {
 		size += 4 << 10
 	}
-	return size + len(o.name) + len(trip.ID) + len(trip.Group) + bytesPerFix*len(trip.Fixes) + 8*len(trip.Extra)
+	return size + len(o.name) + len(trip.ID) + len(trip.Group) + bytesPerFix*o.track.Len() + 8*len(trip.Extra)
 }
 
 // dropPages deletes the oldest pages, and spends at most about so many bytes on freeing them.

@@ -125,7 +125,8 @@ func TestDamagedStateIsRefused(t *testing.T) {
 }
 
 func TestAllOfTheLedgerIsStored(t *testing.T) {
-	ledger := model.Ledger{Seen: 9, Trip: true, Stretch: true, StretchFrom: 4, Stood: model.Stood{Score: 3, Reason: "stood 9 min", View: "stop", Measured: 540, Usual: 90}}
+	told := &model.StoodAlert{Reason: "stood 9 min", View: "stop", Measured: 540, Usual: 90}
+	ledger := model.Ledger{Seen: 9, Trip: true, Stretch: true, StretchFrom: 4, Stood: model.Stood{Score: 3, Alert: told}}
 	for field, value := range reflect.ValueOf(ledger).Fields() {
 		if value.IsZero() {
 			t.Errorf("%s is new: store it, and set it here", field.Name)

@@ -43,31 +43,30 @@ type judge struct {
 }
 
 func (j *judge) setModel(m *model.Model) {
-	if m != j.model && j.config.ColdStart {
-		j.settled = settledGroups(m)
+	j.model, j.settled = m, nil
+	if m != nil && j.config.ColdStart {
+		j.settled = m.SettledGroups()
 	}
-	j.model = m
 }
 
 func (j *judge) earnRemap() { j.remapCredit = min(j.remapCredit+1, remapPrice*remapBurst) }
 
 // advance judges the fixes that an object's trip has gained.
 func (j *judge) advance(o *object, out *Output) {
-	trip := o.track.Trip()
-	if o.ledger.Seen == len(trip.Fixes) || !j.vigilant(o) {
+	if o.ledger.Seen == o.track.Len() || !j.vigilant(o) {
 		return
 	}
-	watch := j.watchOf(o, trip)
-	out.Events = watch.Advance(trip, out.Events)
-	j.config.Probe.judged(watch.Model(), trip)
+	watch := j.watchOf(o, o.track.Len())
+	out.Events = watch.Advance(&o.track, out.Events)
+	j.config.Probe.judged(watch.Model(), o.track.Abridged())
 	o.watch, o.ledger = watch, watch.Ledger()
 }
 
-// watchOf returns the watch that is to take an object's next fixes.
-func (j *judge) watchOf(o *object, trip *window.Trip) *model.Watch {
+// watchOf returns the watch that is to take an object's next fixes. Its trip has so many in all.
+func (j *judge) watchOf(o *object, fixes int) *model.Watch {
 	watch := o.watch
 	if watch != nil && watch.Model() != j.model && j.remapCredit > 0 {
-		watch, j.remapCredit = nil, j.remapCredit-remapPrice*len(trip.Fixes)
+		watch, j.remapCredit = nil, j.remapCredit-remapPrice*fixes
 	}
 	if watch == nil {
 		watch = j.model.Watch(o.ledger)
@@ -86,7 +85,7 @@ func (j *judge) finish(o *object, trip window.Trip, out *Output) {
 		record.Anomalous = true
 		out.Verdicts[model.Anomalous]++
 	case j.judging() && (!j.awaitsPeers(&trip, o.ledger) || !j.canHold()):
-		watch := j.watchOf(o, &trip)
+		watch := j.watchOf(o, len(trip.Fixes))
 		watch.TakeIn(o.vigil.Stood())
 		record = watch.Record(trip, j.conclude(watch, &trip, model.AllStays, out))
 		out.Events = o.vigil.Defer(out.Events)
@@ -167,5 +166,5 @@ func (j *judge) offRoute(trip *window.Trip, fix window.Fix) (float64, bool) {
 }
 
 func (j *judge) vigilant(o *object) bool {
-	return j.judging() && !j.awaitsPeers(o.track.Trip(), o.ledger)
+	return j.judging() && !j.awaitsPeers(o.track.Abridged(), o.ledger)
 }

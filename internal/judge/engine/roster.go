@@ -37,7 +37,7 @@ type facts struct {
 	stamp   stamp
 }
 
-func (o *object) isOpen() bool { return len(o.track.Trip().Fixes) > 0 }
+func (o *object) isOpen() bool { return o.track.Len() > 0 }
 
 // isIdle reports whether an object has been seen, and has neither a trip nor an alert open.
 func (o *object) isIdle() bool {

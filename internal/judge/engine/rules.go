@@ -86,7 +86,7 @@ func (d *ruleDriver) restore(o *object) {
 		if o.watcher == nil {
 			o.watcher = new(rule.Watcher)
 		}
-		o.watcher.Resume(o.track.Trip(), last)
+		o.watcher.Resume(o.track.Abridged(), last)
 	}
 	if o.watcher != nil {
 		o.watcher.Bind(&d.config)

@@ -71,7 +71,7 @@ func (w *silenceWatch) noteAbsence(o *object) {
 		return
 	}
 	last, awaited := o.track.Awaited()
-	where := *o.track.Trip()
+	where := *o.track.Abridged()
 	if groups := w.config.SilenceGroups; !awaited || len(groups) > 0 && !slices.Contains(groups, where.Group) {
 		return
 	}

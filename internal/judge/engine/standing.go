@@ -15,7 +15,7 @@ type stayWatch struct{ judge *judge }
 
 // follow takes each clean fix of an object, in a trip or not.
 func (w *stayWatch) follow(o *object, fix window.Fix, out *Output) {
-	trip := o.track.Trip()
+	trip := o.track.Abridged()
 	radius := w.judge.model.Radius(trip.Planar)
 	if radius == 0 {
 		return
@@ -50,8 +50,8 @@ func (w *stayWatch) raise(o *object, out *Output) {
 		out.Events = o.vigil.Raise(w.judge.model, trip, nil, out.Events)
 		return
 	}
-	watch := w.judge.watchOf(o, trip)
-	out.Events = o.vigil.Raise(w.judge.model, trip, watch, watch.Advance(trip, out.Events))
+	watch := w.judge.watchOf(o, len(trip.Fixes))
+	out.Events = o.vigil.Raise(w.judge.model, trip, watch, watch.Advance(&o.track, out.Events))
 	o.watch, o.ledger = watch, watch.Ledger()
 }
 
@@ -59,7 +59,7 @@ func (o *object) rest(of *stay.Stay) (record history.Record, ok bool) {
 	if !o.vigil.Parked || !of.IsRest() {
 		return record, false
 	}
-	record = history.RestOf(o.track.Trip(), *of)
+	record = history.RestOf(o.track.Abridged(), *of)
 	record.Anomalous = o.vigil.Alert != nil
 	return record, true
 }
@@ -84,7 +84,7 @@ func (w *stayWatch) end(o *object, ended *stay.Stay, out *Output) {
 		return
 	}
 	if o.ledger.TakeIn(stood); alerted {
-		o.ledger.PassOver(len(o.track.Trip().Fixes))
+		o.ledger.PassOver(o.track.Len())
 		o.watch = nil
 	} else if o.watch != nil {
 		o.watch.TakeIn(stood)

@@ -90,7 +90,10 @@ func (s *Shard) Undo() {
 func (st *storage) endTransaction() {
 	checkpoints := st.checkpoints
 	for i := range checkpoints {
-		checkpoints[i].object.touched, checkpoints[i].object = false, nil
+		saved := &checkpoints[i]
+		saved.object.touched = false
+		// Only the watcher's memory is used again. The rest would keep the object's old fixes alive.
+		*saved = checkpoint{facts: facts{watcher: saved.facts.watcher}}
 	}
 	if cap(checkpoints) > maxIdleCheckpoints && len(checkpoints) < cap(checkpoints)/4 {
 		checkpoints = nil

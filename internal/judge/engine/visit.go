@@ -16,6 +16,10 @@ type visit struct {
 
 func (s *Shard) enter(o *object, out *Output) {
 	s.work.visits--
+	// Before its first visit in a transaction all of an object's fixes are stored and judged, so they are seldom needed again.
+	if !o.touched && !s.config.Probe.watches(o.name) {
+		o.track.Pack(fixesToRetrace(&o.vigil.Stay))
+	}
 	s.storage.touch(o)
 	s.visit = visit{s, o, out, o.isOpen()}
 }

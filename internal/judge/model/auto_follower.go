@@ -27,7 +27,7 @@ func (a *auto) follow(trip *window.Trip, threshold float64) follower {
 	return &autoFollower{auto: a, kind: k, views: k.Follow(trip), threshold: threshold, showing: calibration.Showing{Edition: k.edition}}
 }
 
-func (f *autoFollower) step(trip *window.Trip, i int) (r reading) {
+func (f *autoFollower) step(trip view.OpenTrip, i int) (r reading) {
 	if evidence, moved := f.views.Step(trip, i); moved {
 		f.showing.Note(&evidence)
 		r.motion = f.kind.Score(&evidence)

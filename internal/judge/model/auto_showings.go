@@ -76,7 +76,7 @@ func (k *kind) try(record int) (showing calibration.Showing) {
 	trip := &k.records[record].Trip
 	f := k.Try(record, !k.batch)
 	for i := range trip.Fixes {
-		if evidence, moved := f.Step(trip, i); moved {
+		if evidence, moved := f.Step(view.Whole(trip), i); moved {
 			showing.Note(&evidence)
 		}
 	}

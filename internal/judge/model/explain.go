@@ -96,7 +96,7 @@ func (k *kind) explain(s *Situation) (opinions []Opinion, score float64) {
 func (k *kind) follow(trip *window.Trip, last int) (f *view.Follower, waypoint int, evidence calibration.Evidence) {
 	f, waypoint = k.Follow(trip), -1
 	for i := range last + 1 {
-		if now, moved := f.Step(trip, i); moved {
+		if now, moved := f.Step(view.Whole(trip), i); moved {
 			waypoint, evidence = i, now
 		}
 	}
@@ -154,7 +154,7 @@ func (m *Model) explainPaper(s *Situation) Opinion {
 		return opinion
 	}
 	w, trip := m.Watch(Ledger{}), &s.Trip
-	w.Advance(trip, nil)
+	w.Advance(view.Whole(trip), nil)
 	if s.Ended {
 		w.course = w.follower.finish(trip)
 	}
@@ -172,11 +172,11 @@ func (m *Model) explainPaper(s *Situation) Opinion {
 // Similar returns a few reference trips that are most like a trip so far.
 func (m *Model) Similar(trip *window.Trip) []*window.Trip {
 	w := m.Watch(Ledger{})
-	if !w.start(trip) {
+	if !w.start(view.Whole(trip)) {
 		return nil
 	}
 	for i := range trip.Fixes {
-		w.follow(trip, i)
+		w.follow(view.Whole(trip), i)
 	}
 	return w.follower.similar(trip, false)
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/view"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -61,7 +62,7 @@ func prefix(trip window.Trip, fixes int) *window.Trip {
 func live(m *Model, trip window.Trip) (events []sink.Event) {
 	w := m.Watch(Ledger{})
 	for i := range trip.Fixes {
-		events = w.Advance(prefix(trip, i+1), events)
+		events = w.Advance(view.Whole(prefix(trip, i+1)), events)
 	}
 	events, _ = w.Finish(&trip, NoStay, true, events)
 	return events

@@ -7,6 +7,7 @@ import (
 	"offcourse/internal/judge/motion"
 	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/stay"
+	"offcourse/internal/judge/view"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -29,7 +30,7 @@ type method interface {
 // A follower measures one trip as it grows.
 type follower interface {
 	// step takes fix i. It is called once for each fix, in order.
-	step(trip *window.Trip, i int) reading
+	step(trip view.OpenTrip, i int) reading
 	// finish returns the score of the whole trip's course.
 	finish(trip *window.Trip) float64
 	// explainStretch describes the latest stretch, even if it has just ended.

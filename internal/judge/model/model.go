@@ -48,6 +48,8 @@ type Model struct {
 	version  byte
 	version1 []byte
 	shelf    *shelf
+	// settledGroups is worked out once, as every partition asks for it.
+	settledGroups func() map[string]bool
 }
 
 // A shelf keeps the open parts within a limit, by closing those that were used longest ago.
@@ -67,6 +69,7 @@ func assemble(s Settings, parts []*Part, memory int64) *Model {
 		cells[i] = p.cells
 	}
 	m.regions, m.threshold, m.id = regions.NewMap(cells), calibration.Threshold(m.settings.AlertRate), idOf(m.checksum())
+	m.settledGroups = sync.OnceValue(m.findSettledGroups)
 	m.LimitMemory(memory)
 	return m
 }

@@ -8,6 +8,7 @@ import (
 
 	"offcourse/internal/base/text"
 	"offcourse/internal/judge/calibration"
+	"offcourse/internal/judge/view"
 	"offcourse/internal/paper/embedding"
 	"offcourse/internal/paper/outlier"
 	"offcourse/internal/paper/polyline"
@@ -43,8 +44,8 @@ func (p *paper) follow(trip *window.Trip, _ float64) follower {
 	return &paperFollower{paper: p, self: self, next: firstLook, stage: p.whole}
 }
 
-func (f *paperFollower) step(trip *window.Trip, i int) reading {
-	f.trip = trip
+func (f *paperFollower) step(trip view.OpenTrip, i int) reading {
+	f.trip = trip.Trip()
 	if f.paper.ranked != nil || i+1 < f.next {
 		return reading{}
 	}

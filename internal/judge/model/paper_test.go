@@ -9,6 +9,7 @@ import (
 
 	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/model"
+	"offcourse/internal/judge/view"
 	"offcourse/internal/paper/outlier"
 	"offcourse/internal/testkit/figures"
 	"offcourse/sink"
@@ -84,7 +85,7 @@ func fixByFix(m *model.Model, trip window.Trip) (events []sink.Event) {
 	w, growing := m.Watch(model.Ledger{}), trip
 	for n := range trip.Fixes {
 		growing.Fixes = trip.Fixes[:n+1]
-		events = w.Advance(&growing, events)
+		events = w.Advance(view.Whole(&growing), events)
 	}
 	events, _ = w.Finish(&trip, model.NoStay, false, events)
 	return events

@@ -9,6 +9,7 @@ import (
 	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/stay"
+	"offcourse/internal/judge/view"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -89,7 +90,7 @@ func (v *Vigil) Raise(m *Model, trip *window.Trip, w *Watch, events []sink.Event
 	var segment, own alert.State // the vigil keeps them as v.Alert
 	j := m.judgeStay(trip, &v.Stay)
 	v.Alert = &StandingAlert{Segment: m.stamp(stayEvent(sink.Segment, standingSalt, trip, &v.Stay), j, false)}
-	if w == nil || !w.start(trip) {
+	if w == nil || !w.start(view.Whole(trip)) {
 		v.Alert.Trajectory = new(m.stamp(stayEvent(sink.Trajectory, standingSalt, trip, &v.Stay), j, false))
 		events = own.Open(events, func() sink.Event { return *v.Alert.Trajectory })
 	} else {
@@ -123,27 +124,32 @@ func (v *Vigil) Stood() Stood {
 }
 
 func stoodOf(e *sink.Event) Stood {
-	stood := Stood{Score: e.Score, Reason: e.Reason, View: e.View, Measured: e.Measured, Usual: e.Usual}
+	told := &StoodAlert{Reason: e.Reason, View: e.View, Measured: e.Measured, Usual: e.Usual}
 	if e.Rule != "" {
-		stood.Grade = rule.Grade{Severity: e.Severity, Rule: e.Rule}
+		told.Grade = rule.Grade{Severity: e.Severity, Rule: e.Rule}
 	}
-	return stood
+	return Stood{e.Score, told}
 }
 
 func (s Stood) judgement() judgement {
-	found := finding{kind: sink.Standing, view: s.View, reason: s.Reason, measured: s.Measured, usual: s.Usual, grade: s.Grade}
-	if s.Measured > 0 {
+	told := s.Alert
+	if told == nil {
+		return judgement{score: s.Score}
+	}
+	found := finding{kind: sink.Standing, view: told.View, reason: told.Reason, measured: told.Measured, usual: told.Usual, grade: told.Grade}
+	if told.Measured > 0 {
 		found.unit = sink.Seconds
 	}
-	return judgement{found, s.Score, s.Reason != ""}
+	return judgement{found, s.Score, true}
 }
 
 // Heed tells the watch of the object's vigil, before it takes further fixes.
 func (w *Watch) Heed(v *Vigil) { w.standing = v.Alert != nil }
 
-// TakeIn keeps the stranger of a stay and those of the trip before it.
+// TakeIn keeps the stranger of a stay and those of the trip before it. One that alerted is stranger than any that did not.
 func (l *Ledger) TakeIn(s Stood) {
-	if alerted := s.Reason != ""; alerted && l.Stood.Reason == "" || s.Score >= l.Stood.Score && (alerted || l.Stood.Reason == "") {
+	alerted, alertedBefore := s.Alert != nil, l.Stood.Alert != nil
+	if alerted && !alertedBefore || alerted == alertedBefore && s.Score >= l.Stood.Score {
 		l.Stood = s
 	}
 }
@@ -196,6 +202,9 @@ func (v *Vigil) Close(m *Model, ended *stay.Stay, events []sink.Event) ([]sink.E
 func lastWordOn(m *Model, e sink.Event, ended *stay.Stay) sink.Event {
 	e.End, e.Points = ended.Last.Time(), int(ended.Fixes)
 	e.Measured, e.Unit, e.Reason = ended.Duration().Seconds(), sink.Seconds, "stood "+text.Duration(ended.Duration())
+	if e.Usual > 0 {
+		e.Reason += " where up to " + text.Duration(time.Duration(e.Usual*float64(time.Second))) + " is usual"
+	}
 	if m == nil {
 		return e
 	}

@@ -2,10 +2,10 @@ package model
 
 import (
 	"offcourse/internal/judge/alert"
-	"offcourse/internal/judge/calibration"
 	"offcourse/internal/judge/history"
 	"offcourse/internal/judge/rule"
 	"offcourse/internal/judge/stay"
+	"offcourse/internal/judge/view"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -23,9 +23,15 @@ type Ledger struct {
 	Stood Stood
 }
 
-// Stood is the score of a stay. If that raised an alert, it also has the alert's reason and figures.
+// Stood is what a trip takes in of a stay.
 type Stood struct {
-	Score           float64
+	Score float64
+	// Alert is nil unless the stay raised one, which few do. It is never changed.
+	Alert *StoodAlert
+}
+
+// A StoodAlert has the reason and figures of a stay's alert.
+type StoodAlert struct {
 	Reason, View    string
 	Measured, Usual float64
 	Grade           rule.Grade
@@ -63,8 +69,8 @@ type Watch struct {
 	scores  scoreLog
 	// worst is the strangest stretch or stay that reached the threshold.
 	worst *judgement
-	// worstSpan is when the strangest stretch was.
-	worstSpan history.Span
+	// worstSpan is when the strangest stretch was, if there was one.
+	worstSpan *history.Span
 }
 
 // Watch starts or resumes watching a trip. Fixes that the ledger has seen raise no alert again.
@@ -80,8 +86,9 @@ func (w *Watch) Model() *Model { return w.model }
 func (w *Watch) Ledger() Ledger { return w.ledger }
 
 // start is false for a short trip, for planar trips under a model of the Earth, and the reverse.
-func (w *Watch) start(trip *window.Trip) bool {
-	if w.follower == nil && len(trip.Fixes) >= MinFixes {
+func (w *Watch) start(open view.OpenTrip) bool {
+	if w.follower == nil && open.Len() >= MinFixes {
+		trip := open.Abridged()
 		if w.method = w.model.methodAt(trip.Fixes[0], trip.Planar); w.method != nil {
 			w.follower = w.method.follow(trip, w.model.threshold)
 		}
@@ -90,15 +97,17 @@ func (w *Watch) start(trip *window.Trip) bool {
 }
 
 // Advance judges the fixes that trip has gained, and appends any alerts to events.
-func (w *Watch) Advance(trip *window.Trip, events []sink.Event) []sink.Event {
+func (w *Watch) Advance(trip view.OpenTrip, events []sink.Event) []sink.Event {
 	if !w.start(trip) {
 		return events
 	}
-	for ; w.followed < len(trip.Fixes); w.followed++ {
+	for ; w.followed < trip.Len(); w.followed++ {
 		i := w.followed
 		looked := w.follow(trip, i)
 		if i >= w.ledger.Seen && i+1 >= MinFixes {
-			events = w.announce(trip, i, looked, events)
+			if looked || w.stretch.active || w.ledger.Stretch.IsOpen() {
+				events = w.announce(trip.Trip(), i, looked, events)
+			}
 			w.ledger.Seen = i + 1
 		}
 	}
@@ -107,14 +116,14 @@ func (w *Watch) Advance(trip *window.Trip, events []sink.Event) []sink.Event {
 
 // follow updates what the watch knows. It says nothing, so it also serves to
 // catch up after a restart or a refit.
-func (w *Watch) follow(trip *window.Trip, i int) (looked bool) {
+func (w *Watch) follow(trip view.OpenTrip, i int) (looked bool) {
 	r := w.follower.step(trip, i)
 	if looked = r.course > 0; looked {
 		w.course = r.course
 	}
 	ended := w.stretch.active && !r.stretch.active
 	if w.peak, w.stretch = max(w.peak, r.motion), r.stretch; ended {
-		w.endStretch(trip)
+		w.endStretch(trip.Trip())
 	}
 	w.scores.note(i, max(w.course, w.peak))
 	return looked
@@ -123,7 +132,7 @@ func (w *Watch) follow(trip *window.Trip, i int) (looked bool) {
 func (w *Watch) endStretch(trip *window.Trip) {
 	if w.worst == nil || w.stretch.score > w.worst.score {
 		w.worst = new(w.judgeStretch(trip))
-		w.worstSpan = history.Span{From: trip.Fixes[w.stretch.first].UnixNano, To: trip.Fixes[w.stretch.last].UnixNano}
+		w.worstSpan = &history.Span{From: trip.Fixes[w.stretch.first].UnixNano, To: trip.Fixes[w.stretch.last].UnixNano}
 	}
 }
 
@@ -183,7 +192,7 @@ const (
 // that is anomalous or all is set. Afterwards, only Record may be called.
 func (w *Watch) Finish(trip *window.Trip, vigil Oversight, all bool, events []sink.Event) ([]sink.Event, Verdict) {
 	var stays []stay.Stay
-	if vigil != AllStays && w.start(trip) && w.method.scaleOf(trip) != nil {
+	if vigil != AllStays && w.start(view.Whole(trip)) && w.method.scaleOf(trip) != nil {
 		for _, stop := range history.Stops([]history.Record{{Trip: *trip}}, w.method.scaleOf(trip).Radius()) {
 			if !stop.Open || vigil != LastStay {
 				stays = append(stays, stop.Stay)
@@ -195,10 +204,10 @@ func (w *Watch) Finish(trip *window.Trip, vigil Oversight, all bool, events []si
 
 // finish also judges stays that no Vigil has seen.
 func (w *Watch) finish(trip *window.Trip, stays []stay.Stay, all bool, events []sink.Event) ([]sink.Event, Verdict) {
-	if !w.start(trip) {
+	if !w.start(view.Whole(trip)) {
 		return w.abandon(trip, events), Unjudged
 	}
-	events = w.Advance(trip, events)
+	events = w.Advance(view.Whole(trip), events)
 	last := len(trip.Fixes) - 1
 	if w.stretch.active {
 		w.endStretch(trip)
@@ -227,11 +236,14 @@ func (w *Watch) finish(trip *window.Trip, stays []stay.Stay, all bool, events []
 
 // Record returns the finished trip as the sample takes it.
 func (w *Watch) Record(trip window.Trip, verdict Verdict) history.Record {
-	var shown *calibration.Showing
+	record := history.Record{Trip: trip, Anomalous: verdict == Anomalous}
 	if w.follower != nil {
-		shown = w.follower.shown()
+		record.Shown = w.follower.shown()
 	}
-	return history.Record{Trip: trip, Anomalous: verdict == Anomalous, Alert: w.worstSpan, Shown: shown}
+	if w.worstSpan != nil {
+		record.Alert = *w.worstSpan
+	}
+	return record
 }
 
 func (w *Watch) consider(j judgement) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/view"
 	"offcourse/sink"
 	"offcourse/window"
 )
@@ -26,7 +27,7 @@ func unrulyTrips(count int) []window.Trip {
 func hopping(models []*Model, trip window.Trip, random *rand.Rand) (events []sink.Event) {
 	w := models[0].Watch(Ledger{})
 	for i := 0; i < len(trip.Fixes); i += 1 + random.IntN(3) {
-		events = w.Advance(prefix(trip, i+1), events)
+		events = w.Advance(view.Whole(prefix(trip, i+1)), events)
 		if random.IntN(4) == 0 {
 			w = models[random.IntN(len(models))].Watch(w.Ledger())
 		}
@@ -100,10 +101,10 @@ func TestAUsualFixAllocatesNothing(t *testing.T) {
 	town := newTown(t, unruly, Settings{})
 	whole := quietTrips(t, town, 10)[0]
 	w, trip := town.model.Watch(Ledger{}), prefix(whole, MinFixes)
-	w.Advance(trip, nil)
+	w.Advance(view.Whole(trip), nil)
 	if allocations := testing.AllocsPerRun(len(whole.Fixes)-MinFixes-1, func() {
 		trip.Fixes = whole.Fixes[:len(trip.Fixes)+1]
-		w.Advance(trip, nil)
+		w.Advance(view.Whole(trip), nil)
 	}); allocations != 0 {
 		t.Errorf("%v allocations a fix", allocations)
 	}

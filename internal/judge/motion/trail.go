@@ -32,18 +32,19 @@ type Trail struct {
 	begun  int64 // the time of the first waypoint
 	ring   [trailLength]waypoint
 	// count numbers the next waypoint, and oldest the first that has not been overwritten.
-	count, oldest uint
+	count, oldest uint32
 	// mended is the count at which a stray waypoint last took the place that the next one has.
-	mended uint
+	mended uint32
 	coils  [2]coil
-
-	stay stay.Stay
-	// heard is the time of the latest fix that was no mere repeat, and interval the seconds that led to it.
-	heard    int64
+	// interval is the seconds that led to the fix that was last heard.
 	interval float32
 	broken   bool
 	// resumed says that the trail began after the trip did.
 	resumed bool
+
+	stay stay.Stay
+	// heard is the latest fix that was no mere repeat.
+	heard window.Fix
 }
 
 type waypoint struct {
@@ -57,9 +58,9 @@ type waypoint struct {
 func NewTrail(s *Scale) Trail { return Trail{scale: s} }
 
 // Extend takes fix i, and reports whether a leg has led to a new waypoint. It must be given each fix, in order.
-func (t *Trail) Extend(fixes []window.Fix, i int) bool {
-	fix, s := fixes[i], t.scale
-	if i > 0 && samePlace(fix, fixes[i-1]) {
+func (t *Trail) Extend(fix window.Fix, i int) bool {
+	s := t.scale
+	if i > 0 && samePlace(fix, t.heard) {
 		return false // a receiver that has lost the sky says the same as one that stands
 	}
 	t.listen(fix, i)
@@ -145,11 +146,11 @@ func (t *Trail) Rewound(read func()) {
 
 // listen notes a hole in the fixes.
 func (t *Trail) listen(fix window.Fix, i int) {
-	if elapsed := float32(fix.UnixNano-t.heard) / 1e9; i > 0 {
+	if elapsed := float32(fix.UnixNano-t.heard.UnixNano) / 1e9; i > 0 {
 		t.broken = t.broken || t.interval > 0 && elapsed > HoleRatio*max(t.interval, float32(t.scale.Tick))
 		t.interval = max(elapsed, t.interval/2)
 	}
-	t.heard = fix.UnixNano
+	t.heard = fix
 }
 
 func (t *Trail) waypointAt(place geo.Vec, fix window.Fix, i int) waypoint {
@@ -203,7 +204,7 @@ func (w *waypoint) vec() geo.Vec {
 }
 
 // at returns the waypoint that lies so many back from the latest.
-func (t *Trail) at(back int) *waypoint { return &t.ring[(t.count-1-uint(back))%trailLength] }
+func (t *Trail) at(back int) *waypoint { return &t.ring[(t.count-1-uint32(back))%trailLength] }
 
 // Len returns the number of waypoints at hand.
 func (t *Trail) Len() int { return int(t.count - t.oldest) }

@@ -28,7 +28,7 @@ func follow(t *testing.T, fixes []window.Fix) *Trail {
 	}
 	trail := NewTrail(&scale)
 	for i := range fixes {
-		trail.Extend(fixes, i)
+		trail.Extend(fixes[i], i)
 	}
 	return &trail
 }

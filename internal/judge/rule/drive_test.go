@@ -24,7 +24,7 @@ type drive struct {
 	scatter           float64
 }
 
-func (d *drive) Trip() *window.Trip { return &d.trip }
+func (d *drive) Abridged() *window.Trip { return &d.trip }
 
 func (d *drive) Scatter() float64 { return d.scatter }
 

@@ -26,8 +26,8 @@ type Config struct {
 
 // A Track is what a watcher asks of a window.Track.
 type Track interface {
-	// Trip gives the object's names. It has no fixes if the object is between two trips.
-	Trip() *window.Trip
+	// Abridged gives the object's names. It has no fixes if the object is between two trips.
+	Abridged() *window.Trip
 	Scatter() float64
 }
 
@@ -99,7 +99,7 @@ func (s *step) radius() float64 {
 
 // Follow takes the object's next clean fix, and appends the events that it causes.
 func (w *Watcher) Follow(config *Config, track Track, fix window.Fix, events []sink.Event) []sink.Event {
-	trip := track.Trip()
+	trip := track.Abridged()
 	if w.Heard() {
 		if elapsed := between(w.path.latest(), fix); elapsed <= 0 || trip.Planar != w.planar {
 			events = w.Forget(config, events) // its clock was set back, so nothing that is known of it fits

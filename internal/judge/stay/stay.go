@@ -51,11 +51,11 @@ type Stay struct {
 	Fixes           int32
 	// Approach is the speed at which it came, or 0 if that is not known.
 	Approach float32
-	// Drift is how many metres its fixes lately stepped back towards the centre. An object that creeps away takes no such steps.
-	Drift uint8
 	// Leap is the speed from Last to the first fix elsewhere, and Outside counts such fixes.
 	Leap    float32
 	Outside uint8
+	// Drift is how many metres its fixes lately stepped back towards the centre. An object that creeps away takes no such steps.
+	Drift uint8
 	// Pinned says that Last repeats the position before it exactly.
 	Pinned bool
 	// Arrived says that it was heard coming. Of one that was first heard here, nothing is known.

@@ -27,7 +27,7 @@ const newGround = "the object is new to the fleet, and may be on ground of its o
 // Account is for a view that is taken on the move, just after a step that moved on and gave this evidence.
 func (f *Follower) Account(trip *window.Trip, view int, evidence float32) Account {
 	m, s := &f.moment, &f.signs[view]
-	if f.abroad && List[view].Scope == ByPlace {
+	if m.abroad && List[view].Scope == ByPlace {
 		return blind(newGround)
 	}
 	if s.Evidence > 0 {
@@ -108,7 +108,7 @@ func (p *Panel) accountOfSign(f Finding, evidence float32) Account {
 func (f *Follower) AccountOfEnd(l *Look, view int) Account {
 	m, name := &l.moment, List[view].Name
 	switch {
-	case f.newcomer && List[view].Scope == ByPlace:
+	case m.newcomer && List[view].Scope == ByPlace:
 		return blind(newGround)
 	case l.signs[view].Evidence > 0:
 		return l.panel.accountOfSign(l.Finding(view), l.Evidence[view])

@@ -14,7 +14,8 @@ func (crawl) read(m *Moment) reading {
 		return reading{}
 	}
 	distance, seconds := m.trail.Progress(1)
-	return reading{surprise: p.middle - m.trail.Pace(1), weight: m.trail.Ticks(), measured: distance / seconds, usual: m.SpeedOf(p.middle)}
+	middle := float64(p.middle)
+	return reading{surprise: middle - m.trail.Pace(1), weight: m.trail.Ticks(), measured: distance / seconds, usual: m.SpeedOf(middle)}
 }
 
 func (crawl) explain(m *Moment, s *Sign) string {

@@ -18,22 +18,20 @@ type Follower struct {
 	moment Moment
 	trail  motion.Trail
 	signs  [movingViews]Sign
-	// newcomer says that the object is new to the fleet, and abroad that it is on ground which may well be its own.
-	newcomer, abroad bool
 }
 
 // Follow starts on a trip.
 func (p *Panel) Follow(trip *window.Trip) *Follower {
-	f := &Follower{panel: p, moment: p.momentOf(trip), trail: motion.NewTrail(&p.Scale), newcomer: p.objects[trip.Object] == nil}
-	f.moment.trail = &f.trail
+	f := &Follower{panel: p, moment: p.momentOf(trip), trail: motion.NewTrail(&p.Scale)}
+	f.moment.trail, f.moment.newcomer = &f.trail, p.objects[trip.Object] == nil
 	return f
 }
 
 // Try starts on the trip of one of the records, as if that were new. With live set, it is judged by only as much as a live trip is.
 func (p *Panel) Try(record int, live bool) *Follower {
 	f := p.Follow(&p.records[record].Trip)
-	f.newcomer = p.objects[p.records[record].Trip.Object].trips == 1
-	if f.newcomer {
+	f.moment.newcomer = p.objects[p.records[record].Trip.Object].trips == 1
+	if f.moment.newcomer {
 		f.moment.credit = p.creditOnNewcomers()
 	}
 	if live {
@@ -43,33 +41,30 @@ func (p *Panel) Try(record int, live bool) *Follower {
 }
 
 // Step takes fix i. If the trip has moved on, it gives the evidence of the views that are taken on the move.
-func (f *Follower) Step(trip *window.Trip, i int) (evidence calibration.Evidence, moved bool) {
-	if !f.trail.Extend(trip.Fixes, i) {
+func (f *Follower) Step(trip OpenTrip, i int) (evidence calibration.Evidence, moved bool) {
+	fix := trip.Fix(i)
+	if !f.trail.Extend(fix, i) {
 		return evidence, false
 	}
 	m := &f.moment
-	m.trip = trip
-	m.at(trip.Fixes[i].UnixNano)
-	if f.newcomer {
-		p, enough := m.passers()
-		f.abroad = !enough || p.quorum > knownGround*m.Stride
-		// Where the fleet keeps to common ground, a newcomer that has joined it is held to it from then on.
-		f.newcomer = f.abroad || m.roaming
+	m.trip = trip.Abridged()
+	if m.Counts != nil { // which asks where each sign began
+		m.trip = trip.Trip()
 	}
-	if m.turn == putOff {
-		m.turn = catchUp
-	} else {
-		m.turn = putOff
+	m.at(fix.UnixNano)
+	if m.newcomer {
+		p, enough := m.passers()
+		m.abroad = !enough || p.quorum > knownGround*m.Stride
+		// Where the fleet keeps to common ground, a newcomer that has joined it is held to it from then on.
+		m.newcomer = m.abroad || m.roaming
 	}
 	before := f.signs
-	f.panel.weigh(Moving, m, f.abroad, f.signs[:], &evidence)
+	m.calmViews = m.calmViews.next()
+	f.panel.weigh(Moving, m, f.signs[:], &evidence)
 	// The surprise at the end of a long leg counts several times over.
 	if f.surprise()*float32(max(f.trail.Strides(), 1)) <= suspect {
 		return evidence, true
 	}
-	turn := m.turn
-	m.turn = readNow
-	defer func() { m.turn = turn }()
 	for i := range before {
 		before[i].before = min(before[i].before, 0) // a wrong fix bears nothing out
 	}
@@ -87,24 +82,26 @@ const suspect, blamedShare = 1, 1.0 / 4
 // doubtOneFix weighs the latest waypoint again without each of the two before it, and without the oldest. If that makes it ordinary, the
 // fix was wrong, and stays out of the trail. What an object really does shows in more than one fix.
 func (f *Follower) doubtOneFix(before *[movingViews]Sign, evidence *calibration.Evidence) {
+	defer func(turn reads) { f.moment.calmViews = turn }(f.moment.calmViews)
+	f.moment.calmViews = readNow
 	trail, signs, limit := f.trail, f.signs, blamedShare*f.surprise()
 	for _, back := range [...]int{1, 2, trail.Len() - 1} {
-		f.signs, f.moment.knowsPassing = *before, false
+		f.signs, f.moment.passing.known = *before, false
 		if f.trail.Omit(back) && f.staysBelow(limit) {
 			f.signs, *evidence = *before, calibration.Evidence{}
-			f.panel.weigh(Moving, &f.moment, f.abroad, f.signs[:], evidence)
+			f.panel.weigh(Moving, &f.moment, f.signs[:], evidence)
 			return
 		}
 		f.trail = trail
 	}
-	f.signs, f.moment.knowsPassing = signs, false
+	f.signs, f.moment.passing.known = signs, false
 }
 
 // staysBelow weighs the latest waypoint view by view, and gives up as soon as the surprises add up to a limit.
 func (f *Follower) staysBelow(limit float32) bool {
 	var sum float32
 	for i := range f.signs {
-		if f.panel.looks(i, Moving, f.abroad) {
+		if f.panel.looks(i, Moving, f.moment.abroad) {
 			f.panel.views[i].weigh(&f.moment, &f.signs[i])
 		}
 		sum += max(f.signs[i].before, 0)
@@ -154,10 +151,11 @@ func (f *Follower) End(trip *window.Trip) *Look {
 	l := &Look{moment: f.moment, panel: f.panel}
 	l.moment.trip, l.moment.trail = trip, nil
 	l.moment.at(l.moment.fix().UnixNano)
+	l.moment.abroad = l.moment.newcomer // one that has never joined the fleet
 	for i := range l.signs {
 		l.signs[i].Last = int32(len(trip.Fixes) - 1)
 	}
-	f.panel.weigh(Ended, &l.moment, f.newcomer, l.signs[:], &l.Evidence)
+	f.panel.weigh(Ended, &l.moment, l.signs[:], &l.Evidence)
 	return l
 }
 
@@ -170,7 +168,7 @@ func (p *Panel) Stay(trip *window.Trip, s *stay.Stay) *Look {
 	l := &Look{moment: p.momentOf(trip), panel: p}
 	l.moment.stay = s
 	l.moment.at(s.First.UnixNano)
-	p.weigh(Standing, &l.moment, false, l.signs[:], &l.Evidence)
+	p.weigh(Standing, &l.moment, l.signs[:], &l.Evidence)
 	return l
 }
 
@@ -190,10 +188,10 @@ func (p *Panel) Stray(trip *window.Trip, at window.Fix) (float64, bool) {
 	return near.nearest, near.nearest <= maxCoordinate
 }
 
-func (p *Panel) weigh(when Occasion, m *Moment, abroad bool, signs []Sign, evidence *calibration.Evidence) {
+func (p *Panel) weigh(when Occasion, m *Moment, signs []Sign, evidence *calibration.Evidence) {
 	var stirred bool
 	for i := range signs {
-		if !p.looks(i, when, abroad) {
+		if !p.looks(i, when, m.abroad) {
 			continue
 		}
 		if p.views[i].weigh(m, &signs[i]); signs[i].Evidence > 0 && p.counts(m, i, &signs[i]) {

@@ -31,7 +31,7 @@ func onDial(unixNano int64) geo.Vec {
 }
 
 func (v *hour) learn(m *Moment) {
-	at := onDial(m.fix().UnixNano)
+	at := onDial(m.trail.UnixNano())
 	for _, p := range [...]*peers{m.fleet, m.peers} {
 		deeds := v.deeds[p]
 		if n := len(deeds); n == 0 || deeds[n-1].Voter != m.jury.Judged || deeds[n-1].To.Distance(at) > usualGap/4 {
@@ -55,7 +55,7 @@ func (v *hour) read(m *Moment) reading {
 	}
 	var room [precedent.Quorum]precedent.Match
 	jury := precedent.Jury{Judged: m.jury.Judged, Own: true}
-	query := precedent.Query{Jury: jury, Place: onDial(m.fix().UnixNano), Enough: usualGap * usualGap}
+	query := precedent.Query{Jury: jury, Place: onDial(m.trail.UnixNano()), Enough: usualGap * usualGap}
 	found := dial.Search(&query, room[:0])
 	if len(found) < precedent.Quorum {
 		return reading{}

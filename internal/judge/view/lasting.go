@@ -64,11 +64,11 @@ func (v *lasting) ready(probes []Moment) error {
 // only if the waypoint before bears it out. So one that was put off matters only if the next is surprising, and is read then.
 func (v *lasting) weigh(m *Moment, s *Sign) {
 	mayPutOff := s.isCalm() && !v.eager
-	if mayPutOff && m.turn == putOff {
+	if mayPutOff && m.calmViews == putOff {
 		return
 	}
 	r := v.read(m)
-	if mayPutOff && m.turn == catchUp && r.surprise > v.ordinary {
+	if mayPutOff && m.calmViews == catchUp && r.surprise > v.ordinary {
 		m.atWaypointBefore(func() { v.add(m, v.read(m), s) })
 	}
 	v.add(m, r, s)

@@ -14,7 +14,7 @@ import (
 // A Moment is what a view looks at: a waypoint of a trip, a stay, or a trip's end.
 type Moment struct {
 	*reference
-	// trip has no fixes for a stay between trips.
+	// trip has no fixes for a stay between trips. It may be abridged until it has ended, or a sign is to be told of.
 	trip *window.Trip
 	// trail is set on the move, and stay while standing.
 	trail *motion.Trail
@@ -28,11 +28,12 @@ type Moment struct {
 	credit float32
 	// wantsFigures says that a sign is to have its figures, however slight its evidence.
 	wantsFigures bool
-	turn         reads
+	calmViews    reads
+	// newcomer says that the object is new to the fleet, and abroad that it is on ground which may well be its own.
+	newcomer, abroad bool
 
 	// passing is worked out when a view first asks for it.
-	passing      passing
-	knowsPassing bool
+	passing passing
 }
 
 // reads says what a view whose sign is calm does at a waypoint.
@@ -43,6 +44,13 @@ const (
 	putOff               // it reads none
 	catchUp              // it reads this one, and if need be the one before
 )
+
+func (r reads) next() reads {
+	if r == putOff {
+		return catchUp
+	}
+	return putOff
+}
 
 // atWaypointBefore calls read while the moment is that of the waypoint before, if a leg led there.
 func (m *Moment) atWaypointBefore(read func()) {
@@ -57,13 +65,10 @@ func (m *Moment) atWaypointBefore(read func()) {
 	*m = now
 }
 
-// fix returns the latest fix of the moment.
+// fix returns the latest fix of a stay, or the last of a trip that has ended.
 func (m *Moment) fix() window.Fix {
-	switch {
-	case m.stay != nil:
+	if m.stay != nil {
 		return window.Fix{UnixNano: m.stay.Last.UnixNano, X: m.stay.Centre.X, Y: m.stay.Centre.Y}
-	case m.trail != nil:
-		return m.trip.Fixes[m.trail.Fix(0)]
 	}
 	return m.trip.Fixes[len(m.trip.Fixes)-1]
 }
@@ -77,7 +82,7 @@ func (m *Moment) place() geo.Vec {
 
 // at moves the moment on to another time.
 func (m *Moment) at(unixNano int64) {
-	m.jury.Judged.Period, m.knowsPassing = m.periodOf(unixNano), false
+	m.jury.Judged.Period, m.passing.known = m.periodOf(unixNano), false
 }
 
 // lasted returns the time for which a sign has held, counted from the fix before its first.

@@ -106,7 +106,7 @@ func (p *Panel) learnTrips() (probes []Moment) {
 		m, trail := p.momentOf(trip), motion.NewTrail(&p.Scale)
 		m.trail, m.record = &trail, int32(n)
 		for i, fix := range trip.Fixes {
-			if !trail.Extend(trip.Fixes, i) {
+			if !trail.Extend(fix, i) {
 				continue
 			}
 			m.at(fix.UnixNano)

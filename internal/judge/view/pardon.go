@@ -64,7 +64,7 @@ func (f *Follower) pardonsOnTheMove() []pardon {
 	var legs []pardon
 	trip := f.moment.trip
 	for i := range trip.Fixes {
-		if evidence, moved := f.Step(trip, i); moved {
+		if evidence, moved := f.Step(Whole(trip), i); moved {
 			legs = append(legs, pardon{f.trail.Place(1), f.trail.Place(0), evidence})
 		}
 	}

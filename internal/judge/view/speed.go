@@ -15,7 +15,8 @@ func (speed) read(m *Moment) reading {
 		return reading{}
 	}
 	distance, seconds := m.trail.Progress(1)
-	return reading{surprise: m.trail.Pace(1) - p.fastest, weight: m.trail.Strides(), measured: distance / seconds, usual: m.SpeedOf(p.fastest)}
+	fastest := float64(p.fastest)
+	return reading{surprise: m.trail.Pace(1) - fastest, weight: m.trail.Strides(), measured: distance / seconds, usual: m.SpeedOf(fastest)}
 }
 
 func (speed) explain(m *Moment, s *Sign) string {

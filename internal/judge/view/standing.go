@@ -82,8 +82,8 @@ func (m *Moment) abruptness() float64 { return min(float64(m.stay.Approach)/m.Br
 
 // passedWithin returns the distance from a stay within which a bundle of others have come by.
 func (m *Moment) passedWithin() float64 {
-	if !m.knowsPassing {
-		m.passing.nearness, m.knowsPassing = m.nearAnyWay(m.fleet, m.place()), true
+	if !m.passing.known {
+		m.passing.nearness, m.passing.known = m.nearAnyWay(m.fleet, m.place()), true
 	}
 	return m.passing.bundle
 }

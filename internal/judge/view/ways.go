@@ -103,11 +103,13 @@ func (r *reference) findOwnWays(legs []precedent.Deed) {
 
 // passing is how others went by a place, in the same direction.
 type passing struct {
-	// count is the number of voters. The rest is known only if they are more than a quorum.
-	count int
 	nearness
 	// middle is their median pace, and fastest the one that a quorum reached.
-	middle, fastest float64
+	middle, fastest float32
+	// count is the number of voters. The rest is known only if they are more than a quorum.
+	count int32
+	// known is false until it has been worked out.
+	known bool
 }
 
 // nearness tells how far away the nearest of some ways is, a quorum of them, and a bundle.
@@ -120,8 +122,8 @@ func nearnessOf(found []precedent.Match) nearness {
 
 // passers returns how others went by the latest waypoint, and false if too few did.
 func (m *Moment) passers() (*passing, bool) {
-	if !m.knowsPassing {
-		m.passing, m.knowsPassing = m.findPassers(), true
+	if !m.passing.known {
+		m.passing = m.findPassers()
 	}
 	return &m.passing, m.passing.count > precedent.Quorum
 }
@@ -133,14 +135,14 @@ func (m *Moment) findPassers() passing {
 	found := m.peers.ways.Search(&query, room[:0])
 	n := len(found)
 	if n <= precedent.Quorum {
-		return passing{count: n}
+		return passing{count: int32(n), known: true}
 	}
 	var paces [passers]float32
 	for i, match := range found {
 		paces[i] = m.peers.paces[match.Deed]
 	}
 	slices.Sort(paces[:n])
-	return passing{n, nearnessOf(found), float64(paces[n/2]), float64(paces[n-precedent.Quorum])}
+	return passing{nearnessOf(found), paces[n/2], paces[n-precedent.Quorum], int32(n), true}
 }
 
 // nearAnyWay is for ways in any direction. All are infinitely far if there is no quorum.
