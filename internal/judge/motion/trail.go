@@ -238,15 +238,18 @@ func (t *Trail) Maturity() float64 {
 	return min(float64(t.at(0).at)/t.scale.Tick/(Memory/4), 1)
 }
 
-// Pace returns the log of the speed over the last so many ticks, as Progress measures it.
+// Speed returns the speed over the last so many ticks, as Progress measures it.
 // The receiver's noise is added to the distance, so that differences within it count for little.
-func (t *Trail) Pace(ticks float64) float64 {
+func (t *Trail) Speed(ticks float64) float64 {
 	distance, seconds := t.Progress(ticks)
-	return math.Log(distance/seconds + t.scale.Noise()/(ticks*t.scale.Tick) + leastLength/seconds)
+	return distance/seconds + t.scale.Noise()/(ticks*t.scale.Tick) + leastLength/seconds
 }
 
-// SpeedOf is the inverse of Pace over one tick.
-func (s *Scale) SpeedOf(pace float64) float64 { return max(math.Exp(pace)-s.Noise()/s.Tick, 0) }
+// Pace returns the log of Speed.
+func (t *Trail) Pace(ticks float64) float64 { return math.Log(t.Speed(ticks)) }
+
+// WithoutNoise takes the receiver's noise out of a Speed over one tick.
+func (s *Scale) WithoutNoise(speed float64) float64 { return max(speed-s.Noise()/s.Tick, 0) }
 
 // Progress returns how far the object got as the crow flies in the last so many ticks, or in all of a trail that is shorter.
 func (t *Trail) Progress(ticks float64) (distance, seconds float64) {

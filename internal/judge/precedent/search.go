@@ -54,10 +54,16 @@ type Query struct {
 type Match struct {
 	// Cost is the square of its distance, or with a Reach one over its faded size.
 	Cost float32
-	// Deed is its place among those that the index was made of.
-	Deed  int32
+	// slot is where in the index's leaves the deed is.
+	slot  uint32
 	voter Voter
 }
+
+// Number returns the place of a match's deed among those that the index was made of.
+func (x *Index) Number(m Match) int { return int(x.leaves[m.slot/fanOut].deeds[m.slot%fanOut]) }
+
+// Size returns the size of a match's deed. The search has just read its leaf, so that takes less time than a look into a list of one's own.
+func (x *Index) Size(m Match) float32 { return x.leaves[m.slot/fanOut].sizes[m.slot%fanOut] }
 
 // Distance returns how far away the deed is, if the query had no Reach.
 func (m Match) Distance() float64 { return math.Sqrt(float64(m.Cost)) }
@@ -101,7 +107,7 @@ func (s *search) run() {
 			s.probe.Below = s.reach
 		}
 		if int(at.number) < len(s.leaves) {
-			s.scan(&s.leaves[at.number])
+			s.scan(uint32(at.number))
 			if leaves--; len(s.found) == cap(s.found) && s.worst <= s.enough {
 				return
 			}
@@ -133,11 +139,12 @@ func (s *search) choose(at branch) (child branch, ok bool) {
 	return branch{number: n.firstChild + int32(first%fanOut)}, near != 0
 }
 
-func (s *search) scan(l *leaf) {
+func (s *search) scan(number uint32) {
+	l := &s.leaves[number]
 	var costs [fanOut]float32
 	for near := s.price(&costs, &l.members, s.probe.NearSegments(&costs, &l.Segments, l.used)); near != 0; near = near.Rest() {
 		if i := near.First(); costs[i] < s.worst && s.hears(l.voters[i]) {
-			s.keep(Match{costs[i], l.deeds[i], l.voters[i]})
+			s.keep(Match{costs[i], number*fanOut + uint32(i), l.voters[i]})
 		}
 	}
 }

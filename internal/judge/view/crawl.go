@@ -1,6 +1,9 @@
 package view
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // crawl asks how much slower the object goes than the median of those who passed here. Anyone is
 // held up now and then, so it adds up patiently, and by time where speed does by way.
@@ -13,9 +16,8 @@ func (crawl) read(m *Moment) reading {
 	if !enough {
 		return reading{}
 	}
-	distance, seconds := m.trail.Progress(1)
-	middle := float64(p.middle)
-	return reading{surprise: middle - m.trail.Pace(1), weight: m.trail.Ticks(), measured: distance / seconds, usual: m.SpeedOf(middle)}
+	own, middle := m.trail.Speed(1), float64(p.middle)
+	return reading{surprise: math.Log(middle / own), weight: m.trail.Ticks(), measured: m.WithoutNoise(own), usual: m.WithoutNoise(middle)}
 }
 
 func (crawl) explain(m *Moment, s *Sign) string {

@@ -104,7 +104,7 @@ func (all *pardons) apply(when Occasion, m *Moment, evidence *calibration.Eviden
 	}
 	given := *evidence
 	for _, match := range all[when].index.Search(&query, room[:0]) {
-		for view, pardoned := range &all[when].evidence[match.Deed] {
+		for view, pardoned := range &all[when].evidence[all[when].index.Number(match)] {
 			evidence[view] = min(evidence[view], max(given[view]-float32(float32(margin)*pardoned), 0))
 		}
 	}

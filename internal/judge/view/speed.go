@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"math"
 )
 
 // speed asks how much faster the object goes than the fastest quorum of those who passed here.
@@ -14,9 +15,8 @@ func (speed) read(m *Moment) reading {
 	if !enough {
 		return reading{}
 	}
-	distance, seconds := m.trail.Progress(1)
-	fastest := float64(p.fastest)
-	return reading{surprise: m.trail.Pace(1) - fastest, weight: m.trail.Strides(), measured: distance / seconds, usual: m.SpeedOf(fastest)}
+	own, fastest := m.trail.Speed(1), float64(p.fastest)
+	return reading{surprise: math.Log(own / fastest), weight: m.trail.Strides(), measured: m.WithoutNoise(own), usual: m.WithoutNoise(fastest)}
 }
 
 func (speed) explain(m *Moment, s *Sign) string {

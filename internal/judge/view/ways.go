@@ -28,18 +28,17 @@ const sameWay = 0.7
 
 // peers are the trips that a trip is compared with: those of its group, or else all.
 type peers struct {
-	legs  []precedent.Deed // until ways is built
-	ways  *precedent.Index
-	paces []float32 // on each leg
+	legs []precedent.Deed // until ways is built
+	// ways holds their legs, whose sizes are the speeds on them.
+	ways *precedent.Index
 }
 
 // learnWay takes a waypoint of a reference trip.
 func (r *reference) learnWay(m *Moment) {
-	leg := precedent.Deed{From: m.trail.Place(1), To: m.trail.Place(0), Size: 1, Voter: m.jury.Judged}
-	pace := float32(m.trail.Pace(1))
-	r.fleet.legs, r.fleet.paces = append(r.fleet.legs, leg), append(r.fleet.paces, pace)
+	leg := precedent.Deed{From: m.trail.Place(1), To: m.trail.Place(0), Size: m.trail.Speed(1), Voter: m.jury.Judged}
+	r.fleet.legs = append(r.fleet.legs, leg)
 	if p := m.peers; p != r.fleet {
-		p.legs, p.paces = append(p.legs, leg), append(p.paces, pace)
+		p.legs = append(p.legs, leg)
 	}
 }
 
@@ -104,7 +103,7 @@ func (r *reference) findOwnWays(legs []precedent.Deed) {
 // passing is how others went by a place, in the same direction.
 type passing struct {
 	nearness
-	// middle is their median pace, and fastest the one that a quorum reached.
+	// middle is their median speed, and fastest the one that a quorum reached.
 	middle, fastest float32
 	// count is the number of voters. The rest is known only if they are more than a quorum.
 	count int32
@@ -137,12 +136,12 @@ func (m *Moment) findPassers() passing {
 	if n <= precedent.Quorum {
 		return passing{count: int32(n), known: true}
 	}
-	var paces [passers]float32
+	var speeds [passers]float32
 	for i, match := range found {
-		paces[i] = m.peers.paces[match.Deed]
+		speeds[i] = m.peers.ways.Size(match)
 	}
-	slices.Sort(paces[:n])
-	return passing{nearnessOf(found), paces[n/2], paces[n-precedent.Quorum], int32(n), true}
+	slices.Sort(speeds[:n])
+	return passing{nearnessOf(found), speeds[n/2], speeds[n-precedent.Quorum], int32(n), true}
 }
 
 // nearAnyWay is for ways in any direction. All are infinitely far if there is no quorum.
