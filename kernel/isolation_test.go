@@ -86,6 +86,37 @@ func TestCellsAreTheSameEverywhere(t *testing.T) {
 	}
 }
 
+func TestRoundingMovesFewPointsAndAlikeEverywhere(t *testing.T) {
+	sum := crc32.NewIEEE()
+	for _, c := range []struct {
+		dims, psi int
+		rounds    bool
+	}{{2, 16, true}, {3, 4, true}, {6, 128, true}, {7, 16, false}, {2, 129, false}} {
+		random, points := rand.New(rand.NewPCG(3, 4)), make([]float32, 3000*c.dims)
+		for i := range points {
+			points[i] = random.Float32()
+		}
+		exact, rounded := must(NewIsolation(points, c.dims, c.psi, 20, 5)), must(NewRoundedIsolation(points, c.dims, c.psi, 20, 5))
+		want, got, moved := make([]int16, 20), make([]int16, 20), 0
+		for x := range slices.Chunk(points, c.dims) {
+			exact.Cells(x, want)
+			rounded.Cells(x, got)
+			_, _ = fmt.Fprint(sum, got, rounded.Cell(x, 13))
+			for i := range got {
+				if got[i] != want[i] {
+					moved++
+				}
+			}
+		}
+		if moved > 3000*20/200 || (moved > 0) != c.rounds {
+			t.Errorf("in %d dimensions with a psi of %d, %d cells differ", c.dims, c.psi, moved)
+		}
+	}
+	if got := sum.Sum32(); got != 0x7c8e2ce9 {
+		t.Errorf("the checksum of the cells is %#x", got)
+	}
+}
+
 func TestIncrementalPhiEqualsTheBatchMean(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for seed := range uint64(30) {
@@ -176,6 +207,7 @@ func TestBadArgumentsAreNamed(t *testing.T) {
 		"do not make points":  failure(NewIsolation(good, 3, 16, 100, 1)),
 		"point 1 has":         failure(NewIsolation([]float32{0, 0, 1, float32(math.NaN())}, 2, 16, 100, 1)),
 		"psi of 1 ":           failure(NewIsolation(good, 2, 1, 100, 1)),
+		"psi of 0 ":           failure(NewRoundedIsolation(good, 2, 0, 100, 1)),
 		"0 partitionings":     failure(NewIsolation(good, 2, 16, 0, 1)),
 		"partitionings is ab": failure(NewIsolation(make([]float32, 100), 100, maxPsi, maxPartitionings, 1)),
 		"sigma of 0":          failure(NewGaussian(good, 2, 0, 100, 1)),

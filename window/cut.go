@@ -141,9 +141,6 @@ func (s pass) begin(p *Point) {
 func idFromStart(first Fix) string { return first.Time().Format(time.RFC3339Nano) }
 
 func (t *Track) extend(p *Point) {
-	if len(t.trip.Fixes) == cap(t.trip.Fixes) {
-		t.trip.Fixes = grown(t.trip.Fixes, tailRoom)
-	}
-	t.trip.Fixes = append(t.trip.Fixes, p.Fix)
+	t.trip.Fixes = append(grown(t.trip.Fixes, 1, tailRoom), p.Fix)
 	t.trip.Extra = append(t.trip.Extra, p.Extra...)
 }

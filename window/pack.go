@@ -2,7 +2,6 @@ package window
 
 import (
 	"encoding/binary"
-	"slices"
 
 	"offcourse/internal/base/wire"
 )
@@ -11,7 +10,7 @@ const (
 	// tailRoom is how many fixes a trip has room for when it begins, and after packing.
 	tailRoom = 12
 	// leastPacked is the fewest fixes that are worth packing together.
-	leastPacked = 8
+	leastPacked = 3
 )
 
 // packState holds the middle of the open trip: the fixes between the first two that Track.trip has.
@@ -27,12 +26,13 @@ type packState struct {
 // Pack makes the open trip take about six bytes a fix, instead of 24. It leaves the first fix as it is, and
 // at least the latest keep. It loses nothing, and a track that is never told to pack does not.
 //
-// It may be called after each point, as it waits until there is enough to do. What Trip returned before
-// then lacks the packed fixes, until Trip is called again.
+// It may be called after each point, as it waits until there is enough to do. It reuses the trip's memory,
+// so what Trip returned before must no longer be used, and nor must a checkpoint that CopyFrom made.
 func (t *Track) Pack(keep int) {
 	fixes := t.trip.Fixes
 	firstKept := len(fixes) - max(keep, 1)
-	if firstKept <= leastPacked || t.Len() < int(t.packFrom) || len(t.trip.Extra) > 0 {
+	nearlyFull := len(fixes) >= tailRoom-1
+	if !nearlyFull || firstKept <= leastPacked || t.Len() < int(t.packFrom) || len(t.trip.Extra) > 0 {
 		return
 	}
 	chainEnd := 0
@@ -41,12 +41,14 @@ func (t *Track) Pack(keep int) {
 	}
 	var room [128]byte
 	run := appendRun(room[:0], fixes[chainEnd], fixes[chainEnd+1:firstKept+1])
-	t.packed = append(grown(t.packed, len(run)), run...)
+	t.packed = append(grown(t.packed, len(run), len(room)), run...)
 	t.packedFixes += int32(firstKept - 1)
 
-	// The old list is not used again, because a checkpoint may share it.
-	t.trip.Fixes = append(make([]Fix, 0, tailRoom), fixes[0])
-	t.trip.Fixes = append(t.trip.Fixes, fixes[firstKept:]...)
+	kept := fixes[:1]
+	if cap(fixes) > tailRoom {
+		kept = append(make([]Fix, 0, tailRoom), fixes[0])
+	}
+	t.trip.Fixes = append(kept, fixes[firstKept:]...) //nolint:gocritic // It is the same list, or its successor.
 }
 
 // Len returns the number of fixes in the open trip, or 0 if there is none.
@@ -94,7 +96,8 @@ func (t *Track) allFixes() []Fix {
 // appendRun takes the first interval out of all the others. Most trackers keep a rhythm, so what is left fits in a byte.
 func appendRun(b []byte, before Fix, fixes []Fix) []byte {
 	interval := fixes[0].UnixNano - before.UnixNano
-	offBeat := append(make([]Fix, 0, tailRoom), fixes...)
+	var room [4 * tailRoom]Fix
+	offBeat := append(room[:0], fixes...)
 	lengthenIntervals(offBeat, -interval)
 	return appendFixes(binary.AppendVarint(b, interval), before, offBeat)
 }
@@ -114,10 +117,11 @@ func lengthenIntervals(fixes []Fix, by int64) {
 	}
 }
 
-// grown makes room for so many more items. Open trips are most of a scorer's memory, and append would double it.
-func grown[T any](list []T, more int) []T {
+// grown makes room for so many more items, in whole steps. Open trips are most of a scorer's memory, and append would double it.
+func grown[T any](list []T, more, step int) []T {
 	if len(list)+more <= cap(list) {
 		return list
 	}
-	return append(slices.Grow([]T(nil), len(list)+len(list)/4+more), list...)
+	steps := (len(list)+len(list)/5+more)/step + 1
+	return append(make([]T, 0, steps*step), list...)
 }

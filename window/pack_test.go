@@ -18,12 +18,12 @@ func TestPackingChangesNoTripAndNothingThatIsStored(t *testing.T) {
 		var plain, packing, checkpoint Track
 		want, got := newResult(), newResult()
 		for i := range points {
-			// Work that is undone must leave no trace, though it packs.
+			// Work that is undone must leave no trace, though it unpacks.
 			checkpoint.CopyFrom(&packing)
 			for _, p := range points[i:min(i+12, len(points))] {
 				packing.Add(&p, &rules, newResult())
-				packing.Pack(keep)
 			}
+			packing.Trip()
 			packing.CopyFrom(&checkpoint)
 
 			plain.Add(&points[i], &rules, want)

@@ -65,7 +65,7 @@ func (t *Track) Add(p *Point, r *Rules, o Observer) bool {
 }
 
 // Trip returns the open trip, which has no fixes if there is none. A trip only
-// grows: the fixes it has never change. The caller must not change them either.
+// grows: the fixes it has never change, unless Pack is called. The caller must not change them either.
 func (t *Track) Trip() *Trip {
 	t.unpack()
 	return &t.trip

@@ -66,15 +66,19 @@ func NewGrid(s *Spheres) *Grid {
 
 // fitTo lays the grid over all centres, and reports whether it is then fine enough.
 func (g *Grid) fitTo(s *Spheres) bool {
+	var room [gridDims]float32
 	low, high := slices.Repeat([]float32{infinity}, g.dims), slices.Repeat([]float32{-infinity}, g.dims)
 	squaredRadii := make([]float32, 0, g.sets*g.size)
 	for set := range g.sets {
-		for i := 0; i < g.size && s.has(set, i); i++ {
-			for d := range g.dims {
-				low[d] = min(low[d], s.number(set, i, d))
-				high[d] = max(high[d], s.number(set, i, d))
+		for i := range g.size {
+			centre, squaredRadius, exists := s.sphere(set, i, room[:])
+			if !exists {
+				break
 			}
-			squaredRadii = append(squaredRadii, s.squaredRadius(set, i))
+			for d, value := range centre {
+				low[d], high[d] = min(low[d], value), max(high[d], value)
+			}
+			squaredRadii = append(squaredRadii, squaredRadius)
 		}
 	}
 	var widest float32
@@ -104,22 +108,20 @@ func (g *Grid) block(b int) []int32 { return g.rows[b*g.blockLength():] }
 func (g *Grid) place(s *Spheres, set, i int) {
 	pairs, column := g.pairs(), g.block(set / gridLanes)[set%gridLanes:]
 	rows := column[i*(pairs+1)*gridLanes:]
-	if !s.has(set, i) {
+	var room [gridDims]float32
+	exact, squaredRadius, exists := s.sphere(set, i, room[:])
+	if !exists {
 		rows[pairs*gridLanes] = math.MaxInt32&^(gridSize-1) | int32(i) // so it is never the nearest
 		return
 	}
-	var exact [gridDims]float32
-	for d := range g.dims {
-		exact[d] = s.number(set, i, d)
-	}
 	var centre gridPoint
-	g.round(exact[:g.dims], &centre)
+	g.round(exact, &centre)
 	for pair := range pairs {
 		first, second := -2*centre.coordinates[2*pair], -2*centre.coordinates[2*pair+1]
 		rows[pair*gridLanes] = int32(second)<<16 | int32(uint16(first))
 	}
 	rows[pairs*gridLanes] = centre.square&^(gridSize-1) | int32(i)
-	column[(g.size*(pairs+1)+i)*gridLanes] = int32(s.squaredRadius(set, i) * g.steps * g.steps)
+	column[(g.size*(pairs+1)+i)*gridLanes] = int32(squaredRadius * g.steps * g.steps)
 }
 
 // round reports false if x lies beyond the grid.

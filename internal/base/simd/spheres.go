@@ -61,16 +61,15 @@ func (s *Spheres) row(i, d int) int {
 	return ((i/group*(s.dims+1)+d)*group + i%group) * s.level.lanes()
 }
 
-// number returns coordinate d of centre i of a set.
-func (s *Spheres) number(set, i, d int) float32 {
+// sphere returns the centre and the squared radius of sphere i of a set, in room. It is false if the set lacks it.
+func (s *Spheres) sphere(set, i int, room []float32) (centre []float32, squaredRadius float32, exists bool) {
 	lanes := s.level.lanes()
-	return s.block(set / lanes)[s.row(i, d)+set%lanes]
+	column := s.block(set / lanes)[s.row(i, 0)+set%lanes:]
+	for d := range s.dims {
+		room[d] = column[d*group*lanes]
+	}
+	return room[:s.dims], column[s.dims*group*lanes], room[0] != infinity
 }
-
-func (s *Spheres) squaredRadius(set, i int) float32 { return s.number(set, i, s.dims) }
-
-// has reports whether a set has more than i centres.
-func (s *Spheres) has(set, i int) bool { return s.number(set, i, 0) != infinity }
 
 func (s *Spheres) place(set int, points []float32) {
 	lanes := s.level.lanes()

@@ -43,8 +43,10 @@ type Bank struct {
 	spread float64
 	maps   [phis]featureMap
 	rows   []*window.Trip
-	// extents holds how far each row reaches.
-	extents []float64
+	// rowOf spares a reference trip that is tried from being mapped again.
+	rowOf map[*window.Trip]int
+	// extents holds how far each row reaches, and unheard the way that it covered during holes in its fixes.
+	extents, unheard []float64
 	// lone says that all rows are of one object.
 	lone bool
 	// sketches holds each row's, one after another.
@@ -55,14 +57,17 @@ type Bank struct {
 
 // New maps trips, which it keeps. Psi is the sample size of the Φ by time, or 0 for the default.
 func New(trips []*window.Trip, scale motion.Scale, psi int, seed uint64) (*Bank, error) {
-	b := &Bank{scale: scale, rows: choose(trips), lone: true}
+	b := &Bank{scale: scale, rows: choose(trips), rowOf: map[*window.Trip]int{}, lone: true}
 	if err := b.drawMaps(psi, seed); err != nil {
 		return nil, err
 	}
-	for _, trip := range b.rows {
+	for row, trip := range b.rows {
+		p := b.phiOf(trip)
+		b.rowOf[trip] = row
+		b.unheard = append(b.unheard, p.unheard)
 		b.lone = b.lone && trip.Object == b.rows[0].Object
 		b.extents = append(b.extents, motion.Extent(trip))
-		for i, sketch := range b.phiOf(trip).unit() {
+		for i, sketch := range p.unit() {
 			b.sketches[i] = append(b.sketches[i], sketch[:]...)
 		}
 	}

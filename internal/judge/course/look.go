@@ -38,11 +38,26 @@ type Look struct {
 
 // Look compares a finished trip. If own is set, its object's other trips count in the Φ by way.
 func (b *Bank) Look(trip *window.Trip, own bool) Look {
-	p := b.phiOf(trip)
-	l := Look{Strangeness: 1, Unheard: p.unheard, bank: b, trip: trip, own: own, units: p.unit()}
+	l := b.lookAt(trip, own)
+	l.Strangeness = 1
 	for which := range phis {
 		l.Strangeness += (l.logDistance(which) - b.usual[which]) / b.scatter[which] / phis
 	}
+	return l
+}
+
+// lookAt maps a trip, and does not compare it yet.
+func (b *Bank) lookAt(trip *window.Trip, own bool) Look {
+	l := Look{bank: b, trip: trip, own: own}
+	if row, isRow := b.rowOf[trip]; isRow {
+		for which := range l.units {
+			l.units[which] = sketch(b.sketches[which][row*sketchSize:])
+		}
+		l.Unheard = b.unheard[row]
+		return l
+	}
+	p := b.phiOf(trip)
+	l.units, l.Unheard = p.unit(), p.unheard
 	return l
 }
 
@@ -50,8 +65,7 @@ func (b *Bank) measureScatter() {
 	for which := range phis {
 		var logs []float64
 		for row := 0; row < len(b.rows); row += 1 + len(b.rows)/(maxRows/4) {
-			l := Look{bank: b, trip: b.rows[row]}
-			copy(l.units[which][:], b.sketches[which][row*sketchSize:])
+			l := b.lookAt(b.rows[row], false)
 			logs = append(logs, l.logDistance(which))
 		}
 		b.usual[which] = stats.Median(logs)
@@ -104,7 +118,7 @@ func (l *Look) similar() (trips []*window.Trip) {
 
 // Similar returns the reference trips most like a trip. One that is not whole yet is taken to become as long as most.
 func (b *Bank) Similar(trip *window.Trip, own, whole bool) []*window.Trip {
-	l := Look{bank: b, trip: trip, own: own, units: b.phiOf(trip).unit()}
+	l := b.lookAt(trip, own)
 	if !whole {
 		l.units[byWay][sketchSize-1] = max(l.units[byWay][sketchSize-1], b.sketches[byWay][len(b.rows)/2*sketchSize+sketchSize-1])
 	}

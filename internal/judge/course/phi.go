@@ -27,44 +27,61 @@ type sketch [sketchSize]int16
 
 type unitSketches [phis]sketch
 
+// A tally is a sketch in the making. Its first half holds what is added to each bucket, and its second what is taken from it.
+type tally [2 * sketchSize]float32
+
+// noCell is the place in a tally for what falls in no cell. It is that of the last bucket, which no cell has.
+const noCell = sketchSize - 1
+
 type featureMap struct {
 	kernel    *kernel.Isolation
 	dims, psi int
-	// slots has psi+1 entries for each partitioning: first "no cell", then its cells.
-	slots []slot
+	// places has psi+1 places in a tally for each partitioning: first that of "no cell", then those of its cells.
+	places []uint8
 }
-
-// A slot's sign picks a weight from a list, which is faster than multiplying. That of "no cell" is 0.
-type slot struct{ bucket, sign uint8 }
-
-const minus, plus = 1, 2
 
 // newFeatureMap deals the cells out evenly, so that few share a bucket.
 func newFeatureMap(k *kernel.Isolation, dims, psi int, random *rand.Rand) featureMap {
-	m := featureMap{kernel: k, dims: dims, psi: psi, slots: make([]slot, partitionings*(psi+1))}
-	order := random.Perm(len(m.slots))
-	for i := range m.slots {
+	m := featureMap{kernel: k, dims: dims, psi: psi, places: make([]uint8, partitionings*(psi+1))}
+	order := random.Perm(len(m.places))
+	for i := range m.places {
+		m.places[i] = noCell
 		if i%(psi+1) != 0 {
-			m.slots[i] = slot{uint8(order[i] % (sketchSize - 1)), uint8(minus + random.IntN(2))}
+			bucket, half := order[i]%(sketchSize-1), 1-random.IntN(2)
+			m.places[i] = uint8(half*sketchSize + bucket)
 		}
 	}
 	return m
 }
 
-func (m *featureMap) add(point []float32, weight float32, sum *[sketchSize]float32) {
+func (m *featureMap) add(point []float32, weight float32, sum *tally) {
 	var cells [partitionings]int16
 	m.kernel.Cells(point[:m.dims], cells[:])
-	slots, firstCell, signed := m.slots, 1, [4]float32{minus: -weight, plus: weight}
+	places, firstCell, stride := m.places, 1, m.psi+1
 	for _, cell := range &cells {
-		s := slots[firstCell+int(cell)]
-		sum[s.bucket%sketchSize] += signed[s.sign%4]
-		firstCell += m.psi + 1
+		sum[places[firstCell+int(cell)]] += weight
+		firstCell += stride
 	}
+}
+
+// unit scales the sketch to length 1.
+func (t *tally) unit() (unit sketch) {
+	var buckets [sketchSize - 1]float64
+	squares := math.SmallestNonzeroFloat32
+	for i := range buckets {
+		buckets[i] = float64(t[i] - t[sketchSize+i])
+		squares += float64(buckets[i] * buckets[i])
+	}
+	scale := unitLength / math.Sqrt(squares)
+	for i, bucket := range &buckets {
+		unit[i] = int16(bucket * scale)
+	}
+	return unit
 }
 
 // A phi is both Φ of a trip, which grow with each place at a fixed cost.
 type phi struct {
-	sums [phis][sketchSize]float32
+	sums [phis]tally
 	// held is the latest place, reached at heldAt. It waits for the next to tell how long it was stayed at, and to bear it out.
 	held   geo.Vec
 	heldAt int64
@@ -130,14 +147,7 @@ func (p *phi) cover(b *Bank) {
 // shape of one, so the length of the way is set beside it.
 func (p *phi) unit() (units unitSketches) {
 	for which := range p.sums {
-		squares := math.SmallestNonzeroFloat32
-		for _, v := range p.sums[which] {
-			squares += float64(float64(v) * float64(v))
-		}
-		scale := unitLength / math.Sqrt(squares)
-		for i, v := range p.sums[which] {
-			units[which][i] = int16(float64(v) * scale)
-		}
+		units[which] = p.sums[which].unit()
 	}
 	units[byWay][sketchSize-1] = int16(lengthWeight * unitLength * math.Log(float64(p.samples+8)/128))
 	return units

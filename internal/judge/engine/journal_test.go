@@ -133,7 +133,7 @@ func TestAllOfTheLedgerIsStored(t *testing.T) {
 		}
 	}
 	r := wire.NewReader(appendLedger(nil, ledger, 12, false))
-	if got := readLedger(r).of(r, 12); got != ledger || r.End() != nil {
+	if got := readLedger(r).of(r, 12); !reflect.DeepEqual(got, ledger) || r.End() != nil {
 		t.Errorf("got %+v, %v", got, r.End())
 	}
 }

@@ -311,22 +311,22 @@ func TestHugeFleetsEndInPartsAndOfferFewSamples(t *testing.T) {
 	}
 }
 
-func TestNoAllocationAFix(t *testing.T) {
+func TestMostFixesAllocateNothing(t *testing.T) {
 	var out Output
 	s, points := judging(Config{}), steadyFleet(200, 100)
-	addLive(s, points[:200*80], &out)
+	addLive(s, points[:200*20], &out)
 	s.Changes()
 	s.Commit()
-	next := points[200*80:]
-	perRound := testing.AllocsPerRun(18, func() {
+	next := points[200*20:]
+	perRound := testing.AllocsPerRun(78, func() {
 		addLive(s, next[:200], &out)
 		s.Changes()
 		s.Commit()
 		next = next[200:]
 		out.Reset()
 	})
-	// What is left is the commit's record.
-	if perRound > 10 {
+	// What is left is the commit's record, and the lists of fixes that grow now and then.
+	if perRound > 30 {
 		t.Errorf("%v allocations for 200 fixes and a commit", perRound)
 	}
 }

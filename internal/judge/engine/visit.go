@@ -16,7 +16,7 @@ type visit struct {
 
 func (s *Shard) enter(o *object, out *Output) {
 	s.work.visits--
-	// Before its first visit in a transaction all of an object's fixes are stored and judged, so they are seldom needed again.
+	// Before its first visit in a transaction an object has no checkpoint. Its fixes are stored and judged, and seldom needed again.
 	if !o.touched && !s.config.Probe.watches(o.name) {
 		o.track.Pack(fixesToRetrace(&o.vigil.Stay))
 	}

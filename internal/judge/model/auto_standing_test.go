@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"offcourse/internal/demo/sim"
+	"offcourse/internal/judge/stay"
+	"offcourse/sink"
 	"offcourse/window"
 )
 
@@ -51,5 +53,14 @@ func TestALayoverIsUsualAndABreakdownIsNot(t *testing.T) {
 	}
 	if explained < len(midway)*9/10 {
 		t.Errorf("only %d of %d breakdowns are told as one stop of 20 minutes", explained, len(midway))
+	}
+}
+
+func TestAStaysLastWordKeepsItsPeakAndWhatIsUsualThoughNoModelCanJudgeIt(t *testing.T) {
+	opened := sink.Event{ID: "stay", Anomalous: true, Score: 2.5, Reason: "stood 4 min where up to 2 min is usual", Usual: 120}
+	vigil := Vigil{Score: 3, Alert: &StandingAlert{Segment: opened}}
+	events, _ := vigil.Close(nil, &stay.Stay{Last: window.Fix{UnixNano: int64(6 * time.Minute)}}, nil)
+	if len(events) != 1 || events[0].Score != 3 || events[0].Reason != "stood 6 min where up to 2 min is usual" {
+		t.Errorf("got %+v", events)
 	}
 }

@@ -17,7 +17,8 @@ const (
 // A Voter is one object during one period, which is about as long as a trip.
 type Voter struct{ Object, Period int32 }
 
-func (v Voter) bit() uint64 { return 1 << (uint32(v.Object<<12+v.Period) * 0x9e3779b1 >> 26) }
+// hash returns one of 256 numbers.
+func (v Voter) hash() uint8 { return uint8(uint32(v.Object<<12+v.Period) * 0x9e3779b1 >> 24) }
 
 // A Jury says whose deeds count in judging those of one voter.
 type Jury struct {
@@ -76,8 +77,8 @@ type search struct {
 	found         []Match
 	worst         float32 // the cost that a deed must beat
 	passed        queue
-	// kept has the bit of each voter that has been among those found. Most others need not be looked for there.
-	kept uint64
+	// kept is set for the hash of each voter that has been among those found. Most others need not be looked for there.
+	kept [256]bool
 }
 
 // Search fills found, up to its capacity, with the best matches of different voters, best first.
@@ -163,8 +164,8 @@ func (s *search) price(costs *[fanOut]float32, m *members, near simd.Set) simd.S
 // keep puts a match in its place, and drops its voter's earlier one or else the worst.
 func (s *search) keep(m Match) {
 	found, at := s.found, len(s.found)
-	if bit := m.voter.bit(); s.kept&bit == 0 {
-		s.kept |= bit
+	if kept := &s.kept[m.voter.hash()]; !*kept {
+		*kept = true
 	} else {
 		for at = 0; at < len(found) && found[at].voter != m.voter; {
 			at++

@@ -166,7 +166,7 @@ func stoodFor(s *stay.Stay) string {
 // whoElseStood words the precedents of a stay that does not outlast them.
 func (m *Moment) whoElseStood() string {
 	var room [passers]precedent.Match
-	query := precedent.Query{Jury: m.jury, Place: m.place(), Reach: m.stayReach(m.passedWithin()), Enough: -1}
+	query := precedent.Query{Jury: m.jury, Place: m.place(), Reach: m.stayReach(m.passedWithin())}
 	others, shortest := 0, float32(0)
 	for _, match := range m.stays.index.Search(&query, room[:0]) {
 		if seconds := 1 / match.Cost; margin*float64(seconds) >= m.stay.Heard.Seconds() {

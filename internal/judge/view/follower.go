@@ -59,7 +59,7 @@ func (f *Follower) Step(trip OpenTrip, i int) (evidence calibration.Evidence, mo
 		m.newcomer = m.abroad || m.roaming
 	}
 	before := f.signs
-	m.calmViews = m.calmViews.next()
+	m.calmViews = m.calmViews.next(f.surprise() > 0 || f.trail.Len() <= doubtedFixes)
 	f.panel.weigh(Moving, m, f.signs[:], &evidence)
 	// The surprise at the end of a long leg counts several times over.
 	if f.surprise()*float32(max(f.trail.Strides(), 1)) <= suspect {
@@ -79,13 +79,16 @@ func (f *Follower) Step(trip OpenTrip, i int) (evidence calibration.Evidence, mo
 // A waypoint is suspect if its surprises add up to this. An earlier one is to blame if without it they fall to blamedShare.
 const suspect, blamedShare = 1, 1.0 / 4
 
+// doubtedFixes is how many earlier waypoints may be blamed. No leg has borne out the first ones of a trail.
+const doubtedFixes = 3
+
 // doubtOneFix weighs the latest waypoint again without each of the two before it, and without the oldest. If that makes it ordinary, the
 // fix was wrong, and stays out of the trail. What an object really does shows in more than one fix.
 func (f *Follower) doubtOneFix(before *[movingViews]Sign, evidence *calibration.Evidence) {
 	defer func(turn reads) { f.moment.calmViews = turn }(f.moment.calmViews)
 	f.moment.calmViews = readNow
 	trail, signs, limit := f.trail, f.signs, blamedShare*f.surprise()
-	for _, back := range [...]int{1, 2, trail.Len() - 1} {
+	for _, back := range [doubtedFixes]int{1, 2, trail.Len() - 1} {
 		f.signs, f.moment.passing.known = *before, false
 		if f.trail.Omit(back) && f.staysBelow(limit) {
 			f.signs, *evidence = *before, calibration.Evidence{}

@@ -45,9 +45,13 @@ const (
 	catchUp              // it reads this one, and if need be the one before
 )
 
-func (r reads) next() reads {
-	if r == putOff {
+// next returns what they do at the next waypoint. All read it while a fix may be wrong, as all have a say in that.
+func (r reads) next(inDoubt bool) reads {
+	switch {
+	case r == putOff:
 		return catchUp
+	case inDoubt:
+		return readNow
 	}
 	return putOff
 }

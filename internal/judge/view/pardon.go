@@ -97,7 +97,7 @@ func (all *pardons) apply(when Occasion, m *Moment, evidence *calibration.Eviden
 		return
 	}
 	var room [bundle]precedent.Match
-	query := precedent.Query{Jury: precedent.Jury{Judged: m.jury.Judged}, Place: m.place(), Within: m.stayReach(0), Enough: -1}
+	query := precedent.Query{Jury: precedent.Jury{Judged: m.jury.Judged}, Place: m.place(), Within: m.stayReach(0)}
 	if when == Moving {
 		// The taught trip's legs cut corners, so the same road can lie over a stride from them.
 		query.Heading, query.Within = m.trail.Heading(), 2*m.Stride

@@ -97,7 +97,7 @@ func (m *Moment) mayHaveParked() bool {
 // othersVanish reports whether trips often end in silence within reach.
 func (m *Moment) othersVanish(reach float64) bool {
 	var room [vanishers]precedent.Match
-	return len(m.silences.Search(&precedent.Query{Jury: m.jury, Place: m.place(), Within: reach, Enough: -1}, room[:0])) == vanishers
+	return len(m.silences.Search(&precedent.Query{Jury: m.jury, Place: m.place(), Within: reach}, room[:0])) == vanishers
 }
 
 // findSilences notes where trips were interrupted, unless their object was next heard elsewhere, and so did not stand there.

@@ -147,7 +147,7 @@ func (m *Moment) findPassers() passing {
 // nearAnyWay is for ways in any direction. All are infinitely far if there is no quorum.
 func (m *Moment) nearAnyWay(p *peers, place geo.Vec) nearness {
 	var room [bundle]precedent.Match
-	found := p.ways.Search(&precedent.Query{Jury: m.jury, Place: place, Enough: -1}, room[:0])
+	found := p.ways.Search(&precedent.Query{Jury: m.jury, Place: place}, room[:0])
 	if len(found) < precedent.Quorum {
 		return nearness{math.Inf(1), math.Inf(1), math.Inf(1)}
 	}

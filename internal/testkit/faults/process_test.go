@@ -24,7 +24,7 @@ import (
 func build(t testing.TB) (scorer, ingest string) {
 	t.Helper()
 	dir := t.TempDir()
-	run(t, "go", "build", "-o", dir, "offcourse/cmd/scorer", "offcourse/cmd/ingest")
+	run(t, "go", "build", "-ldflags=-s -w", "-o", dir, "offcourse/cmd/scorer", "offcourse/cmd/ingest")
 	return filepath.Join(dir, "scorer"), filepath.Join(dir, "ingest")
 }
 
