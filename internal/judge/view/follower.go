@@ -59,7 +59,7 @@ func (f *Follower) Step(trip OpenTrip, i int) (evidence calibration.Evidence, mo
 		m.newcomer = m.abroad || m.roaming
 	}
 	before := f.signs
-	m.calmViews = m.calmViews.next(f.surprise() > 0 || f.trail.Len() <= doubtedFixes)
+	m.calmViews = m.calmViews.next(f.mayDoubt())
 	f.panel.weigh(Moving, m, f.signs[:], &evidence)
 	// The surprise at the end of a long leg counts several times over.
 	if f.surprise()*float32(max(f.trail.Strides(), 1)) <= suspect {
@@ -79,8 +79,14 @@ func (f *Follower) Step(trip OpenTrip, i int) (evidence calibration.Evidence, mo
 // A waypoint is suspect if its surprises add up to this. An earlier one is to blame if without it they fall to blamedShare.
 const suspect, blamedShare = 1, 1.0 / 4
 
-// doubtedFixes is how many earlier waypoints may be blamed. No leg has borne out the first ones of a trail.
+// doubtedFixes is how many earlier waypoints may be blamed.
 const doubtedFixes = 3
+
+// mayDoubt reports, before the latest waypoint is weighed, whether a wrong fix is likely to be found there:
+// after a surprise, where nothing has borne out a trail's first waypoints yet, and where it doubles back.
+func (f *Follower) mayDoubt() bool {
+	return f.surprise() > 0 || f.trail.Len() <= doubtedFixes || f.trail.Turn().Way > 0
+}
 
 // doubtOneFix weighs the latest waypoint again without each of the two before it, and without the oldest. If that makes it ordinary, the
 // fix was wrong, and stays out of the trail. What an object really does shows in more than one fix.
