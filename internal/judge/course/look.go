@@ -1,9 +1,7 @@
 package course
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"offcourse/internal/base/simd"
 	"offcourse/internal/base/stats"
@@ -101,10 +99,20 @@ func (l *Look) nearest(which int, extent float64, found []neighbour) []neighbour
 		other := b.rows[row]
 		counts := other.Object != l.trip.Object || ownCounts && other.Fixes[0] != l.trip.Fixes[0]
 		if counts && (extent == 0 || b.extents[row] >= extent) {
-			at, _ := slices.BinarySearchFunc(found, squared+1, func(n neighbour, target int32) int { return cmp.Compare(n.squared, target) })
-			found = slices.Insert(found[:min(len(found), cap(found)-1)], at, neighbour{squared, int32(row)})
+			found = insert(found, neighbour{squared, int32(row)})
 		}
 	}
+	return found
+}
+
+// insert puts a neighbour in its place. A list that is full loses its last.
+func insert(found []neighbour, n neighbour) []neighbour {
+	found = found[:min(len(found)+1, cap(found))]
+	at := len(found) - 1
+	for ; at > 0 && found[at-1].squared > n.squared; at-- {
+		found[at] = found[at-1]
+	}
+	found[at] = n
 	return found
 }
 
