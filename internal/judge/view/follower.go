@@ -59,7 +59,7 @@ func (f *Follower) Step(trip OpenTrip, i int) (evidence calibration.Evidence, mo
 		m.newcomer = m.abroad || m.roaming
 	}
 	before := f.signs
-	m.calmViews = m.calmViews.next(f.mayDoubt())
+	m.calmViews = f.nextReads()
 	f.panel.weigh(Moving, m, f.signs[:], &evidence)
 	// The surprise at the end of a long leg counts several times over.
 	if f.surprise()*float32(max(f.trail.Strides(), 1)) <= suspect {
@@ -74,6 +74,17 @@ func (f *Follower) Step(trip OpenTrip, i int) (evidence calibration.Evidence, mo
 	}
 	f.doubtOneFix(&before, &evidence)
 	return evidence, true
+}
+
+// nextReads returns what calm views do at a new waypoint. All read it if a fix may be wrong, as all have a say in that.
+func (f *Follower) nextReads() reads {
+	switch {
+	case f.moment.calmViews == putOff:
+		return catchUp
+	case f.mayDoubt():
+		return readNow
+	}
+	return putOff
 }
 
 // A waypoint is suspect if its surprises add up to this. An earlier one is to blame if without it they fall to blamedShare.

@@ -45,17 +45,6 @@ const (
 	catchUp              // it reads this one, and if need be the one before
 )
 
-// next returns what they do at the next waypoint. All read it while a fix may be wrong, as all have a say in that.
-func (r reads) next(inDoubt bool) reads {
-	switch {
-	case r == putOff:
-		return catchUp
-	case inDoubt:
-		return readNow
-	}
-	return putOff
-}
-
 // atWaypointBefore calls read while the moment is that of the waypoint before, if a leg led there.
 func (m *Moment) atWaypointBefore(read func()) {
 	if m.trail.Len() <= 2 {
