@@ -60,8 +60,8 @@ func (v *lasting) ready(probes []Moment) error {
 	return nil
 }
 
-// weigh reads only every other waypoint while its sign is calm, and loses nothing by that. A surprise counts
-// only if the waypoint before bears it out. So one that was put off matters only if the next is surprising, and is read then.
+// weigh reads only every other waypoint while its sign is calm. A surprise counts only if the waypoint before
+// bears it out. So one that was put off adds to the evidence only if the next is surprising, and is read then.
 func (v *lasting) weigh(m *Moment, s *Sign) {
 	mayPutOff := s.isCalm() && !v.eager
 	if mayPutOff && m.calmViews == putOff {
