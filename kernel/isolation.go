@@ -39,37 +39,36 @@ type Isolation struct {
 // partitionings are usual. If there are fewer distinct points than psi, some
 // cells stay empty. The same arguments give the same cells on every machine.
 func NewIsolation(points []float32, dims, psi, partitionings int, seed uint64) (*Isolation, error) {
-	if err := checkIsolation(points, dims, psi, partitionings); err != nil {
-		return nil, err
-	}
-	k := &Isolation{dims: dims, psi: psi, partitionings: partitionings}
-	sample := newSampler(points, dims, seed)
-	if size := min(psi, len(points)/dims); !treesPay(dims, size) {
-		k.spheres = simd.NewSpheres(dims, size, partitionings, func() []float32 { return sample.draw(psi) })
-		return k, nil
-	}
-	for range partitionings {
-		k.trees = append(k.trees, kdtree.New(sample.draw(psi), dims))
-	}
-	return k, nil
+	return newIsolation(points, dims, psi, partitionings, seed, false)
 }
 
 // NewRoundedIsolation is like [NewIsolation], but rounds coordinates to 16 bits, which makes the map
-// up to three times as fast. A point that is very close to the edge of a cell may then fall on
+// about twice as fast with AVX2. A point that is very close to the edge of a cell may then fall on
 // its other side, and one that is far from all centres falls in none. The cells are still the same on every machine.
 //
 // It does not round with over 6 dimensions, a psi above 128, or cells that are too small for so few bits.
 func NewRoundedIsolation(points []float32, dims, psi, partitionings int, seed uint64) (*Isolation, error) {
-	if !simd.FitsGrid(dims, psi) {
-		return NewIsolation(points, dims, psi, partitionings, seed)
-	}
+	return newIsolation(points, dims, psi, partitionings, seed, simd.FitsGrid(dims, psi))
+}
+
+func newIsolation(points []float32, dims, psi, partitionings int, seed uint64, rounded bool) (*Isolation, error) {
 	if err := checkIsolation(points, dims, psi, partitionings); err != nil {
 		return nil, err
 	}
 	k := &Isolation{dims: dims, psi: psi, partitionings: partitionings}
-	sample := newSampler(points, dims, seed)
-	spheres := simd.NewSpheres(dims, min(psi, len(points)/dims), partitionings, func() []float32 { return sample.draw(psi) })
-	if k.grid = simd.NewGrid(spheres); k.grid == nil {
+	sample, size := newSampler(points, dims, seed), min(psi, len(points)/dims)
+	// Whether trees pay depends on the machine, and rounding must not.
+	if !rounded && treesPay(dims, size) {
+		for range partitionings {
+			k.trees = append(k.trees, kdtree.New(sample.draw(psi), dims))
+		}
+		return k, nil
+	}
+	spheres := simd.NewSpheres(dims, size, partitionings, func() []float32 { return sample.draw(psi) })
+	if rounded {
+		k.grid = simd.NewGrid(spheres)
+	}
+	if k.grid == nil {
 		k.spheres = spheres
 	}
 	return k, nil

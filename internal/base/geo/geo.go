@@ -116,7 +116,7 @@ func Apart(x1, y1, x2, y2 float64, planar bool) float64 {
 }
 
 // cosLatitude is the cosine's Taylor series, which is right to eight places up to the poles.
-// Each fix needs several, and math.Cos takes three times as long.
+// Each fix needs several, and math.Cos is slower.
 func cosLatitude(degrees float64) float64 {
 	radians := degrees * radiansPerDegree
 	square := radians * radians

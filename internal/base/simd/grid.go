@@ -21,7 +21,7 @@ const (
 )
 
 // A Grid holds sets of spheres whose coordinates have been rounded to 16 bits. One instruction
-// multiplies two of those and adds the products, so it finds cells about three times as fast as [Spheres] do.
+// multiplies two of those and adds the products, so it finds cells about twice as fast as [Spheres] do.
 //
 // The squared distance from a point x to a centre c is |x|² − 2x·c + |c|², and only the last two terms differ
 // between centres. A centre's key is their sum, with its lowest bits replaced by the centre's number.

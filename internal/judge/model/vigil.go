@@ -203,7 +203,7 @@ func lastWordOn(m *Model, e sink.Event, ended *stay.Stay) sink.Event {
 	e.End, e.Points = ended.Last.Time(), int(ended.Fixes)
 	e.Measured, e.Unit, e.Reason = ended.Duration().Seconds(), sink.Seconds, "stood "+text.Duration(ended.Duration())
 	if e.Usual > 0 {
-		e.Reason += " where up to " + text.Duration(time.Duration(e.Usual*float64(time.Second))) + " is usual"
+		e.Reason = view.OverstayReason(ended.Duration(), e.Usual)
 	}
 	if m == nil {
 		return e

@@ -105,9 +105,7 @@ func (w *Watch) Advance(trip view.OpenTrip, events []sink.Event) []sink.Event {
 		i := w.followed
 		looked := w.follow(trip, i)
 		if i >= w.ledger.Seen && i+1 >= MinFixes {
-			if looked || w.stretch.active || w.ledger.Stretch.IsOpen() {
-				events = w.announce(trip.Trip(), i, looked, events)
-			}
+			events = w.announce(trip, i, looked, events)
 			w.ledger.Seen = i + 1
 		}
 	}
@@ -142,8 +140,12 @@ func (w *Watch) judgeStretch(trip *window.Trip) judgement {
 }
 
 // announce opens and closes the alerts that fix i calls for.
-func (w *Watch) announce(trip *window.Trip, i int, looked bool, events []sink.Event) []sink.Event {
+func (w *Watch) announce(open view.OpenTrip, i int, looked bool, events []sink.Event) []sink.Event {
 	l := &w.ledger
+	if !looked && !w.stretch.active && !l.Stretch.IsOpen() {
+		return events // there is nothing to say, so the trip can stay packed
+	}
+	trip := open.Trip()
 	if !w.stretch.active {
 		events = w.closeStretch(trip, i, events)
 	}

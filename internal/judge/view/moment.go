@@ -98,6 +98,6 @@ func (m *Moment) length(metres float32) string { return text.Distance(float64(me
 
 func (m *Moment) speed(perSecond float32) string { return text.Speed(float64(perSecond), m.Planar) }
 
-func duration(seconds float32) string {
-	return text.Duration(time.Duration(float64(seconds) * float64(time.Second)))
-}
+func duration(seconds float32) string { return text.Duration(fromSeconds(float64(seconds))) }
+
+func fromSeconds(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }

@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"offcourse/internal/base/geo"
+	"offcourse/internal/base/text"
 	"offcourse/internal/judge/motion"
 	"offcourse/internal/judge/precedent"
 	"offcourse/internal/judge/stay"
@@ -43,8 +45,13 @@ func (standing) weigh(m *Moment, s *Sign) {
 	*s = Sign{Evidence: float32(excess), Measured: float32(m.stay.Duration().Seconds()), Usual: float32(usual)}
 }
 
+// OverstayReason words a stay that outlasts what is usual, which is in seconds.
+func OverstayReason(stood time.Duration, usual float64) string {
+	return fmt.Sprintf("stood %s where up to %s is usual", text.Duration(stood), text.Duration(fromSeconds(usual)))
+}
+
 func (standing) explain(m *Moment, s *Sign) string {
-	reason := fmt.Sprintf("stood %s where up to %s is usual", duration(s.Measured), duration(s.Usual))
+	reason := OverstayReason(fromSeconds(float64(s.Measured)), float64(s.Usual))
 	// The manner of stopping is worth a word only if a gentle stop would have had leeway.
 	othersStayLonger := m.usualStay > float64(s.Usual)
 	if m.abruptness() > 0.5 && othersStayLonger && m.passedWithin() > m.Spacing() {

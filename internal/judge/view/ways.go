@@ -123,6 +123,7 @@ func nearnessOf(found []precedent.Match) nearness {
 func (m *Moment) passers() (*passing, bool) {
 	if !m.passing.known {
 		m.passing = m.findPassers()
+		m.passing.known = true
 	}
 	return &m.passing, m.passing.count > precedent.Quorum
 }
@@ -134,14 +135,14 @@ func (m *Moment) findPassers() passing {
 	found := m.peers.ways.Search(&query, room[:0])
 	n := len(found)
 	if n <= precedent.Quorum {
-		return passing{count: int32(n), known: true}
+		return passing{count: int32(n)}
 	}
 	var speeds [passers]float32
 	for i, match := range found {
 		speeds[i] = m.peers.ways.Size(match)
 	}
 	slices.Sort(speeds[:n])
-	return passing{nearnessOf(found), speeds[n/2], speeds[n-precedent.Quorum], int32(n), true}
+	return passing{nearness: nearnessOf(found), middle: speeds[n/2], fastest: speeds[n-precedent.Quorum], count: int32(n)}
 }
 
 // nearAnyWay is for ways in any direction. All are infinitely far if there is no quorum.
